@@ -35,7 +35,7 @@ def test_a_missing_extra_gives_the_command_that_installs_it(extra):
     package = extra.replace("-", "_")
     script = f"import sys; sys.modules[{package!r}] = None; import osched.adapters.{package}"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stderr.endswith(f"pip install 'osched[{extra}]'\n")
+    assert done.stderr.endswith(f'pip install "osched[{extra}]"\n')
 
 
 def test_the_examples_in_docstrings_hold():

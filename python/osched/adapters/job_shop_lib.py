@@ -4,7 +4,7 @@ from time import perf_counter
 from typing import Any
 
 import osched
-from osched._errors import missing_extra
+from osched._extras import missing_extra
 
 with missing_extra("job-shop-lib"):
     from job_shop_lib import BaseSolver, JobShopInstance, Schedule, ScheduledOperation

@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import Any
 
 import osched
-from osched._errors import missing_extra
+from osched._extras import missing_extra
 
 with missing_extra("pyjobshop"):
     from pyjobshop import ProblemData, Result, Solution, SolveStatus
