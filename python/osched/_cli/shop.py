@@ -1,27 +1,84 @@
-"""The arguments that state the model, for the subcommands that solve or check one."""
+"""The flags that state the model, for the subcommands that read one."""
 
 import argparse
+from typing import NamedTuple
 
+from osched._errors import OschedError
 from osched._features import require_permutation_shop
-from osched._files import KINDS, read
+from osched._files import read_source
+from osched._files.kinds import KINDS
+from osched._files.options import Reading, ReadOptions
+from osched._files.tables.headers import UNITS
 from osched._model import Model
 
+FILE_HELP = "a benchmark file, a table, a saved model, - for standard input, or a name such as ta01"
 
-def add_shop_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the file, and the rules that a file cannot state."""
-    add = parser.add_argument
-    add("file", metavar="FILE", help="a file, or a Taillard name such as tai_10x10_1 or ta01")
+
+class ShopOptions(NamedTuple):
+    """How to read a file, and the rules that it cannot state. It can be pickled."""
+
+    reading: ReadOptions = ReadOptions()
+    deadline: float | None = None
+    permutation: bool = False
+
+
+def add_shop_options(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags, but not the file."""
+    add = parser.add_argument_group("the shop").add_argument
     add("--kind", choices=KINDS, help="the problem, where the contents fit more than one")
+    add("--instance", metavar="NAME", help="one of several in the file: a name or a number from 1")
     add("--deadline", type=float, metavar="T", help="every job must end by T")
     add("--permutation", action="store_true", help="all machines take the jobs in one order")
 
+    add = parser.add_argument_group("tables").add_argument
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="ROLE=HEADER",
+        help="what a column holds, as in duration=Zeit; may be repeated",
+    )
+    add("--setups", metavar="FILE", help="a table of setup times")
+    add("--downtime", metavar="FILE", help="a table of stops")
+    add("--start", metavar="DATE", help="when the plan starts; default: the earliest release")
+    add("--unit", choices=UNITS, help="of the times whose header names none")
+    add("--date-order", choices=("dmy", "mdy"), help="whether 03/04/2027 is in April or in March")
+    add("--encoding", metavar="NAME", help="the code page of text that is not Unicode, as cp1250")
+
+
+def shop_options(options: argparse.Namespace) -> ShopOptions:
+    """The record of those flags."""
+    columns: dict[str, str | None] = {}
+    for pair in options.column:
+        role, equals, header = pair.partition("=")
+        if not equals:
+            raise OschedError(f"--column takes ROLE=HEADER, as in duration=Zeit, not {pair!r}")
+        if (role := role.strip().lower()) in columns:
+            raise OschedError(f"--column gives the {role} twice")
+        columns[role] = header or None
+    given = {name: getattr(options, name) for name in ReadOptions._fields if name != "columns"}
+    reading = ReadOptions(columns=columns or None, **given)
+    return ShopOptions(reading, options.deadline, options.permutation)
+
+
+def read_shop(file: str, options: ShopOptions) -> Reading:
+    """The file's model under those rules, with its `summary` and `notes`."""
+    reading = read_source(file, options.reading)
+    data = reading.model._data
+    if options.deadline is not None:
+        reading.model.add_deadline(options.deadline)
+    if options.permutation:
+        require_permutation_shop(data)
+        data.is_permutation = True
+    return reading
+
+
+def add_shop_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the file and the flags."""
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
+    add_shop_options(parser)
+
 
 def chosen_model(options: argparse.Namespace) -> Model:
-    """The file's model under those rules."""
-    model = read(options.file, options.kind)
-    if options.deadline is not None:
-        model.add_deadline(options.deadline)
-    if options.permutation:
-        require_permutation_shop(model._data)
-        model._data.is_permutation = True
-    return model
+    """The model of `add_shop_arguments`."""
+    return read_shop(options.file, shop_options(options)).model

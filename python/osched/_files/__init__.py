@@ -5,7 +5,8 @@ import os
 from osched._checks import one_of, shown
 from osched._errors import OschedError
 from osched._files import plain, taillard
-from osched._files.text import read_text
+from osched._files.options import Reading, ReadOptions
+from osched._files.text import decode, read_bytes
 from osched._model import Model
 
 KINDS = tuple(plain.LAYOUTS)
@@ -30,4 +31,9 @@ def read(path: str | os.PathLike[str], kind: str | None = None) -> Model:
     if name in taillard.INSTANCES and not os.path.isfile(name):
         return taillard.generate(name, kind)
     missing = "no such file, nor one of Taillard's instances such as tai_10x10_1 or ta01"
-    return Model._of(plain.parse(read_text(name, missing), name, kind))
+    return Model._of(plain.parse(decode(read_bytes(name, missing), name)[0], name, kind))
+
+
+def read_source(source: str, options: ReadOptions) -> Reading:
+    """`read`, with an account of what was read."""
+    return Reading(read(source, options.kind), "plain numbers")

@@ -1,57 +1,99 @@
-"""The one place where a file's bytes become text."""
+"""The one place where a file becomes bytes, and bytes become text."""
 
 import codecs
+import sys
+from typing import BinaryIO
 
+from osched._checks import shown
 from osched._errors import OschedError
 
 MOST_BYTES = 256 * 2**20
+STANDARD_INPUT = "-"
 _CHUNK_BYTES = 2**16
 # UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_ANY_MARK = tuple(_MARKS)
+# Windows-1252 with its five gaps filled, so that names in another code page stay distinct.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 
 
-def read_text(path: str, missing: str = "no such file") -> str:
-    """A file's text, without a byte-order mark and with "\\n" for every kind of line break."""
-    content = _read_bytes(path, missing)
-    encoding = _encoding(content)
+def name_of(path: str) -> str:
+    """A file as messages name it."""
+    return "standard input" if path == STANDARD_INPUT else path
+
+
+def read_text(path: str) -> str:
+    """The text of a file that is not packed."""
+    return decode(read_bytes(path), name_of(path))[0]
+
+
+def read_bytes(path: str, missing: str = "no such file") -> bytes:
+    """The contents of a file, or of standard input."""
     try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise OschedError(f"{path}: broken {encoding} text at byte {error.start}") from None
-        # Digits and spaces are the same in every Windows code page.
-        text = content.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise OschedError(f"{path}: this is not a text file")
-    # Ctrl-Z ends a DOS file.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _read_bytes(path: str, missing: str) -> bytearray:
-    content = bytearray()
-    try:
-        with open(path, "rb", buffering=0) as file:
-            while len(content) <= MOST_BYTES and (chunk := file.read(_CHUNK_BYTES)):
-                content += chunk
+        if path != STANDARD_INPUT:
+            with open(path, "rb", buffering=0) as file:
+                return read_limited(file, path, "the file")
+        if not hasattr(sys.stdin, "buffer") or sys.stdin.closed:
+            raise OSError("it is closed")
+        return read_limited(sys.stdin.buffer, name_of(path), "the file")
     except FileNotFoundError as error:
         raise OschedError(f"{path}: {missing}") from error
     except OSError as error:
-        raise OschedError(f"{path}: {error.strerror}") from error
-    if len(content) > MOST_BYTES:
-        raise OschedError(f"{path}: the file is past the limit of {MOST_BYTES // 2**20} MiB")
-    return content
+        raise OschedError(f"{name_of(path)}: {error.strerror or error}") from error
+    except OschedError:
+        raise
+    except ValueError:
+        raise OschedError(f"{shown(path)} cannot be the name of a file") from None
 
 
-def _encoding(content: bytearray) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
+def read_limited(file: BinaryIO, name: str, what: str) -> bytes:
+    """All of a stream, which is left as soon as it passes the limit."""
+    chunks, size = [], 0
+    while chunk := file.read(_CHUNK_BYTES):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > MOST_BYTES:
+            raise too_large(name, what)
+    return b"".join(chunks)
+
+
+def too_large(name: str, what: str) -> OschedError:
+    """The error for more than `MOST_BYTES`."""
+    return OschedError(f"{name}: {what} is past the limit of {MOST_BYTES // 2**20} MiB")
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
+    """The text, with "\\n" for every kind of line break, and whether its code page is a guess."""
+    declared, is_guess = _declared_encoding(content, encoding), False
+    try:
+        text = content.decode(declared or "utf-8")
+    except UnicodeError as error:
+        if declared is not None:
+            place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
+            raise OschedError(f"{name}: broken {declared} text{place}") from None
+        # Digits and spaces are the same in every Windows code page.
+        text, is_guess = codecs.charmap_decode(content, "strict", _WESTERN)[0], True
+    except LookupError:
+        raise OschedError(f"the encoding {shown(encoding)} is unknown") from None
+    if "\0" in text:
+        raise OschedError(f"{name}: this is not a text file")
+    # Ctrl-Z ends a DOS file.
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, is_guess
+
+
+def _declared_encoding(content: bytes, given: str | None) -> str | None:
+    if content.startswith(_ANY_MARK):
+        return next(encoding for mark, encoding in _MARKS.items() if content.startswith(mark))
     # Without a mark, UTF-16 shows by the zero byte of its first character.
-    if len(content) >= 2 and content[:2].count(0) == 1:
+    if given is None and len(content) >= 2 and content.count(0, 0, 2) == 1:
         return "utf-16-le" if content[0] else "utf-16-be"
-    return "utf-8"
+    return given

@@ -1,0 +1,1 @@
+"""Shops in tables: text with delimiters, workbooks and data frames."""

@@ -1,0 +1,97 @@
+"""A grid of clean cells, whatever it came from."""
+
+import re
+import unicodedata
+from datetime import date, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, NamedTuple, TypeAlias
+
+from osched._errors import OschedError
+
+# Text is never empty. A `datetime` is a `date` too.
+Cell: TypeAlias = str | int | Decimal | Fraction | date | time | timedelta | None
+
+MOST_CELLS = 10_000_000
+MOST_ROWS = 2_100_000
+# How many rows of titles, not counting empty ones, may stand above a header.
+MOST_TITLES = 20
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_GUARDED_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\d].*)')
+
+
+class Grid(NamedTuple):
+    """Rows of any length, with no empty cells at their ends. Empty rows keep their places."""
+
+    # As messages name it, such as "plan.xlsx, sheet 'Jobs'".
+    name: str
+    rows: list[list[Cell]]
+    # The name of a sheet.
+    title: str = ""
+    # Only text has one.
+    delimiter: str = ""
+    # The number that its owner knows `rows[0]` by. The header of a data frame comes before row 0.
+    first_row: int = 1
+    notes: tuple[str, ...] = ()
+
+    def place(self, row: int) -> str:
+        """Where `rows[row]` is, for a message."""
+        number = row + self.first_row
+        return f"{self.name}, {'header' if number < 0 else f'row {number}'}"
+
+    def top_rows(self) -> list[int]:
+        """The rows among which the header is."""
+        filled = (index for index, row in enumerate(self.rows) if row)
+        return [index for _, index in zip(range(MOST_TITLES + 1), filled, strict=False)]
+
+
+def require_size(rows: int, cells: int, name: str) -> None:
+    """Refuses a table that is too large."""
+    if rows > MOST_ROWS or cells > MOST_CELLS:
+        raise OschedError(
+            f"{name}: the table is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
+        )
+
+
+def clean_row(values: Any) -> list[Cell]:
+    """The cells of a row, up to the last that holds anything."""
+    row = [None if value is None else clean(value) for value in values]
+    while row and row[-1] is None:
+        row.pop()
+    return row
+
+
+def clean(value: Any) -> Cell:
+    """Text with single spaces, an exact number, a time, or `None` for anything missing."""
+    if isinstance(value, str):
+        if not value.isascii():
+            value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
+        words = " ".join(value.split())
+        # The two ways to keep a spreadsheet from taking text for a number or a formula.
+        if words.startswith(("=", "'")) and (guarded := _GUARDED_TEXT.fullmatch(words)):
+            words = (guarded[1] or guarded[2] or "").strip()
+        return words or None
+    if value is None or type(value) is int or isinstance(value, Fraction):
+        return value
+    if isinstance(value, date | time | timedelta):
+        return value
+    if isinstance(value, bool):
+        return str(value)
+    if isinstance(value, Integral) and hasattr(value, "__index__"):
+        return int(value)
+    if isinstance(value, Real | Decimal) and not isinstance(value, Integral):
+        return _number(value)
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
+        return " | ".join(str(clean(item)) for item in value) or None
+    return clean(str(value))
+
+
+def _number(value: Real | Decimal | float) -> Cell:
+    # A spreadsheet shows 15 digits, and the rest is the noise of its arithmetic.
+    number = Decimal(f"{value:.15g}" if isinstance(value, float) else str(value))
+    if number.is_nan():
+        return None
+    if not number.is_finite() or abs(number.adjusted()) > 400:
+        return str(number)
+    return int(number) if number == number.to_integral_value() else number
