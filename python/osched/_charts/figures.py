@@ -1,0 +1,60 @@
+"""What the matplotlib figures share."""
+
+from collections.abc import Iterable
+from io import BytesIO
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from osched._charts.colours import GRID, INK, MUTED
+
+_FONT = "DejaVu Sans"
+_DPI = 150
+# Text stays searchable, and the same figure gives the same bytes.
+_SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "osched", "pdf.fonttype": 42}
+_UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", dpi=100)
+
+
+def rendered(figure: Figure, kind: str, dpi: int = _DPI) -> bytes:
+    """A figure as the contents of a "png", "svg" or "pdf" file."""
+    file = BytesIO()
+    with matplotlib.rc_context(_SETTINGS):
+        figure.savefig(file, format=kind, dpi=dpi, facecolor="white", metadata=_UNDATED[kind])
+    return file.getvalue()
+
+
+def text_style(texts: Iterable[str] = ()) -> dict[str, Any]:
+    """Properties under which these texts are drawn as they are, in fonts that have their letters."""
+    missing, families = set(map(ord, "".join(texts))), []
+    others = sorted({font.name for font in font_manager.fontManager.ttflist} - {_FONT})
+    # The last resort has a box for every letter.
+    for family in (_FONT, *(name for name in others if not name.startswith("Last Resort"))):
+        path = font_manager.findfont(font_manager.FontProperties(family=[family]))
+        letters = font_manager.get_font(path).get_charmap().keys()
+        if not families or not missing.isdisjoint(letters):
+            families.append(family)
+            missing.difference_update(letters)
+        if not missing:
+            break
+    return {"parse_math": False, "usetex": False, "fontfamily": [*families, "sans-serif"]}
+
+
+def quieten(axes: Axes) -> None:
+    """Leaves the data to stand out from the frame."""
+    axes.set_facecolor("white")
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    axes.spines["bottom"].set_color(MUTED)
+    axes.tick_params(which="both", color=MUTED, labelcolor=INK, labelsize=8, left=False)
+    axes.set_axisbelow(True)
+    axes.grid(False)
+    axes.grid(axis="x", color=GRID, linewidth=0.7)
