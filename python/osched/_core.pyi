@@ -1,7 +1,7 @@
 """The Rust extension. Every time here but the seconds is a whole number of steps."""
 
 from collections.abc import Callable
-from typing import Any, Self, TypeAlias, TypedDict, final, type_check_only
+from typing import Any, NotRequired, Self, TypeAlias, TypedDict, final, type_check_only
 
 from osched._rules import Rules
 from osched._settings import Settings
@@ -13,9 +13,13 @@ __all__ = [
     "MAX_STEPS",
     "VERSION",
     "HorizonError",
+    "Inbox",
     "Query",
     "RefusedError",
+    "prove",
     "solve",
+    "split",
+    "survey",
 ]
 
 VERSION: str
@@ -36,6 +40,8 @@ _Schedule: TypeAlias = tuple[list[int], list[int], list[tuple[int, int, int | No
 _Hint: TypeAlias = tuple[int, int | None, int | None]
 # Takes the progress and a new schedule, and returns whether to stop.
 _Callback: TypeAlias = Callable[[_Progress, _Schedule | None], bool]
+# Decisions, and clauses that keep the work done. `([], [])` is the whole model.
+_Subproblem: TypeAlias = tuple[list[int], list[list[int]]]
 # 0 and a variable, 1 and a task, or 2 and two tasks.
 _Choice: TypeAlias = tuple[int, int, int]
 
@@ -107,6 +113,7 @@ class _Options(TypedDict):
     target: int | None
     # Empty, or an entry per task.
     start: list[_Hint | None]
+    inbox: NotRequired[Inbox | None]
 
 @type_check_only
 class _Callbacks(TypedDict):
@@ -124,6 +131,21 @@ class _Outcome(TypedDict):
     counters: list[tuple[str, int]]
     history: list[_Progress]
 
+@type_check_only
+class _Survey(TypedDict):
+    # Subproblems mean the same under equal signatures.
+    signature: int
+    # The part of the time that is best given to subproblems; 0 if the model is too large.
+    proof_share: float
+
+# Any thread may post to it, before or during the one call that reads it.
+@final
+class Inbox:
+    def __new__(cls) -> Self: ...
+    def offer(self, cost: int, schedule: _Schedule) -> None: ...
+    def raise_bound(self, bound: int) -> None: ...
+    def stop(self) -> None: ...
+
 @final
 class Query:
     def __new__(cls, shop: _Shop, rules: Rules, makespan: int | None) -> Self: ...
@@ -134,3 +156,15 @@ class Query:
     ) -> tuple[list[_Schedule], bool]: ...
 
 def solve(shop: _Shop, options: _Options, callbacks: _Callbacks) -> _Outcome: ...
+def survey(shop: _Shop, options: _Options) -> _Survey: ...
+
+# Gives an outcome for the whole model, what is left of the subproblem, and the new ratings.
+# What is left is `None` if the subproblem holds no schedule better than the outcome's.
+def prove(
+    shop: _Shop, options: _Options, callbacks: _Callbacks, subproblem: _Subproblem, ratings: bytes
+) -> tuple[_Outcome, _Subproblem | None, bytes]: ...
+
+# Up to `parts` subproblems that together hold each schedule of this one that beats the inbox's.
+def split(
+    shop: _Shop, options: _Options, subproblem: _Subproblem, ratings: bytes, parts: int
+) -> list[_Subproblem]: ...

@@ -9,6 +9,7 @@ use osched_core::solve::{Limits, Options};
 use pyo3::prelude::*;
 
 use crate::heuristic::{PlainHeuristic, Raised};
+use crate::proof::PyInbox;
 use crate::settings::PlainSettings;
 
 /// A start, a machine and an operator.
@@ -28,6 +29,8 @@ pub struct PlainOptions {
     stall_limit: Option<f64>,
     target: Option<Cost>,
     start: Vec<Option<PlainHint>>,
+    #[pyo3(default)]
+    inbox: Option<Py<PyInbox>>,
 }
 
 impl PlainOptions {
@@ -47,6 +50,7 @@ impl PlainOptions {
             threads: self.threads.unwrap_or_else(cores),
             seed: self.seed,
             start: self.start.into_iter().map(|plain| plain.map(hint)).collect(),
+            inbox: self.inbox.map(|inbox| inbox.get().0.clone()),
             limits: Limits {
                 time: self.time_limit.and_then(span),
                 work: self.work_limit,

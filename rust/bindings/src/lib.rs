@@ -4,6 +4,7 @@ mod heuristic;
 mod input;
 mod listener;
 mod output;
+mod proof;
 mod query;
 mod settings;
 mod shop;
@@ -17,7 +18,7 @@ use osched_core::model::{MAX_COST, MAX_TIME, ModelError, Shop};
 use osched_core::propagate::Rules;
 use osched_core::solve::{Observer, SolveError};
 use pyo3::create_exception;
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
 use heuristic::Raised;
@@ -65,6 +66,18 @@ fn run_detached<T: Send>(
     Ok((answer, listener.finish(py, raised.take())?))
 }
 
+/// For work whose answer cannot say that it was cut short: Ctrl-C is raised.
+fn run_or_raise<T: Send>(
+    py: Python<'_>,
+    raised: &Raised,
+    work: impl FnOnce(&mut Observer) -> Result<T, SolveError> + Send,
+) -> PyResult<T> {
+    match run_detached(py, Callbacks::default(), raised, work)? {
+        (_, true) => Err(PyKeyboardInterrupt::new_err(())),
+        (answer, false) => Ok(answer),
+    }
+}
+
 fn refusal(error: SolveError) -> PyErr {
     match error {
         SolveError::Model(ModelError::Horizon { task, total }) => {
@@ -88,6 +101,10 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_STEPS", MAX_TIME)?;
     module.add("DEFAULT_RULES", PlainRules::from(Rules::default()))?;
     module.add_class::<query::PyQuery>()?;
+    module.add_class::<proof::PyInbox>()?;
+    module.add_function(wrap_pyfunction!(proof::survey, module)?)?;
+    module.add_function(wrap_pyfunction!(proof::prove, module)?)?;
+    module.add_function(wrap_pyfunction!(proof::split, module)?)?;
     module.add("RefusedError", module.py().get_type::<RefusedError>())?;
     module.add("HorizonError", module.py().get_type::<HorizonError>())?;
     module.add_function(wrap_pyfunction!(solve, module)?)

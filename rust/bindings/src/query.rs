@@ -6,8 +6,7 @@ use osched_core::bound::Level;
 use osched_core::model::{Shop, Time};
 use osched_core::propagate::{Halt, Rules};
 use osched_core::search::Cursor;
-use osched_core::solve::{Limits, Observer, Query, SolveError};
-use pyo3::exceptions::PyKeyboardInterrupt;
+use osched_core::solve::{Limits, Observer, Query};
 use pyo3::prelude::*;
 
 use crate::heuristic::{PlainHeuristic, Raised};
@@ -16,7 +15,7 @@ use crate::output::{PlainOutcome, PlainSchedule, plain_schedule};
 use crate::settings::PlainRules;
 use crate::shop::PlainShop;
 use crate::snapshot::PlainSnapshot;
-use crate::{RefusedError, run_detached};
+use crate::{RefusedError, run_detached, run_or_raise};
 
 /// A shop under some rules and a makespan, and how far its solutions have been listed.
 #[pyclass(module = "osched._core", name = "Query")]
@@ -89,17 +88,5 @@ impl PyQuery {
         let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let limits = Limits { time, ..Limits::default() };
         Query { shop: &self.shop, rules: self.rules, makespan: self.makespan, limits }
-    }
-}
-
-/// For work whose answer cannot say that it was cut short: Ctrl-C is raised.
-fn run_or_raise<T: Send>(
-    py: Python<'_>,
-    raised: &Raised,
-    work: impl FnOnce(&mut Observer) -> Result<T, SolveError> + Send,
-) -> PyResult<T> {
-    match run_detached(py, Callbacks::default(), raised, work)? {
-        (_, true) => Err(PyKeyboardInterrupt::new_err(())),
-        (answer, false) => Ok(answer),
     }
 }

@@ -31,7 +31,7 @@ pub struct Forms {
 
 impl Forms {
     /// The problem with a workshop.
-    fn general<'a>(&'a self, shop: &Shop, problem: &'a Problem) -> &'a Problem {
+    pub fn general<'a>(&'a self, shop: &Shop, problem: &'a Problem) -> &'a Problem {
         let compile =
             || Problem::general(shop, problem.horizon).expect("the shop has compiled before");
         if problem.workshop.is_some() { problem } else { self.general.get_or_init(compile) }

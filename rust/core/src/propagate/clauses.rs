@@ -65,6 +65,11 @@ impl Clauses {
         &self.arena[clause.index() + 1..][..self.arena[clause.index()].var.index()]
     }
 
+    /// The clauses that are not the problem's own.
+    pub fn learnt(&self) -> impl Iterator<Item = &[Lit]> {
+        self.usages.iter().filter(|usage| usage.glue > 0).map(|usage| self.lits(usage.clause))
+    }
+
     /// Stores a clause over distinct signed variables and watches its first two literals.
     pub fn add(&mut self, state: &State, lits: &[Lit], glue: u32) -> ClauseId {
         if self.watches.is_empty() {

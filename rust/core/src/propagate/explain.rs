@@ -3,7 +3,7 @@
 use super::Engine;
 use super::resource::past::Past;
 use super::resource::{edge_finding, not_last, overload, precedences};
-use crate::state::{Conflict, Direction, Lit, Reason, Slot};
+use crate::state::{Conflict, Direction, Lit, PairId, Reason, SignedVar, Slot};
 
 impl Engine<'_> {
     /// Appends literals that were true before the event at `position` and that imply `lit`, which
@@ -167,5 +167,16 @@ impl Engine<'_> {
     pub fn reduce_clauses(&mut self, keep: usize) {
         self.charge(self.clauses.literal_count() as u64 / 2);
         self.clauses.reduce(&self.state, keep);
+    }
+
+    /// At the root's fixpoint: its bounds and orders as unit clauses, and the `most` best clauses.
+    pub fn lessons(&mut self, most: usize) -> Vec<Vec<Lit>> {
+        self.reduce_clauses(most);
+        let (state, starts) = (&self.state, 2 * self.problem.task_count());
+        let bounds = (0..starts).map(SignedVar::new).map(|var| var.at_least(state.lower(var)));
+        let decisions = (0..state.orders().decision_count()).map(PairId::new);
+        let branches = decisions.map(|pair| state.orders().lit(pair)).flat_map(|lit| [lit, !lit]);
+        let facts = bounds.chain(branches.filter(|&lit| state.is_true(lit)));
+        facts.map(|lit| vec![lit]).chain(self.clauses.learnt().map(<[Lit]>::to_vec)).collect()
     }
 }

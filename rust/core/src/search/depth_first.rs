@@ -71,37 +71,16 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
         Self { restarts_at_schedules: false, ..self }
     }
 
+    /// The branching rule.
+    pub fn splitter(&self) -> &S {
+        &self.splitter
+    }
+
     /// Searches until there is a proof or the run is over, and gives the branching rule back.
     pub fn finish(mut self, run: &mut dyn Run, counters: &mut Counters) -> S {
         self.advance(run, Ticks::MAX);
         self.report(counters);
         self.splitter
-    }
-
-    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt> {
-        let until = run.spent().saturating_add(ticks);
-        if self.path.is_empty() {
-            self.root.restart(run)?;
-        }
-        while run.spent() < until && !run.is_over() {
-            let stands = match self.splitter.split(&mut self.root.engine, run)? {
-                Node::Split(first, second) => self.descend(first, Sibling::Waiting(second), run)?,
-                Node::Forced(branch) => self.descend(branch, Sibling::None, run)?,
-                // The limit now excludes this leaf, so it counts as a dead end.
-                Node::Solved => {
-                    run.offer(self.root.engine.earliest_schedule());
-                    false
-                }
-                Node::DeadEnd => {
-                    self.root.failures += 1;
-                    false
-                }
-            };
-            if !stands {
-                self.recover(run)?;
-            }
-        }
-        Ok(())
     }
 
     fn descend(
@@ -194,9 +173,39 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
 }
 
 impl<S: Splitter> ExactSearch for DepthFirst<'_, S> {
-    fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        let result = self.search(run, ticks);
-        self.root.conclude(result, run);
+    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt> {
+        let until = run.spent().saturating_add(ticks);
+        if self.path.is_empty() {
+            self.root.restart(run)?;
+        }
+        while run.spent() < until && !run.is_over() {
+            let stands = match self.splitter.split(&mut self.root.engine, run)? {
+                Node::Split(first, second) => self.descend(first, Sibling::Waiting(second), run)?,
+                Node::Forced(branch) => self.descend(branch, Sibling::None, run)?,
+                // The limit now excludes this leaf, so it counts as a dead end.
+                Node::Solved => {
+                    run.offer(self.root.engine.earliest_schedule());
+                    false
+                }
+                Node::DeadEnd => {
+                    self.root.failures += 1;
+                    false
+                }
+            };
+            if !stands {
+                self.recover(run)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn limit(&self) -> Cost {
+        self.root.limit
+    }
+
+    fn lessons(&mut self, run: &mut dyn Run, most: usize) -> Result<Vec<Vec<Lit>>, Halt> {
+        self.restart(run)?;
+        Ok(self.root.engine.lessons(most))
     }
 
     fn exchange(&mut self) -> &mut Exchange {

@@ -55,6 +55,28 @@ impl FailureDirected {
         let ratings = (0..orders.decision_count()).map(initial).collect();
         Self { open: OpenPairs::new(engine), ratings, means: Vec::new() }
     }
+
+    /// The ratings, for [`Self::with_ratings`].
+    pub fn ratings(&self) -> Vec<f32> {
+        self.ratings.raw.as_flattened().to_vec()
+    }
+
+    /// Goes on from the ratings of another search of the problem. Any others are ignored.
+    pub fn with_ratings(mut self, ratings: &[f32]) -> Self {
+        let own = self.ratings.raw.as_flattened_mut();
+        if own.len() == ratings.len() && ratings.iter().all(|rating| rating.is_finite()) {
+            own.copy_from_slice(ratings);
+        }
+        self
+    }
+
+    /// The literals of up to `count` open decisions, best first.
+    pub(super) fn best_rated(&self, engine: &mut Engine, count: usize) -> Vec<Lit> {
+        let mut open = OpenPairs::new(engine).update(engine).to_vec();
+        let sum = |&pair: &PairId| self.ratings[pair][0] + self.ratings[pair][1];
+        open.sort_by(|a, b| sum(a).total_cmp(&sum(b)));
+        open.iter().take(count).map(|&pair| engine.state.orders().lit(pair)).collect()
+    }
 }
 
 impl Brancher for FailureDirected {

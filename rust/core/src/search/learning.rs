@@ -7,8 +7,10 @@ use super::activity::Activity;
 use super::analysis::Analysis;
 use super::root::Root;
 use super::{ExactSearch, Exchange};
+use crate::model::Cost;
 use crate::propagate::{Counters, Engine, Halt};
 use crate::run::{Run, Ticks};
+use crate::state::Lit;
 
 /// A run ends after this many failures, plus the failures so far over the divisor.
 const FIRST_CUTOFF: u64 = 250;
@@ -42,28 +44,6 @@ impl<'a> Learning<'a> {
         }
     }
 
-    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt> {
-        let until = run.spent().saturating_add(ticks);
-        while run.spent() < until && !run.is_over() {
-            if self.root.failures >= self.next_restart || run.limit() < self.root.limit {
-                self.restart(run)?;
-            }
-            let Some(lit) = self.activity.choose(&mut self.root.engine) else {
-                run.offer(self.root.engine.earliest_schedule());
-                continue;
-            };
-            self.root.decisions += 1;
-            self.root.engine.decide(lit).expect("a decision is open");
-            while let Err(halt) = self.root.engine.propagate(run) {
-                if halt == Halt::Interrupted {
-                    return Err(halt);
-                }
-                self.learn_from_conflict()?;
-            }
-        }
-        Ok(())
-    }
-
     /// Learns a clause, jumps back to where it asserts a literal, and asserts it.
     fn learn_from_conflict(&mut self) -> Result<(), Halt> {
         self.root.failures += 1;
@@ -95,9 +75,35 @@ impl<'a> Learning<'a> {
 }
 
 impl ExactSearch for Learning<'_> {
-    fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        let result = self.search(run, ticks);
-        self.root.conclude(result, run);
+    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt> {
+        let until = run.spent().saturating_add(ticks);
+        while run.spent() < until && !run.is_over() {
+            if self.root.failures >= self.next_restart || run.limit() < self.root.limit {
+                self.restart(run)?;
+            }
+            let Some(lit) = self.activity.choose(&mut self.root.engine) else {
+                run.offer(self.root.engine.earliest_schedule());
+                continue;
+            };
+            self.root.decisions += 1;
+            self.root.engine.decide(lit).expect("a decision is open");
+            while let Err(halt) = self.root.engine.propagate(run) {
+                if halt == Halt::Interrupted {
+                    return Err(halt);
+                }
+                self.learn_from_conflict()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn limit(&self) -> Cost {
+        self.root.limit
+    }
+
+    fn lessons(&mut self, run: &mut dyn Run, most: usize) -> Result<Vec<Vec<Lit>>, Halt> {
+        self.root.restart(run)?;
+        Ok(self.root.engine.lessons(most))
     }
 
     fn exchange(&mut self) -> &mut Exchange {

@@ -14,6 +14,7 @@ mod probe;
 mod restarts;
 mod root;
 mod split;
+mod subproblem;
 
 pub use branching::{
     Block, Choice, Heuristic, Position, Profile, Rank, Selector, SetTimes, Slack, SlackMeasure,
@@ -28,3 +29,4 @@ pub use probe::{Probe, bisect};
 pub use restarts::Restarts;
 pub use root::{ExactSearch, Exchange};
 pub use split::{Brancher, Node, Splitter};
+pub use subproblem::Subproblem;

@@ -7,8 +7,21 @@ use crate::state::Lit;
 
 /// A complete search that can be paused.
 pub trait ExactSearch {
-    /// Searches for about `ticks`. A finished proof is reported as a bound above the run's limit.
-    fn advance(&mut self, run: &mut dyn Run, ticks: Ticks);
+    /// Searches for about `ticks`. A conflict means that no schedule is left within the run's limit.
+    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt>;
+
+    /// Like [`Self::search`], where a finished proof is reported as a bound above the run's limit.
+    fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
+        if self.search(run, ticks) == Err(Halt::Conflict) {
+            run.raise_bound(self.limit() + 1);
+        }
+    }
+
+    /// The least limit that any inference has assumed, so the one that a finished search refutes.
+    fn limit(&self) -> Cost;
+
+    /// Restarts, and gives the facts of the root and up to `most` clauses. The run must not end.
+    fn lessons(&mut self, run: &mut dyn Run, most: usize) -> Result<Vec<Vec<Lit>>, Halt>;
 
     /// The clauses that it takes from and gives to other searches of the same problem and cut.
     fn exchange(&mut self) -> &mut Exchange;
@@ -38,7 +51,7 @@ impl Exchange {
 #[derive(Debug)]
 pub(super) struct Root<'a> {
     pub engine: Engine<'a>,
-    /// The least limit that any inference has assumed, so the one that a finished search refutes.
+    /// See [`ExactSearch::limit`].
     pub limit: Cost,
     pub exchange: Exchange,
     pub decisions: u64,
@@ -69,13 +82,6 @@ impl<'a> Root<'a> {
             self.engine.add_clause(clause, glue)?;
         }
         self.engine.propagate(run)
-    }
-
-    /// Reports how a stretch of search ended. A conflict here is one at the root.
-    pub fn conclude(&self, result: Result<(), Halt>, run: &mut dyn Run) {
-        if result == Err(Halt::Conflict) {
-            run.raise_bound(self.limit + 1);
-        }
     }
 
     pub fn report(&self, counters: &mut Counters) {

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicI64, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::inbox::{Inbox, News};
 use super::limits::{Limits, TICKS_PER_WORK};
 use super::outcome::{Event, Observer, Outcome, Progress, Status, StopReason};
-use crate::model::{Cost, Schedule, Shop, Value, check};
+use crate::model::{Cost, Schedule, Shop, Time, Value, check};
 use crate::propagate::Counters;
 use crate::run::{Run, Ticks};
 
@@ -18,6 +19,8 @@ pub(super) struct Board<'a> {
     shop: &'a Shop,
     limits: Limits,
     began: Instant,
+    inbox: Option<&'a Inbox>,
+    horizon: Time,
     /// Both bounds are written under the lock on `record` and read without it.
     limit: AtomicI64,
     lower_bound: AtomicI64,
@@ -43,6 +46,8 @@ impl<'a> Board<'a> {
             shop,
             limits,
             began,
+            inbox: None,
+            horizon: 0,
             limit: ceiling.into(),
             lower_bound: 0.into(),
             spent: 0.into(),
@@ -50,6 +55,11 @@ impl<'a> Board<'a> {
             values: OnceLock::new(),
             record: Mutex::default(),
         }
+    }
+
+    /// Also listens to an inbox, for schedules that end by the horizon.
+    pub fn with_inbox(self, inbox: Option<&'a Inbox>, horizon: Time) -> Self {
+        Self { inbox, horizon, ..self }
     }
 
     /// A thread's handle. Only the thread that started the solve has the observer.
@@ -141,6 +151,15 @@ pub(super) struct Handle<'a> {
 }
 
 impl Handle<'_> {
+    /// Acts on news that has been reviewed.
+    pub fn take_in(&mut self, news: News) {
+        let should_stop = news.should_stop;
+        news.deliver(self.board.horizon, self);
+        if should_stop {
+            self.board.stop(StopReason::Observer);
+        }
+    }
+
     /// Passes pending events to the observer, outside the lock. One that asked to stop is dropped.
     pub fn notify(&mut self) {
         let Some(observer) = &mut self.observer else { return };
@@ -164,6 +183,13 @@ impl Run for Handle<'_> {
             board.stop(StopReason::TimeLimit);
         } else if board.has_stalled(now) {
             board.stop(StopReason::StallLimit);
+        }
+        // Schedules wait for the values of the integer variables, which go with them.
+        if let Some(mut news) = board.values.get().and(board.inbox).and_then(Inbox::take) {
+            if let Err(violation) = news.review(board.shop) {
+                panic!("another solve sent a wrong schedule: {violation}");
+            }
+            self.take_in(news);
         }
         if self.observer.is_some() && now >= self.next_heartbeat {
             self.next_heartbeat = now + HEARTBEAT;

@@ -1,6 +1,7 @@
 //! From a shop to an outcome: validation, the first bound and schedule, then the threads.
 
 use std::panic::resume_unwind;
+use std::sync::Arc;
 use std::thread;
 use std::time::Instant;
 
@@ -10,9 +11,11 @@ use super::board::Board;
 use super::method;
 use super::portfolio::{Commons, Portfolio};
 use super::settings::MOST_PAIRS;
-use super::{FirstSchedule, Limits, Observer, Outcome, Search, Settings, StopReason};
+use super::{FirstSchedule, Inbox, Limits, Observer, Outcome, Search, Settings, StopReason};
 use crate::bound::first_bound;
-use crate::improve::{crosh, crosh_iterations, first_schedule, list_schedules, lpt, take_up};
+use crate::improve::{
+    Forms, crosh, crosh_iterations, first_schedule, list_schedules, lpt, take_up,
+};
 use crate::model::{Hint, MAX_TIME, ModelError, Problem, Shop, TaskId, Time};
 use crate::propagate::Counters;
 use crate::run::Run;
@@ -36,6 +39,8 @@ pub struct Options {
     pub limits: Limits,
     /// By task, a schedule to start from. Empty if there is none.
     pub start: IndexVec<TaskId, Option<Hint>>,
+    /// Schedules and bounds from elsewhere.
+    pub inbox: Option<Arc<Inbox>>,
 }
 
 /// Why a solve did not start.
@@ -70,17 +75,40 @@ pub fn solve(
     options: &Options,
     observer: &mut Observer,
 ) -> Result<Outcome, SolveError> {
+    on_board(shop, options, observer, |problem, board, run| {
+        let (commons, mut counters) = (Commons::default(), Counters::default());
+        prepare(shop, problem, &commons.forms, options, run, &mut counters);
+        if !run.is_over() {
+            counters.merge(work(shop, problem, options, (board, &commons), run));
+        }
+        Ok(counters)
+    })
+}
+
+/// Compiles the shop, and lets `work` search it once the integer variables have their values.
+pub(super) fn on_board(
+    shop: &Shop,
+    options: &Options,
+    observer: &mut Observer,
+    work: impl FnOnce(&Problem, &Board, &mut dyn Run) -> Result<Counters, SolveError>,
+) -> Result<Outcome, SolveError> {
     let began = Instant::now();
-    // The horizon keeps some optimal schedule. It must keep the one to start from too.
+    let mut news = options.inbox.as_deref().and_then(Inbox::take).unwrap_or_default();
+    let reach = news.review(shop).map_err(|violation| {
+        SolveError::Refused(format!("the schedule is not one of this model: {violation}"))
+    })?;
+    // The horizon keeps some optimal schedule. It must keep those to start from too.
     let hinted = options.start.iter().zip(&shop.tasks);
     let ends = hinted.filter_map(|(hint, task)| {
         Some(task.greatest_duration().saturating_add(hint.as_ref()?.start.into()))
     });
-    let problem = Problem::reaching(shop, ends.fold(0, i64::max).min(MAX_TIME.into()) as Time)?;
+    let reach = ends.fold(reach.into(), i64::max).min(MAX_TIME.into());
+    let problem = Problem::reaching(shop, reach as Time)?;
     if let Some(objection) = options.settings.objection(shop, &problem) {
         return Err(SolveError::Refused(objection));
     }
-    let board = Board::new(shop, problem.ceiling(), options.limits, began);
+    let board = Board::new(shop, problem.ceiling(), options.limits, began)
+        .with_inbox(options.inbox.as_deref(), problem.horizon);
     let mut observer = observer;
     let mut run = board.handle(Some(&mut observer));
     let mut counters = Counters::default();
@@ -90,10 +118,8 @@ pub fn solve(
     if let Some(values) = method::assign_variables(shop, &problem, options, &mut run, &mut counters)
     {
         board.assign(values);
-        prepare(shop, &problem, options, &mut run, &mut counters);
-        if !run.is_over() {
-            counters.merge(work(shop, &problem, options, &board, &mut run));
-        }
+        run.take_in(news);
+        counters.merge(work(&problem, &board, &mut run)?);
     }
     run.notify();
     Ok(board.outcome(counters))
@@ -102,13 +128,14 @@ pub fn solve(
 fn prepare(
     shop: &Shop,
     problem: &Problem,
+    forms: &Forms,
     options: &Options,
     run: &mut dyn Run,
     counters: &mut Counters,
 ) {
     if !options.start.is_empty()
-        && let Ok(general) = Problem::general(shop, problem.horizon)
-        && let Some((schedule, how)) = take_up(shop, &general, &options.start, run)
+        && let Some((schedule, how)) =
+            take_up(shop, forms.general(shop, problem), &options.start, run)
     {
         counters.add(format!("start.{how}"), 1);
         run.offer(schedule);
@@ -127,10 +154,8 @@ fn prepare(
         FirstSchedule::Auto if problem.workshop.is_some() => list_schedules(shop, problem, run),
         FirstSchedule::Auto => {
             first_schedule(problem, run);
-            if run.best().is_none()
-                && let Ok(general) = Problem::general(shop, problem.horizon)
-            {
-                list_schedules(shop, &general, run);
+            if run.best().is_none() {
+                list_schedules(shop, forms.general(shop, problem), run);
             }
         }
     }
@@ -141,10 +166,9 @@ fn work(
     shop: &Shop,
     problem: &Problem,
     options: &Options,
-    board: &Board,
+    (board, commons): (&Board, &Commons),
     run: &mut dyn Run,
 ) -> Counters {
-    let commons = Commons::default();
     let affordable = match options.settings.search {
         Search::Portfolio => MOST_TASKS_OF_ALL_THREADS / problem.task_count().max(1),
         _ => MOST_PAIRS / (problem.order_count() + problem.task_count()).max(1),
@@ -155,7 +179,7 @@ fn work(
         if method::is_custom(&options.settings) {
             return method::search(problem, options, thread, board.values(), run);
         }
-        Portfolio::new(shop, problem, options, (thread, threads), &commons).run(run)
+        Portfolio::new(shop, problem, options, (thread, threads), commons).run(run)
     };
     thread::scope(|scope| {
         let spawn = |index| {

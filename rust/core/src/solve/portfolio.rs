@@ -14,9 +14,13 @@ use crate::propagate::{Counters, Engine};
 use crate::run::{Run, Ticks};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning};
 
-/// Turns grow with the time spent, between these lengths.
 const SHORTEST_TURN: Ticks = 10_000;
 const LONGEST_TURN: Ticks = 1_000_000;
+
+/// Turns grow with the time spent.
+pub(super) fn turn_length(spent: Ticks) -> Ticks {
+    (spent / 16).clamp(SHORTEST_TURN, LONGEST_TURN)
+}
 
 enum Worker<'a> {
     Exact(Box<dyn ExactSearch + 'a>, Subscription<'a>),
@@ -28,7 +32,7 @@ enum Worker<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Commons {
     clauses: ClausePool,
-    forms: Forms,
+    pub forms: Forms,
 }
 
 /// The algorithms of one thread. Each is built when its first turn comes.
@@ -65,7 +69,7 @@ impl<'a> Portfolio<'a> {
             if self.workers[role as usize].is_none() {
                 self.workers[role as usize] = self.hire(role, run);
             }
-            let turn = (began / 16).clamp(SHORTEST_TURN, LONGEST_TURN);
+            let turn = turn_length(began);
             match &mut self.workers[role as usize] {
                 Some(Worker::Exact(search, subscription)) => {
                     subscription.trade(search.exchange());

@@ -128,6 +128,13 @@ impl Shares {
         self.spent[role as usize] / TICKS_PER_WORK
     }
 
+    /// The share of the descending exact searches, once nothing is easy and nothing improves.
+    pub fn lasting_proof_share(mut self) -> f64 {
+        (self.has_schedule, self.is_ascent_easy, self.lead_until) = (true, false, 0.0);
+        let shares = self.overall_shares();
+        shares[Role::Learning as usize] + shares[Role::FailureDirected as usize]
+    }
+
     fn overall_shares(&self) -> [f64; Role::COUNT] {
         let (doubt, is_leading) = (self.doubt.min(1.0), self.local_ticks_due < self.lead_until);
         let least = if is_leading { LEADING_SHARE } else { self.least_local };

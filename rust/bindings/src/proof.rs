@@ -1,0 +1,127 @@
+//! Proofs in parts, and the inbox through which their solves hear of each other.
+
+use std::sync::Arc;
+
+use osched_core::model::{Cost, Placement, Schedule, Shop, Time};
+use osched_core::search::Subproblem;
+use osched_core::solve::{self, Inbox};
+use osched_core::state::{Lit, SignedVar};
+use pyo3::prelude::*;
+
+use crate::heuristic::Raised;
+use crate::input::PlainOptions;
+use crate::listener::Callbacks;
+use crate::output::{PlainOutcome, PlainSchedule};
+use crate::shop::PlainShop;
+use crate::{RefusedError, run_detached, run_or_raise};
+
+/// Decisions and clauses. A literal is its variable times 2³², plus its bound plus 2³¹.
+type PlainSubproblem = (Vec<i128>, Vec<Vec<i128>>);
+
+fn plain_subproblem(subproblem: &Subproblem) -> PlainSubproblem {
+    let code = |lit: &Lit| (i128::from(lit.var.raw()) << 32) + i128::from(lit.bound) + (1 << 31);
+    let codes = |lits: &Vec<Lit>| lits.iter().map(code).collect();
+    (codes(&subproblem.decisions), subproblem.clauses.iter().map(codes).collect())
+}
+
+fn subproblem_of((decisions, clauses): PlainSubproblem) -> PyResult<Subproblem> {
+    let lit = |code: i128| match u32::try_from(code >> 32) {
+        Ok(var) if var < 1 << 31 => {
+            Ok(SignedVar::from_raw(var).at_least((code - (1 << 31)) as Time))
+        }
+        _ => Err(RefusedError::new_err("the subproblem is not one of this model")),
+    };
+    let lits = |codes: Vec<i128>| codes.into_iter().map(lit).collect::<PyResult<Vec<_>>>();
+    let clauses = clauses.into_iter().map(lits).collect::<PyResult<_>>()?;
+    Ok(Subproblem { decisions: lits(decisions)?, clauses })
+}
+
+fn ratings_of(bytes: &[u8]) -> Vec<f32> {
+    bytes.as_chunks().0.iter().map(|&chunk| f32::from_le_bytes(chunk)).collect()
+}
+
+/// What a running solve is told from other threads.
+#[pyclass(module = "osched._core", name = "Inbox", frozen)]
+pub struct PyInbox(pub Arc<Inbox>);
+
+#[pymethods]
+impl PyInbox {
+    #[new]
+    fn new() -> Self {
+        Self(Arc::default())
+    }
+
+    fn offer(&self, cost: Cost, schedule: PlainSchedule) {
+        let (starts, values, placements) = schedule;
+        let placement = |(end, machine, operator): (Time, usize, Option<usize>)| Placement {
+            end,
+            machine: machine.into(),
+            operator: operator.map(Into::into),
+        };
+        let placements = placements.into_iter().map(placement).collect();
+        self.0.offer(Schedule { starts: starts.into(), placements, makespan: 0, cost, values });
+    }
+
+    fn raise_bound(&self, bound: Cost) {
+        self.0.raise_bound(bound);
+    }
+
+    fn stop(&self) {
+        self.0.stop();
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct PlainSurvey {
+    signature: u64,
+    proof_share: f64,
+}
+
+#[pyfunction]
+pub fn survey(py: Python<'_>, shop: PlainShop, options: PlainOptions) -> PyResult<PlainSurvey> {
+    let raised = Raised::default();
+    let options = options.convert(&raised)?;
+    let solve::Survey { signature, proof_share } =
+        run_or_raise(py, &raised, |_| solve::survey(&Shop::from(shop), &options))?;
+    Ok(PlainSurvey { signature, proof_share })
+}
+
+#[pyfunction]
+pub fn prove(
+    py: Python<'_>,
+    shop: PlainShop,
+    options: PlainOptions,
+    callbacks: Callbacks,
+    subproblem: PlainSubproblem,
+    ratings: &[u8],
+) -> PyResult<(PlainOutcome, Option<PlainSubproblem>, Vec<u8>)> {
+    let raised = Raised::default();
+    let options = options.convert(&raised)?;
+    let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
+    let (verdict, interrupted) = run_detached(py, callbacks, &raised, |observer| {
+        solve::prove(&Shop::from(shop), &options, (&subproblem, &ratings), observer)
+    })?;
+    Ok((
+        PlainOutcome::new(verdict.outcome, interrupted),
+        verdict.rest.as_ref().map(plain_subproblem),
+        verdict.ratings.iter().flat_map(|rating| rating.to_le_bytes()).collect(),
+    ))
+}
+
+#[pyfunction]
+pub fn split(
+    py: Python<'_>,
+    shop: PlainShop,
+    options: PlainOptions,
+    subproblem: PlainSubproblem,
+    ratings: &[u8],
+    parts: usize,
+) -> PyResult<Vec<PlainSubproblem>> {
+    let raised = Raised::default();
+    let options = options.convert(&raised)?;
+    let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
+    let pieces = run_or_raise(py, &raised, |_| {
+        solve::split(&Shop::from(shop), &options, (&subproblem, &ratings), parts)
+    })?;
+    Ok(pieces.iter().map(plain_subproblem).collect())
+}

@@ -1,0 +1,119 @@
+//! Parts of a search space that can be searched apart, and how one is split.
+//!
+//! Only the decisions narrow a subproblem. Its clauses follow from them and from the limit, so they
+//! save work, and any of them may be dropped.
+
+use super::FailureDirected;
+use crate::model::Cost;
+use crate::propagate::{Engine, Halt};
+use crate::run::{LocalRun, Ticks};
+use crate::state::{Conflict, Lit, Reason, SignedVar};
+
+/// How many of the best-rated decisions are tried both ways before one is split on.
+const CANDIDATES: usize = 12;
+
+/// The schedules that agree with some decisions. The default is the whole problem.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Subproblem {
+    /// Orders and switches.
+    pub decisions: Vec<Lit>,
+    /// What holds in each of its schedules that is better than the best one known.
+    pub clauses: Vec<Vec<Lit>>,
+}
+
+/// A subproblem in the making.
+struct Leaf {
+    decisions: Vec<Lit>,
+    /// The logarithm of the product of its windows, or `None` if it has nothing left to decide.
+    size: Option<f32>,
+}
+
+impl Subproblem {
+    /// Whether its literals are about this engine's variables, in a range that cannot overflow.
+    pub fn fits(&self, engine: &Engine) -> bool {
+        let lits = self.clauses.iter().flatten().chain(&self.decisions);
+        lits.into_iter().all(|lit| {
+            lit.var.index() < engine.state.signed_var_count()
+                && lit.bound.unsigned_abs() <= 1 + crate::model::MAX_TIME.unsigned_abs()
+        })
+    }
+
+    /// Narrows an engine at its root to this subproblem.
+    pub fn post(&self, engine: &mut Engine) -> Result<(), Conflict> {
+        self.decisions.iter().try_for_each(|&lit| engine.state.set(lit, Reason::Given))?;
+        let mut clauses = self.clauses.iter();
+        clauses.try_for_each(|clause| engine.add_clause(clause.clone(), clause.len() as u32))
+    }
+
+    /// Up to `parts` subproblems that together hold all its schedules within `limit`, and share
+    /// none. `engine` is at the root of the whole problem.
+    pub fn split(
+        &self,
+        mut engine: Engine,
+        ratings: &FailureDirected,
+        limit: Cost,
+        parts: usize,
+    ) -> Vec<Self> {
+        let posted = self.post(&mut engine).and_then(|()| engine.restrict(limit));
+        if posted.is_err() || !settles(&mut engine) {
+            return Vec::new();
+        }
+        let mut leaves = vec![Leaf { decisions: Vec::new(), size: Some(0.0) }];
+        while leaves.len() < parts
+            && let Some(largest) = largest(&leaves)
+        {
+            let Leaf { decisions, .. } = leaves.swap_remove(largest);
+            engine.backtrack(0);
+            if decisions.iter().all(|&lit| stands(&mut engine, lit)) {
+                leaves.extend(children(&mut engine, ratings, decisions));
+            }
+        }
+        leaves.iter().map(|leaf| self.narrowed(&leaf.decisions)).collect()
+    }
+
+    fn narrowed(&self, decisions: &[Lit]) -> Self {
+        let is_open = |clause: &&Vec<Lit>| !clause.iter().any(|lit| decisions.contains(lit));
+        Self {
+            decisions: [&self.decisions, decisions].concat(),
+            clauses: self.clauses.iter().filter(is_open).cloned().collect(),
+        }
+    }
+}
+
+fn largest(leaves: &[Leaf]) -> Option<usize> {
+    let sizes = leaves.iter().enumerate().filter_map(|(index, leaf)| Some((index, leaf.size?)));
+    sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+}
+
+/// The branches that stand of the candidate that leaves least, at the engine's current node.
+fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>) -> Vec<Leaf> {
+    let level = engine.state.level();
+    let mut best: Option<(f32, [(Lit, Option<f32>); 2])> = None;
+    for lit in ratings.best_rated(engine, CANDIDATES) {
+        let branches = [lit, !lit].map(|branch| {
+            let size = stands(engine, branch).then(|| log_size(engine));
+            engine.backtrack(level);
+            (branch, size)
+        });
+        let left = branches.iter().map(|branch| branch.1.unwrap_or(-1e30)).sum();
+        if best.is_none_or(|(least, _)| left < least) {
+            best = Some((left, branches));
+        }
+    }
+    let Some((_, branches)) = best else { return vec![Leaf { decisions, size: None }] };
+    let leaf = |(lit, size)| Leaf { decisions: [&decisions[..], &[lit]].concat(), size };
+    branches.into_iter().filter(|branch| branch.1.is_some()).map(leaf).collect()
+}
+
+fn log_size(engine: &Engine) -> f32 {
+    let starts = engine.problem.tasks().map(SignedVar::start);
+    starts.map(|var| ((engine.state.upper(var) - engine.state.lower(var) + 1) as f32).ln()).sum()
+}
+
+fn stands(engine: &mut Engine, lit: Lit) -> bool {
+    engine.decide(lit).is_ok() && settles(engine)
+}
+
+fn settles(engine: &mut Engine) -> bool {
+    engine.propagate(&mut LocalRun::new(Cost::MAX, Ticks::MAX)) != Err(Halt::Conflict)
+}

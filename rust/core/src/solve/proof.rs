@@ -1,0 +1,164 @@
+//! A proof in parts, for many processes: each searches a [`Subproblem`], and splits a hard one.
+//!
+//! Every call takes the same shop and settings, and the best schedule through the options' inbox.
+
+use super::driver::on_board;
+use super::portfolio::turn_length;
+use super::shares::{Role, Shares};
+use super::{Observer, Options, Outcome, SolveError, StopReason, method};
+use crate::model::{Problem, Shop};
+use crate::propagate::{Counters, Engine, Halt};
+use crate::run::{LocalRun, Run, Ticks};
+use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning, Subproblem};
+
+/// Rises whenever a variable changes its meaning, or a cut or a clause of the root keeps other
+/// schedules: what was closed before is then no longer known to be.
+const PROOF_VERSION: u64 = 1;
+/// How many clauses of each search go with what is left of a subproblem.
+const CLAUSES_KEPT: usize = 2000;
+
+/// How a shop lends itself to a proof in parts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Survey {
+    /// Subproblems mean the same under equal signatures.
+    pub signature: u64,
+    /// The part of the time that is best given to subproblems, and not to improving searches.
+    pub proof_share: f64,
+}
+
+/// The end of the search of a subproblem.
+#[derive(Clone, Debug)]
+pub struct Verdict {
+    /// Its status and its lower bound are those of the whole shop.
+    pub outcome: Outcome,
+    /// Holds every schedule of the subproblem that beats the outcome's. `None` if there is none.
+    pub rest: Option<Subproblem>,
+    /// For the next call.
+    pub ratings: Vec<f32>,
+}
+
+/// Looks at a shop before its proof is shared out.
+pub fn survey(shop: &Shop, options: &Options) -> Result<Survey, SolveError> {
+    let problem = Problem::new(shop)?;
+    refuse_other_methods(options)?;
+    let mut words = vec![PROOF_VERSION, options.settings.symmetry_cut as u64];
+    words.extend([problem.task_count(), problem.switch_count()].map(|count| count as u64));
+    for resource in &problem.resources {
+        words.push(resource.tasks.len() as u64);
+        words.extend(resource.tasks.iter().map(|task| u64::from(task.raw())));
+    }
+    // FNV-1a by words: the standard library's hash may change between releases.
+    let mix = |hash: u64, word: &u64| (hash ^ word).wrapping_mul(0x0100_0000_01B3);
+    let shares = Shares::new(&problem, options.settings.search, 0, 1);
+    Ok(Survey {
+        signature: words.iter().fold(0xCBF2_9CE4_8422_2325, mix) >> 11,
+        proof_share: shares.lasting_proof_share(),
+    })
+}
+
+/// Searches a subproblem on one thread, until it is closed or the solve is over.
+pub fn prove(
+    shop: &Shop,
+    options: &Options,
+    (subproblem, ratings): (&Subproblem, &[f32]),
+    observer: &mut Observer,
+) -> Result<Verdict, SolveError> {
+    let (mut rest, mut ratings) = (Some(subproblem.clone()), ratings.to_vec());
+    let outcome = on_board(shop, options, observer, |problem, _, run| {
+        let mut counters = Counters::default();
+        let engine = engine_for(problem, options, subproblem)?;
+        let posted = engine.and_then(|mut e| subproblem.post(&mut e).ok().map(|()| e));
+        rest = posted.and_then(|engine| {
+            let clauses = search(engine, options, &mut ratings, run, &mut counters)?;
+            Some(Subproblem { decisions: subproblem.decisions.clone(), clauses })
+        });
+        Ok(counters)
+    })?;
+    let rest = rest.filter(|_| outcome.stop_reason != StopReason::Proof);
+    Ok(Verdict { outcome, rest, ratings })
+}
+
+/// Up to `parts` subproblems that together hold each schedule of this one that beats the inbox's.
+pub fn split(
+    shop: &Shop,
+    options: &Options,
+    (subproblem, ratings): (&Subproblem, &[f32]),
+    parts: usize,
+) -> Result<Vec<Subproblem>, SolveError> {
+    let mut pieces = vec![subproblem.clone()];
+    let mut observer = |_| std::ops::ControlFlow::Continue(());
+    on_board(shop, options, &mut observer, |problem, _, run| {
+        pieces = engine_for(problem, options, subproblem)?.map_or_else(Vec::new, |engine| {
+            let ratings = FailureDirected::new(&engine, options.seed).with_ratings(ratings);
+            subproblem.split(engine, &ratings, run.limit(), parts)
+        });
+        Ok(Counters::default())
+    })?;
+    Ok(pieces)
+}
+
+fn refuse_other_methods(options: &Options) -> Result<(), SolveError> {
+    if method::is_custom(&options.settings) {
+        return Err(SolveError::Refused("only the default method splits a proof".into()));
+    }
+    Ok(())
+}
+
+/// The root of the whole problem, or `None` if it has no schedule.
+fn engine_for<'a>(
+    problem: &'a Problem,
+    options: &Options,
+    subproblem: &Subproblem,
+) -> Result<Option<Engine<'a>>, SolveError> {
+    refuse_other_methods(options)?;
+    let settings = &options.settings;
+    if Shares::new(problem, settings.search, 0, 1).lasting_proof_share() == 0.0 {
+        return Err(SolveError::Refused("the model is too large for a proof in parts".into()));
+    }
+    match Engine::new(problem, settings.rules, settings.symmetry_cut) {
+        Ok(engine) if !subproblem.fits(&engine) => {
+            Err(SolveError::Refused("the subproblem is not one of this model".into()))
+        }
+        engine => Ok(engine.ok()),
+    }
+}
+
+/// Runs both exact searches. Unless one closes the subproblem, it returns what they have learnt.
+fn search(
+    engine: Engine,
+    options: &Options,
+    ratings: &mut Vec<f32>,
+    run: &mut dyn Run,
+    counters: &mut Counters,
+) -> Option<Vec<Vec<crate::state::Lit>>> {
+    let mut shares = Shares::new(engine.problem, options.settings.search, 0, 1);
+    [Role::LocalSearch, Role::Ascent].into_iter().for_each(|role| shares.give_up(role));
+    let brancher = FailureDirected::new(&engine, options.seed).with_ratings(ratings);
+    let mut directed = DepthFirst::new(engine.clone(), brancher, FailureDirected::RESTARTS, true);
+    let mut learning = Learning::new(engine, options.seed);
+    let mut result = Ok(());
+    while result.is_ok()
+        && !run.is_over()
+        && let Some(role) = shares.next_turn()
+    {
+        let began = run.spent();
+        result = match role {
+            Role::Learning => learning.search(run, turn_length(began)),
+            _ => directed.search(run, turn_length(began)),
+        };
+        shares.record(role, run.spent() - began, false);
+    }
+    *ratings = directed.splitter().ratings();
+    directed.report(counters);
+    learning.report(counters);
+    if result == Err(Halt::Conflict) {
+        return None;
+    }
+    let mut unlimited = LocalRun::new(run.limit().max(0), Ticks::MAX);
+    let mut clauses = directed.lessons(&mut unlimited, CLAUSES_KEPT).ok()?;
+    clauses.extend(learning.lessons(&mut unlimited, CLAUSES_KEPT).ok()?);
+    clauses.iter_mut().for_each(|clause| clause.sort_unstable());
+    clauses.sort_unstable();
+    clauses.dedup();
+    Some(clauses)
+}
