@@ -141,18 +141,18 @@ def test_the_way_a_schedule_was_saved_does_not_matter(check_file, content):
     ("content", "message"),
     [
         ("", "expected JSON, or a table whose header"),
-        (TABLE.replace("1.5\n", "1,5\n"), "line 2 has more cells than the header"),
-        (TABLE.replace(",3.5", ""), "line 3 has no end"),
-        (TABLE.replace("3.5", "1:30"), "line 3: the end must be a finite number, not '1:30'"),
-        (TABLE.replace("3.5", '"3,500"'), "line 3: the end is 3,500, which may be a decimal or"),
-        (TABLE.replace("end", "start"), "line 1: two columns give the start"),
+        (TABLE.replace("1.5\n", "1,5\n"), "row 2 has more cells than the header"),
+        (TABLE.replace(",3.5", ""), "row 3 has no end"),
+        (TABLE.replace("3.5", "1:30"), "row 3: the end must be a finite number, not '1:30'"),
+        (TABLE.replace("3.5", '"3,500"'), "row 3: the end is 3,500, which may be a decimal or"),
+        (TABLE.replace("end", "start"), "row 1: two columns give the start"),
         ('{"schedule": [\n', "line 2: broken JSON"),
         ('[{"job": 0, "job": 1}]', "has a key twice"),
         ("[" * 100_000, "too deep"),
     ],
     ids=lambda value: repr(value)[:40],
 )
-def test_a_bad_schedule_file_is_refused_with_its_line(check_file, content, message):
+def test_a_bad_schedule_file_is_refused_with_its_place(check_file, content, message):
     with refused("plan", message):
         check_file(content)
 

@@ -17,7 +17,7 @@ def test_results_go_to_standard_output_and_progress_to_standard_error():
     table, summary = done.stdout.split("\n\n")
     assert len(table.splitlines()) == 1 + 16
     assert summary.split()[:4] == ["status", "optimal", "makespan", "193"]
-    assert done.stderr.startswith("tai_4x4_1: 4 jobs, 4 machines, 16 tasks\n")
+    assert done.stderr.startswith("tai_4x4_1: open shop, 4 \N{MULTIPLICATION SIGN} 4, ")
     assert done.stderr.endswith("best 193  bound 193  gap 0.00%\n")
 
 
@@ -85,7 +85,10 @@ def test_output_replaces_the_file_and_leaves_nothing_else(tmp_path):
     assert run_command("solve", "missing.txt", "--output", path).returncode == 2
     assert path.read_text() == "old"
     done = run_command("solve", "tai_4x4_1", "--output", path, "--json")
-    assert path.read_text() == done.stdout
+    saved = json.loads(path.read_text())
+    assert saved.pop("model") == osched.read("tai_4x4_1").to_dict()
+    assert saved.pop("history")
+    assert saved == json.loads(done.stdout)
     assert json.loads(done.stdout)["format_version"] == 1
     assert list(tmp_path.iterdir()) == [path]
 

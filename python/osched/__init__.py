@@ -8,13 +8,14 @@ optimal 6
 
 from osched import _core
 from osched._bound import lower_bound
+from osched._charts import Gantt
 from osched._errors import OschedError
 from osched._files import read
 from osched._handles import Job, Machine, Task
 from osched._heuristics import Heuristic
 from osched._model import Model
 from osched._node import Node
-from osched._result import Progress, Result, Stats, Status
+from osched._result import Progress, Result, Stats, Status, read_result
 from osched._review.check import Violation
 from osched._review.explain import Explanation
 from osched._review.requirements import Requirement
@@ -30,6 +31,7 @@ __version__ = _core.VERSION
 
 __all__ = [
     "Explanation",
+    "Gantt",
     "Heuristic",
     "Job",
     "Machine",
@@ -54,5 +56,6 @@ __all__ = [
     "lower_bound",
     "open_shop",
     "read",
+    "read_result",
     "sadeh_shop",
 ]

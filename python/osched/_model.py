@@ -1,5 +1,6 @@
 """The model that users build and solve."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, Literal, Self, TypeAlias, get_args
@@ -236,9 +237,10 @@ class Model:
         """Lists the rules that a schedule breaks. It is feasible if there are none.
 
         Args:
-            schedule: A `Result`, a `Schedule`, `result.to_dict()`, the path of a JSON or CSV file,
-                or rows with the keys "job", "operation", "machine", "start" and "end". Jobs, tasks
-                and machines are matched by name where they have one, else by number.
+            schedule: A `Result`, a `Schedule`, `result.to_dict()`, or the path of a JSON, CSV or
+                xlsx file; or a data frame or rows with "job", "operation", "machine", "start" and
+                "end". Jobs, tasks and machines are matched by name where they have one, else by
+                number.
         """
         return check(self._data, schedule)
 
@@ -329,6 +331,30 @@ class Model:
             time_limit: Seconds of search, after which the loop raises `TimeoutError`.
         """
         return Query(self._data, rules, makespan).solutions(heuristic, time_limit)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole model as plain data that JSON can hold."""
+        from osched._saved.model import model_to_dict
+
+        return model_to_dict(self._data)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """The reverse of `to_dict`."""
+        from osched._saved.model import model_from_dict
+
+        return cls._of(model_from_dict(data, "the saved model")._data)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a file that `osched.read` gives back.
+
+        A .json file holds any model. A table of operations (.csv or .xlsx) or a benchmark file
+        (.txt or .fjs) holds less, and is refused if it would lose something.
+        """
+        from osched._files.model_files import save_model
+        from osched._files.output import path_of
+
+        save_model(self, path_of(path))
 
     def __copy__(self) -> Self:
         return self._of(self._data.copy())

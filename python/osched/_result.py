@@ -1,8 +1,9 @@
 """What a solve reports, while it runs and at its end."""
 
+import os
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from osched._errors import OschedError
 from osched._handles import Machine, Task
@@ -12,6 +13,14 @@ from osched._schedule import Array, Placement, Schedule
 from osched._time.clock import Reported, jsonable
 from osched._variables import Variable
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from osched._charts import Gantt
+    from osched._model import Model
+
+FORMAT = "osched-result"
 # Rises when a key of `Result.to_dict` goes or changes its meaning.
 FORMAT_VERSION = 1
 
@@ -64,6 +73,7 @@ class Stats:
         work: Deterministic effort, in the unit of `work_limit`.
         stop_reason: "proof", "time_limit", "work_limit", "gap_limit", "stall_limit", "target",
             "callback", "interrupted" (Ctrl-C) or "exhausted" (the method has no more to try).
+            It is "running" in a file that was saved during the search.
         counters: Decisions, failures, restarts and the like, and each rule's calls and prunings.
         history: The state after each better schedule or bound.
     """
@@ -102,6 +112,13 @@ class Result:
     def gap(self) -> float | None:
         """`(objective - lower_bound) / objective`, or `None` without a schedule."""
         return _gap(self.objective, self.lower_bound)
+
+    @property
+    def model(self) -> "Model":
+        """A copy of the model as it was solved."""
+        from osched._model import Model
+
+        return Model._of(self._scaled.data.copy())
 
     @overload
     def __getitem__(self, key: Task) -> Placement: ...
@@ -147,6 +164,20 @@ class Result:
             raise OschedError(f"there is nothing to explain: the status is {self.status.value!r}")
         return explain(self._scaled, time_limit)
 
+    def gantt(
+        self, by: Literal["machine", "job"] = "machine", *, title: str | None = None
+    ) -> "Gantt":
+        """A chart with a row per machine or per job, to save, print or show in a notebook."""
+        from osched._charts import Gantt
+
+        return Gantt(self, by, title=title)
+
+    def plot_progress(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Plots the objective and the lower bound over time, and saves it as PNG, SVG or PDF."""
+        from osched._charts import plot_progress
+
+        return plot_progress(self, path)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data that JSON can hold. The lower bound of an infeasible model is `None`."""
         variables = [] if self.schedule is None else self.schedule._variable_rows()
@@ -154,6 +185,7 @@ class Result:
         bounds = [None if is_infeasible else jsonable(bound) for bound in self.lower_bounds]
         stages = {"objectives": list(map(jsonable, self.objectives)), "lower_bounds": bounds}
         return {
+            "format": FORMAT,
             "format_version": FORMAT_VERSION,
             "status": self.status.value,
             "objective": jsonable(self.objective),
@@ -170,6 +202,17 @@ class Result:
             **({"time_unit": "seconds"} if self._scaled.data.clock.is_real else {}),
             **({"variables": variables} if variables else {}),
         }
+
+    def to_frame(self) -> "DataFrame":
+        """The schedule as a pandas data frame with a row per task."""
+        return self._best().to_frame()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the schedule as .csv or .xlsx, or as .json all that `read_result` gives back."""
+        from osched._files.output import path_of
+        from osched._saved.result import save_result
+
+        save_result(self, path_of(path))
 
     def _best(self) -> Schedule:
         if self.schedule is None:
@@ -188,3 +231,13 @@ class Result:
         if self.stats.stop_reason != "proof":
             facts.append(f"stopped: {self.stats.stop_reason}")
         return f"<Result {self.status}: {', '.join(facts)}>"
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """Loads a JSON file from `Result.save` or `--output`. Its tasks are those of `result.model`.
+
+    The schedule is checked against the model in the file.
+    """
+    from osched._saved.result import load_result
+
+    return load_result(path)

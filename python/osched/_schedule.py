@@ -1,7 +1,8 @@
 """When and where each task runs."""
 
+import os
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 from osched._handles import Machine, Task
 from osched._review.analysis import Analysis
@@ -11,8 +12,10 @@ from osched._variables import Variable
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+    from pandas import DataFrame
 
     from osched import _core
+    from osched._charts import Gantt
 
 Array: TypeAlias = "NDArray[Any]"
 
@@ -31,7 +34,10 @@ class Placement:
 
 
 class Schedule:
-    """A checked schedule. `schedule[task]` is a `Placement`, and `schedule[variable]` a value."""
+    """A checked schedule. `schedule[task]` is a `Placement`, and `schedule[variable]` a value.
+
+    `print(schedule)` shows a table with a row per task.
+    """
 
     def __init__(self, scaled: ScaledShop, found: "_core._Schedule") -> None:
         starts, self._values, placements = found
@@ -92,11 +98,37 @@ class Schedule:
         shares = enumerate(self._analysis().utilisations())
         return {Machine(self._data, machine): share for machine, share in shares}
 
+    def gantt(
+        self, by: Literal["machine", "job"] = "machine", *, title: str | None = None
+    ) -> "Gantt":
+        """A chart with a row per machine or per job, to save, print or show in a notebook."""
+        from osched._charts import Gantt
+
+        return Gantt(self, by, title=title)
+
     def to_list(self) -> list[dict[str, Any]]:
         """A dictionary per task, by job and then by operation, that JSON can hold."""
         if not self._data.clock.is_real:
             return self._rows(self._starts, self._ends)
         return self._rows(list(map(jsonable, self._starts)), list(map(jsonable, self._ends)))
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas data frame with a row per task, and names wherever the model has them."""
+        from osched._files.schedule_table import table_frame
+
+        return table_frame(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes that table to a .csv or .xlsx file."""
+        from osched._files.output import path_of, suffix_of, write_atomically
+        from osched._files.schedule_table import TABLE_SUFFIXES, table_file
+
+        name = path_of(path)
+        write_atomically(name, table_file(self, suffix_of(name, TABLE_SUFFIXES)))
+
+    def _objectives(self) -> tuple[Reported, ...]:
+        shop, costs = self._scaled.plain, self._scaled.costs
+        return tuple(cost.value(cost.of(shop, self._end_steps)) for cost in costs)
 
     def _exact_rows(self) -> list[dict[str, Any]]:
         if self._data.clock.is_real:
@@ -154,6 +186,11 @@ class Schedule:
     def __getstate__(self) -> dict[str, Any]:
         # An array would come back writeable.
         return {**vars(self), "_arrays": {}}
+
+    def __str__(self) -> str:
+        from osched._files.schedule_table import table_text
+
+        return table_text(self)
 
     def __repr__(self) -> str:
         makespan = self._scaled.span(max(self._end_steps, default=0))

@@ -1,14 +1,15 @@
 """The `osched` command. Each subcommand has a module with `add_parser` and `run`."""
 
 import argparse
+import warnings
 from collections.abc import Sequence
 
 from osched import __version__
-from osched._cli import bound, check, solve
+from osched._cli import bound, check, convert, generate, solve
 from osched._cli.console import ExitCode, tell
 from osched._errors import OschedError
 
-_SUBCOMMANDS = (solve, check, bound)
+_SUBCOMMANDS = (solve, check, convert, generate, bound)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,7 +26,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         subcommand.add_parser(subcommands).set_defaults(run=subcommand.run)
     options = parser.parse_args(arguments)
     try:
-        return int(options.run(options))
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell(f"osched: warning: {message}\n")
+            return int(options.run(options))
     except OschedError as error:
         tell(f"osched: error: {error}\n")
         return ExitCode.BAD_INPUT

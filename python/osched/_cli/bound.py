@@ -4,10 +4,12 @@ import argparse
 import json
 
 from osched._cli.console import ExitCode, show, tell
+from osched._cli.files import announce
 from osched._cli.method import add_rule_flags, chosen_rules
-from osched._files import KINDS, read
+from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
 from osched._queries import Query
 from osched._rules import RULE_SETS
+from osched._time.clock import jsonable
 
 
 def add_parser(
@@ -23,8 +25,7 @@ def add_parser(
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("file", metavar="FILE", help="a file, or a Taillard name such as tai_10x10_1 or ta01")
-    add("--kind", choices=KINDS, help="the problem, where the contents fit more than one")
+    add("file", metavar="FILE", help=FILE_HELP)
     add(
         "--level",
         type=int,
@@ -35,18 +36,20 @@ def add_parser(
     add_rule_flags(parser)
     add("--time-limit", type=float, metavar="S", help="print the bound reached after S seconds")
     add("--json", action="store_true", help="print the bound and the stop reason as JSON")
+    add_shop_options(parser)
     return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads, refutes and prints."""
     rules = chosen_rules(options, RULE_SETS["R2"])
-    query = Query(read(options.file, options.kind)._data, rules, None)
+    model = announce(options.file, read_shop(options.file, shop_options(options)))
+    query = Query(model._data, rules, None)
     bound, stop_reason = query.lower_bound(options.level, options.time_limit)
     if stop_reason in ("time_limit", "interrupted"):
         tell(f"stopped short of level {options.level}: {stop_reason}\n")
     if options.json:
-        show(json.dumps({"lower_bound": bound, "stop_reason": stop_reason}) + "\n")
+        show(json.dumps({"lower_bound": jsonable(bound), "stop_reason": stop_reason}) + "\n")
     else:
         show(f"{'infeasible' if bound is None else bound}\n")
     return ExitCode.NO_SCHEDULE if bound is None else ExitCode.SCHEDULE

@@ -4,7 +4,8 @@ import argparse
 import json
 
 from osched._cli.console import ExitCode, show
-from osched._cli.shop import add_shop_arguments, chosen_model
+from osched._cli.files import announce
+from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
 from osched._review.check import Violation
 
 
@@ -19,19 +20,21 @@ def add_parser(
         epilog="example: osched check ta01 ta01.json",
         allow_abbrev=False,
     )
-    add_shop_arguments(parser)
+    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
     parser.add_argument(
         "schedule",
         metavar="SCHEDULE",
-        help="a JSON result, or a CSV file with the columns job, operation, machine, start and end",
+        help="a JSON result, or a table with the columns job, operation, machine, start and end",
     )
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    add_shop_options(parser)
     return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads, checks and prints."""
-    violations = chosen_model(options).check(options.schedule)
+    model = announce(options.file, read_shop(options.file, shop_options(options)))
+    violations = model.check(options.schedule)
     if options.json:
         listed = [_plain(violation) for violation in violations]
         show(json.dumps({"feasible": not violations, "violations": listed}) + "\n")

@@ -31,7 +31,9 @@ def _write(stream: TextIO | None, text: str) -> OSError | None:
     if stream is None:  # closed before the start
         return None
     try:
-        stream.write(text)
+        # A pipe on Windows, or an old locale, cannot take every name.
+        encoding = stream.encoding or "utf-8"
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
         stream.flush()
     except OSError as error:
         # Python flushes again at exit, and would complain then.

@@ -3,6 +3,7 @@
 import sys
 
 from osched._cli.console import tell
+from osched._files.sheets import cell_text
 from osched._result import Progress
 
 
@@ -31,6 +32,7 @@ class ProgressDisplay:
 
 
 def _line(progress: Progress) -> str:
-    best = "-" if progress.objective is None else progress.objective
+    best = "-" if progress.objective is None else cell_text(progress.objective)
     gap = "-" if progress.gap is None else f"{progress.gap:.2%}"
-    return f"{progress.seconds:8.2f} s  best {best}  bound {progress.lower_bound}  gap {gap}"
+    bound = cell_text(progress.lower_bound)
+    return f"{progress.seconds:8.2f} s  best {best}  bound {bound}  gap {gap}"

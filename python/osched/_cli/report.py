@@ -1,26 +1,40 @@
-"""A result as text for people."""
+"""A result as text."""
 
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from osched._files.sheets import cell_text
+from osched._objectives import CRITERIA
 from osched._result import Result, Status
-from osched._schedule import Schedule
-
-_COLUMNS = ("job", "operation", "machine", "start", "end")
 
 
-def schedule_table(schedule: Schedule) -> str:
-    """A row per task, in aligned columns."""
-    rows = [list(_COLUMNS), *([str(row[key]) for key in _COLUMNS] for row in schedule.to_list())]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "".join("  ".join(map(str.rjust, row, widths)) + "\n" for row in rows)
+def result_json(result: Result, more: Mapping[str, Any]) -> str:
+    """`result.to_dict()` and further keys as one line of JSON."""
+    return json.dumps({**result.to_dict(), **more}, allow_nan=False) + "\n"
 
 
-def summary(result: Result, objective: str) -> str:
+def summary(result: Result) -> str:
     """The status, the bounds, the time and the reason for stopping."""
     facts = {
         "status": result.status,
-        objective.replace("_", " "): result.objective,
-        "lower bound": None if result.status is Status.INFEASIBLE else result.lower_bound,
+        _objective_name(result): None if result.objective is None else _stages(result.objectives),
+        "lower bound": None if result.status is Status.INFEASIBLE else _stages(result.lower_bounds),
         "gap": None if result.gap is None else f"{result.gap:.2%}",
         "seconds": f"{result.stats.seconds:.3f}",
         "stop reason": result.stats.stop_reason,
     }
-    return "".join(f"{name:12} {value}\n" for name, value in facts.items() if value is not None)
+    given = {name: value for name, value in facts.items() if value is not None}
+    width = max(12, *map(len, given))
+    return "".join(f"{name:{width}} {value}\n" for name, value in given.items())
+
+
+def _objective_name(result: Result) -> str:
+    first, *others = result._scaled.data.goals
+    weights = {name: getattr(first, name) for name in CRITERIA if getattr(first, name)}
+    is_plain = not others and list(weights.values()) == [1]
+    return next(iter(weights)).replace("_", " ") if is_plain else "objective"
+
+
+def _stages(values: Iterable[object]) -> str:
+    return " then ".join(map(cell_text, values))

@@ -1,22 +1,28 @@
 """`osched solve`."""
 
 import argparse
-import warnings
-from contextlib import closing
+import re
+from contextlib import ExitStack, closing
+from datetime import timedelta
 
+from osched._charts import check_chart_path
 from osched._cli.console import ExitCode, show, tell
+from osched._cli.files import TERMINAL, add_chart_flag, announce, require_distinct, save_chart
+from osched._cli.keeper import Keeper
 from osched._cli.method import add_method_flags, chosen_settings
 from osched._cli.progress import ProgressDisplay
-from osched._cli.report import schedule_table, summary
-from osched._cli.shop import add_shop_arguments, chosen_model
-from osched._files.output import check_output, result_json, write_result
+from osched._cli.report import result_json, summary
+from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
+from osched._errors import OschedError
+from osched._files.output import check_output
 from osched._model import Model
+from osched._objectives import CRITERIA, MAKESPAN
 from osched._result import Progress, Result, Status
 from osched._review.explain import Explanation
+from osched._saved.result import RESULT_SUFFIXES, save_result
 from osched._solve import Solve
 
-# No file that the command reads has due dates.
-_OBJECTIVES = ("makespan", "total_completion")
+_OF_DUE_DATES = CRITERIA[2:]
 _SECONDS_TO_EXPLAIN = 10.0
 
 
@@ -26,21 +32,34 @@ def add_parser(
     """Declares the subcommand and its flags."""
     parser = subcommands.add_parser(
         "solve",
-        help="find the shortest schedule of a shop",
-        description="Finds the shortest schedule. Ctrl-C stops and prints the best one so far.",
-        epilog="example: osched solve ta01 --time-limit 10 --output ta01.json",
+        help="find the best schedule of a shop",
+        description="Finds the best schedule. Ctrl-C stops and prints the best one so far.",
+        epilog="example: osched solve ta01 --time-limit 10 --output plan.csv --gantt plan.html",
         allow_abbrev=False,
     )
-    add_shop_arguments(parser)
     add = parser.add_argument
-    add("--minimize", choices=_OBJECTIVES, default="makespan", help="default: makespan")
+    add("files", nargs="+", metavar="FILE", help=f"{FILE_HELP}; several give a summary table")
+    add(
+        "--minimize",
+        action="append",
+        choices=CRITERIA,
+        metavar="OBJECTIVE",
+        help=f"{', '.join(CRITERIA)}; repeat it for several in order of priority; "
+        "default: that of a saved model, else makespan",
+    )
+
+    group = parser.add_argument_group("output")
+    add = group.add_argument
     add("--json", action="store_true", help="print the result as JSON")
-    add("--output", metavar="FILE", help="save the result to this .json file")
+    add("--output", metavar="FILE", help="keep the best schedule in a .json, .csv or .xlsx file")
+    add("--gantt", metavar="FILE", help="save a chart as .html, .png, .svg or .pdf; - prints it")
+    add_chart_flag(group)
+    add_shop_options(parser)
 
     add = parser.add_argument_group("search").add_argument
     add("--threads", type=int, metavar="N", help="default: the cores available to the process")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
-    add("--start-from", metavar="FILE", help="begin with this schedule, in JSON or CSV")
+    add("--start-from", metavar="FILE", help="begin with this schedule, as --output saves it")
     add_method_flags(parser)
 
     add = parser.add_argument_group("limits (without one, it runs to a proof)").add_argument
@@ -48,38 +67,73 @@ def add_parser(
     add("--work-limit", type=int, metavar="N", help="stop after N units of deterministic work")
     add("--gap-limit", type=float, metavar="G", help="stop at this relative gap, such as 0.01")
     add("--stall-limit", type=float, metavar="S", help="stop S seconds after the last improvement")
-    add("--target", type=float, metavar="T", help="stop at an objective of at most T")
+    add("--target", type=_number_or_hours, metavar="T", help="stop at an objective of at most T")
     return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads, solves, saves and prints."""
-    if options.output is not None:
-        check_output(options.output)
-    model = chosen_model(options)
-    model.minimize(options.minimize)
-    tell(f"{options.file}: {model._size()}\n")
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        result = _solve(model, options)
-    for warning in caught:
-        tell(f"osched: warning: {warning.message}\n")
+    (options.file,) = options.files
+    _check_outputs(options)
+    model = _model(options.file, options)
+    result = _solve(model, options)
     explanation = _explanation(result, options.time_limit)
     try:
-        if options.output is not None:
-            write_result(result, explanation, options.output)
+        _save(result, explanation, options)
     except BaseException:
         # The schedule is not lost with the file.
         show(_report(result, explanation, options, with_table=True))
         raise
-    show(_report(result, explanation, options, with_table=options.output is None))
+    with_table = options.output is None and options.gantt != TERMINAL
+    show(_report(result, explanation, options, with_table=with_table))
     return ExitCode.NO_SCHEDULE if result.schedule is None else ExitCode.SCHEDULE
+
+
+def _number_or_hours(text: str) -> float | timedelta:
+    if parts := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", text):
+        return timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=int(parts[3] or 0))
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor H:MM") from None
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    inputs = [options.file, options.setups, options.downtime]
+    if options.output is not None:
+        check_output(options.output, RESULT_SUFFIXES)
+        require_distinct(options.output, inputs)
+    if options.gantt == TERMINAL and options.json:
+        raise OschedError("--gantt - and --json cannot share standard output")
+    if options.gantt not in (None, TERMINAL):
+        check_chart_path(options.gantt)
+        require_distinct(options.gantt, inputs)
+
+
+def _model(file: str, options: argparse.Namespace) -> Model:
+    model = announce(file, read_shop(file, shop_options(options)))
+    data = model._data
+    for objective in options.minimize or ():
+        if objective in _OF_DUE_DATES and not data.job_dues:
+            raise OschedError(f"{file} has no due dates, which --minimize {objective} needs")
+    if options.minimize:
+        model.minimize(options.minimize)
+    elif data.job_dues and data.goals == MAKESPAN:
+        tell(
+            "osched: note: the makespan ignores due dates; --minimize total_tardiness minds them\n"
+        )
+    return model
 
 
 def _solve(model: Model, options: argparse.Namespace) -> Result:
     settings = chosen_settings(options)
-    with closing(ProgressDisplay()) as display:
+    solve = Solve(model._data, options.start_from)
+    with closing(ProgressDisplay()) as display, ExitStack() as stack:
+        keeper = None if options.output is None else Keeper(options.output)
+        if keeper is not None:
+            stack.callback(keeper.close)
         # Heartbeats carry both bounds, and cost nothing per task as `on_schedule` would.
-        result = Solve(model._data, options.start_from).run(
+        result = solve.run(
             time_limit=options.time_limit,
             threads=options.threads,
             seed=options.seed,
@@ -88,12 +142,32 @@ def _solve(model: Model, options: argparse.Namespace) -> Result:
             gap_limit=options.gap_limit,
             stall_limit=options.stall_limit,
             target=options.target,
-            on_schedule=None,
+            on_schedule=None if keeper is None else lambda best: keeper.offer(lambda: best),
             on_bound=None,
             on_heartbeat=display.update,
         )
         display.update(Progress(result.stats.seconds, result.objective, result.lower_bound))
     return result
+
+
+def _save(result: Result, explanation: Explanation | None, options: argparse.Namespace) -> None:
+    """Only JSON can say that there is no schedule, so any other file then stays as it was."""
+
+    def has_content(path: str) -> bool:
+        if result.schedule is not None or path.lower().endswith(".json"):
+            return True
+        if path != TERMINAL:
+            tell(f"osched: warning: there is no schedule, so {path} is not written\n")
+        return False
+
+    if options.output is not None and has_content(options.output):
+        save_result(result, options.output, _reason(explanation))
+    if options.gantt is not None and has_content(options.gantt):
+        save_chart(result, options.gantt, options)
+
+
+def _reason(explanation: Explanation | None) -> dict[str, object]:
+    return {} if explanation is None else {"explanation": explanation.to_dict()}
 
 
 def _explanation(result: Result, time_limit: float | None) -> Explanation | None:
@@ -112,11 +186,11 @@ def _report(
     with_table: bool,
 ) -> str:
     if options.json:
-        return result_json(result, explanation)
-    facts = summary(result, options.minimize)
+        return result_json(result, _reason(explanation))
+    facts = summary(result)
     if explanation is not None:
         return f"{facts}\n{explanation}\n"
     if result.schedule is None or not with_table:
         return facts
     # The summary comes last, where a long table leaves it on the screen.
-    return f"{schedule_table(result.schedule)}\n{facts}"
+    return f"{result.schedule}\n\n{facts}"

@@ -1,6 +1,5 @@
-"""Writes results so that a file is always either the old one or the whole new one."""
+"""Writes files so that each is always either the old one or the whole new one."""
 
-import json
 import os
 import stat
 from collections.abc import Iterator, Sequence
@@ -8,25 +7,7 @@ from contextlib import contextmanager, suppress
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._result import Result
-from osched._review.explain import Explanation
-
-
-def result_json(result: Result, explanation: Explanation | None) -> str:
-    """`result.to_dict()` as one line of JSON, with the reason why it is infeasible."""
-    reason = {} if explanation is None else {"explanation": explanation.to_dict()}
-    return json.dumps(result.to_dict() | reason, allow_nan=False) + "\n"
-
-
-def check_output(path: str) -> None:
-    """Finds out, before any time is spent on solving, whether `write_result` would work."""
-    suffix_of(path, (".json",))
-    check_writable(path)
-
-
-def write_result(result: Result, explanation: Explanation | None, path: str) -> None:
-    """Replaces the file in one step."""
-    write_atomically(path, result_json(result, explanation))
+from osched._extras import require
 
 
 def path_of(path: object) -> str:
@@ -43,6 +24,13 @@ def suffix_of(path: str, allowed: Sequence[str]) -> str:
             return suffix
     listed = " or ".join(filter(None, [", ".join(allowed[:-1]), allowed[-1]]))
     raise OschedError(f"cannot write {path}: the name must end in {listed}")
+
+
+def check_output(path: str, suffixes: Sequence[str]) -> None:
+    """`check_writable` for a file with one of these suffixes, and the extra that it needs."""
+    if suffix_of(path, suffixes) == ".xlsx":
+        require("openpyxl", "excel")
+    check_writable(path)
 
 
 def check_writable(path: str) -> None:

@@ -15,7 +15,7 @@ from osched._errors import OschedError
 from osched._result import FORMAT_VERSION, Result
 from osched._schedule import Schedule
 from osched._steps import finest_step
-from osched._time.clock import TimeReader
+from osched._time.clock import Clock, TimeReader
 
 AnySchedule: TypeAlias = (
     Result | Schedule | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
@@ -55,7 +55,7 @@ class Matched(NamedTuple):
 def match(data: ShopData, schedule: object) -> Matched:
     """Reads a schedule. Rows that are not well formed raise an error."""
     matcher, matched = _Matcher(data), Matched({}, [], [])
-    for place, row in _placed_rows(schedule):
+    for place, row in _placed_rows(schedule, data.clock):
         task, entry = matcher.task(row, place), matcher.entry(row, place)
         if task is None:
             job, operation = _key(row, *_JOB), _key(row, *_OPERATION)
@@ -65,19 +65,20 @@ def match(data: ShopData, schedule: object) -> Matched:
     return matched
 
 
-def _placed_rows(schedule: object) -> Iterator[PlacedRow]:
+def _placed_rows(schedule: object, clock: Clock) -> Iterator[PlacedRow]:
     source = "the schedule"
-    if isinstance(schedule, str | os.PathLike):
+    if not isinstance(schedule, Result | Schedule | Mapping | list):
         # The readers of files depend on the model, which depends on this module.
-        from osched._files.schedules import is_json, parse_json, table_rows
-        from osched._files.text import read_text
+        from osched._files.schedules import read_schedule_file, table_rows
+        from osched._files.tables.grids import is_frame, read_grids
 
-        source = os.fsdecode(schedule)
-        text = read_text(source)
-        if not is_json(text):
-            yield from table_rows(text, source)
+        grids = read_grids(schedule, what=source) if is_frame(schedule) else []
+        if isinstance(schedule, str | os.PathLike):
+            source = os.fsdecode(schedule)
+            schedule, grids = read_schedule_file(source)
+        if grids:
+            yield from table_rows(grids, clock)
             return
-        schedule = parse_json(text, source)
     for number, row in enumerate(_rows(schedule, source)):
         place = f"{source}, row {number}"
         if not isinstance(row, Mapping):
@@ -102,7 +103,7 @@ def _rows(schedule: object, source: str) -> list[Any]:
         if status in ("infeasible", "unknown"):
             raise OschedError(f"{source} holds no schedule: the status is {status!r}")
         schedule = schedule["schedule"]
-    return items(schedule, source, "a result, its to_dict(), a list of rows or a path")
+    return items(schedule, source, "a result, its to_dict(), a data frame, rows or a path")
 
 
 def _key(row: Mapping[str, Any], number_key: str, name_key: str) -> object:
@@ -181,7 +182,7 @@ class _Names:
         self._exact = {name: index for index, name in names.items()}
         self._loose: dict[str, int] = {}
         for index, name in names.items():
-            self._loose[_loosely(name)] = UNKNOWN if _loosely(name) in self._loose else index
+            self._loose[loosely(name)] = UNKNOWN if loosely(name) in self._loose else index
 
     def find(self, row: Mapping[str, Any], keys: tuple[str, str], place: str) -> int | None:
         """The item's index, `UNKNOWN`, or `None` if the row does not say."""
@@ -192,7 +193,10 @@ class _Names:
             return self._named(name)
         if isinstance(given, str):
             named, whole = self._named(given), given.strip().removesuffix(".0")
-            if named != UNKNOWN or not (whole.isdecimal() and len(whole) < 19):
+            # Beside a column of names, a number is no name.
+            if not (whole.isdecimal() and len(whole) < 19) or (
+                named != UNKNOWN and keys[1] not in row
+            ):
                 return named
             given = int(whole)
         if given is None:
@@ -202,11 +206,9 @@ class _Names:
         return given if given < self._count else UNKNOWN
 
     def _named(self, name: str) -> int:
-        return (
-            self._exact[name] if name in self._exact else self._loose.get(_loosely(name), UNKNOWN)
-        )
+        return self._exact[name] if name in self._exact else self._loose.get(loosely(name), UNKNOWN)
 
 
-def _loosely(name: str) -> str:
+def loosely(name: str) -> str:
     """Without the differences that typing and spreadsheets bring in."""
     return " ".join(normalize("NFKC", name).casefold().split())

@@ -1,5 +1,6 @@
 """Single values in saved JSON: exact numbers, times, time zones and objects."""
 
+import json
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -47,6 +48,18 @@ def saved_start(origin: datetime) -> dict[str, str]:
             'give the start one such as zoneinfo.ZoneInfo("Europe/Berlin")'
         )
     return start
+
+
+def json_text(saved: Mapping[str, Any]) -> str:
+    """A line for each key and for each item of a list, so that people can read and compare it."""
+    encode = json.JSONEncoder(allow_nan=False, ensure_ascii=False).encode
+
+    def entry(key: str, value: object) -> str:
+        if not value or not isinstance(value, list):
+            return f"  {encode(key)}: {encode(value)}"
+        return f"  {encode(key)}: [\n    " + ",\n    ".join(map(encode, value)) + "\n  ]"
+
+    return "{\n" + ",\n".join(entry(*pair) for pair in saved.items()) + "\n}\n"
 
 
 def loaded_number(value: object, what: str) -> Exact:

@@ -1,0 +1,69 @@
+"""`osched convert`."""
+
+import argparse
+import os
+from collections.abc import Mapping
+
+from osched._cli.console import ExitCode
+from osched._cli.files import add_chart_flag, announce, require_distinct, save_chart
+from osched._cli.shop import FILE_HELP, ShopOptions, add_shop_options, read_shop, shop_options
+from osched._errors import OschedError
+from osched._files.json_text import parse_json
+from osched._files.model_files import MODEL_SUFFIXES
+from osched._files.output import check_output, suffix_of
+from osched._files.text import read_text
+from osched._result import FORMAT, Result
+from osched._saved.result import RESULT_SUFFIXES, result_from_dict
+
+_CHART_SUFFIXES = (".html", ".png", ".svg", ".pdf")
+
+
+def add_parser(
+    subcommands: "argparse._SubParsersAction[argparse.ArgumentParser]",
+) -> argparse.ArgumentParser:
+    """Declares the subcommand and its flags."""
+    parser = subcommands.add_parser(
+        "convert",
+        help="write a shop or a saved result in another format",
+        description="Writes a shop as JSON, as a table of operations or as a benchmark file, and "
+        "refuses a format that cannot hold it. Turns a result from solve --output into a table "
+        "or a chart.",
+        epilog="example: osched convert ta01 ta01.csv",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("file", metavar="FILE", help=f"{FILE_HELP}; or a result in a .json file")
+    add(
+        "output",
+        metavar="OUTPUT",
+        help=f"for a shop {' '.join(MODEL_SUFFIXES)}; "
+        f"for a result {' '.join(RESULT_SUFFIXES + _CHART_SUFFIXES)}",
+    )
+    add_chart_flag(parser)
+    add_shop_options(parser)
+    return parser
+
+
+def run(options: argparse.Namespace) -> ExitCode:
+    """Reads and writes."""
+    shop, output = shop_options(options), options.output
+    require_distinct(output, [options.file, options.setups, options.downtime])
+    result = _saved_result(options.file)
+    if result is None:
+        check_output(output, MODEL_SUFFIXES)
+        announce(options.file, read_shop(options.file, shop)).save(output)
+    elif shop != ShopOptions():
+        raise OschedError(f"{options.file} is a result, to which the flags of a shop do not apply")
+    elif suffix_of(output, RESULT_SUFFIXES + _CHART_SUFFIXES) in _CHART_SUFFIXES:
+        save_chart(result, output, options)
+    else:
+        result.save(output)
+    return ExitCode.SCHEDULE
+
+
+def _saved_result(path: str) -> Result | None:
+    if not (path.lower().endswith(".json") and os.path.isfile(path)):
+        return None
+    saved = parse_json(read_text(path), path)
+    is_result = isinstance(saved, Mapping) and saved.get("format") == FORMAT
+    return result_from_dict(saved, path) if is_result else None
