@@ -3,8 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from time import perf_counter
-from typing import TypeAlias
+from typing import TypeAlias, TypedDict
 
 from osched import _core
 from osched._checks import is_flag, limit, shown, whole_number
@@ -18,11 +20,41 @@ from osched._schedule import Schedule
 from osched._settings import settings_of
 
 Callback: TypeAlias = Callable[[Progress], object]
+LazyCallback: TypeAlias = Callable[[Callable[[], Progress]], None]
+# `_core.solve`, or what stands in for it.
+Solver: TypeAlias = "Callable[[_core._Shop, _core._Options, _core._Callbacks], _core._Outcome]"
 
 MOST_THREADS = 1024
 _LARGEST_COUNT = 2**64 - 1
 # After these, no further objective is taken up.
 _USER_STOPS = ("interrupted", "callback")
+
+
+class Numbers(TypedDict):
+    """The options that mean the same for every model."""
+
+    threads: int | None
+    seed: int
+    time_limit: float | None
+    work_limit: int | None
+    gap_limit: float | None
+    stall_limit: float | None
+
+
+class Ending(TypedDict):
+    """A result without its model, as plain data in steps. The checkpoints of batches store it."""
+
+    status: str
+    stop_reason: str
+    schedule: "_core._Schedule | None"
+    # By objective.
+    costs: list[int | None]
+    bounds: list[int]
+    seconds: float
+    work: int
+    counters: dict[str, int]
+    # Seconds, cost, bound and objective.
+    history: list[tuple[float, int | None, int, int]]
 
 
 class Solve:
@@ -33,11 +65,13 @@ class Solve:
         data = data.copy()
         self._start = None if start_from is None else Start(data, start_from)
         self._scaled = ScaledShop(data) if self._start is None else self._start.scaled_shop()
+        self._solver: Solver = _core.solve
+        self._found: _core._Schedule | None = None
         self._best: Schedule | None = None
         self._bounds = [0] * len(self._scaled.costs)
         self._work = 0
         self._counters: Counter[str] = Counter()
-        self._history: list[Progress] = []
+        self._history: list[tuple[float, int | None, int, int]] = []
         # Which objective the extension is at, and the seconds that passed before it began.
         self._stage, self._offset = 0, 0.0
 
@@ -55,36 +89,54 @@ class Solve:
         on_schedule: Callback | None,
         on_bound: Callback | None,
         on_heartbeat: Callback | None = None,
+        on_found: LazyCallback | None = None,
+        cluster: object = None,
+        checkpoint: object = None,
     ) -> Result:
-        """Takes the arguments of `Model.solve`. `on_heartbeat` is called ten times a second."""
+        """Takes the arguments of `Model.solve`. `on_heartbeat` is called ten times a second.
+
+        `on_found` is `on_schedule` for those who seldom look: it gets a function for the progress.
+        """
         scaled, settings = self._scaled, settings_of(method)
         own = settings.branching if isinstance(settings.branching, Heuristic) else Heuristic()
         options: _core._Options = {
             "settings": settings,
             "heuristic": Steering(own, scaled.data, scaled.step, scaled.plain["durations"]).plain(),
-            "threads": _optional_count(threads, "threads", 1, MOST_THREADS),
-            "seed": whole_number(seed, "seed", 0, _LARGEST_COUNT),
-            "time_limit": limit(time_limit, "time_limit"),
-            "work_limit": _optional_count(work_limit, "work_limit", 0, _LARGEST_COUNT),
-            "gap_limit": limit(gap_limit, "gap_limit"),
-            "stall_limit": limit(stall_limit, "stall_limit"),
+            **checked_numbers(threads, seed, time_limit, work_limit, gap_limit, stall_limit),
             "target": None if target is None else scaled.costs[0].at_most(target, "target"),
             "start": [] if self._start is None else self._start.hints(scaled),
+            "inbox": None,
         }
         callbacks: _core._Callbacks = {
-            "on_schedule": self._relay(on_schedule, "on_schedule"),
+            "on_schedule": self._relay(on_schedule, "on_schedule", on_found),
             "on_bound": self._relay(on_bound, "on_bound"),
             "on_heartbeat": self._relay(on_heartbeat, "on_heartbeat"),
         }
-        status, stop_reason = self._first_objective(options, callbacks)
-        if status is Status.INFEASIBLE and scaled.is_cut:
-            raise scaled.cut_error()
-        if self._start is not None:
-            counters = self._counters
-            self._start.warn(was_used=counters["start.repaired"] + counters["start.kept"] > 0)
-        if self._best is not None and len(scaled.costs) > 1:
-            status, stop_reason = self._later_objectives(options, callbacks, stop_reason)
-        return self._result(status, stop_reason)
+        with self._solver_for(options, cluster, checkpoint) as self._solver:
+            status, stop_reason = self._first_objective(options, callbacks)
+            if status is Status.INFEASIBLE and scaled.is_cut:
+                raise scaled.cut_error()
+            if self._start is not None:
+                counters = self._counters
+                self._start.warn(was_used=counters["start.repaired"] + counters["start.kept"] > 0)
+            if self._best is not None and len(scaled.costs) > 1:
+                status, stop_reason = self._later_objectives(options, callbacks, stop_reason)
+        self.ending = self._ending(status, stop_reason)
+        return self._result(self.ending, self._best)
+
+    def result_of(self, ending: Ending) -> Result:
+        """The result of a run on the same model elsewhere, or earlier."""
+        found = ending["schedule"]
+        return self._result(ending, None if found is None else Schedule(self._scaled, found))
+
+    def _solver_for(
+        self, options: "_core._Options", cluster: object, checkpoint: object
+    ) -> AbstractContextManager[Solver]:
+        if cluster is None and checkpoint is None:
+            return nullcontext(_core.solve)
+        from osched._cluster.shared import shared_solver
+
+        return shared_solver(self._scaled, options, cluster, checkpoint)
 
     def _first_objective(
         self, options: "_core._Options", callbacks: "_core._Callbacks"
@@ -132,15 +184,15 @@ class Solve:
         if options["work_limit"] is not None:
             options["work_limit"] = max(options["work_limit"] - self._work, 0) // sharers
         with scaled.refusals():
-            outcome = _core.solve(shop, options, callbacks)
+            outcome = self._solver(shop, options, callbacks)
         if outcome["schedule"] is not None:
-            self._best = Schedule(scaled, outcome["schedule"])
+            self._found, self._best = outcome["schedule"], Schedule(scaled, outcome["schedule"])
         self._bounds[stage] = max(self._bounds[stage], outcome["progress"][2])
         self._work += outcome["work"]
         for name, count in outcome["counters"]:
             if not (has_own_start and name.startswith("start.")):
                 self._counters[name] += count
-        self._history += map(self._progress, outcome["history"])
+        self._history += [(self._offset + at, a, b, stage) for at, a, b in outcome["history"]]
         self._last = outcome["progress"]
         return Status(outcome["status"]), outcome["stop_reason"]
 
@@ -150,41 +202,85 @@ class Solve:
         shop, ends = self._scaled.plain, self._best._end_steps
         return [cost.of(shop, ends) for cost in self._scaled.costs[:count]]
 
-    def _relay(self, callback: Callback | None, what: str) -> "_core._Callback | None":
-        if callback is None:
+    def _relay(
+        self, callback: Callback | None, what: str, lazy: LazyCallback | None = None
+    ) -> "_core._Callback | None":
+        if callback is None and lazy is None:
             return None
-        if not callable(callback):
+        if callback is not None and not callable(callback):
             raise OschedError(f"{what} must be a function, not {shown(callback)}")
-        return lambda progress, best: _is_true(callback(self._progress(progress, best)))
+
+        def relay(progress: "_core._Progress", best: "_core._Schedule | None") -> bool:
+            seconds, cost, bound = progress
+            state = partial(self._progress, self._offset + seconds, cost, bound, self._stage, best)
+            if lazy is not None:
+                lazy(state)
+            return callback is not None and _is_true(callback(state()))
+
+        return relay
 
     def _progress(
-        self, progress: "_core._Progress", best: "_core._Schedule | None" = None
+        self,
+        seconds: float,
+        cost: int | None,
+        bound: int,
+        stage: int,
+        best: "_core._Schedule | None" = None,
     ) -> Progress:
-        seconds, objective, lower_bound = progress
-        value = self._scaled.costs[self._stage].value
+        value = self._scaled.costs[stage].value
+        schedule = None if best is None else Schedule(self._scaled, best)
         return Progress(
-            self._offset + seconds,
-            None if objective is None else value(objective),
-            value(lower_bound),
-            None if best is None else Schedule(self._scaled, best),
-            self._stage,
+            seconds, None if cost is None else value(cost), value(bound), schedule, stage
         )
 
-    def _result(self, status: Status, stop_reason: str) -> Result:
-        costs, (seconds, last_cost, _) = self._scaled.costs, self._last
-        is_single = len(costs) == 1 or self._best is None
-        counts = [last_cost] * len(costs) if is_single else self._costs(len(costs))
+    def _ending(self, status: Status, stop_reason: str) -> Ending:
+        stages, (seconds, last_cost, _) = len(self._scaled.costs), self._last
+        is_single = stages == 1 or self._best is None
+        return {
+            "status": status.value,
+            "stop_reason": stop_reason,
+            "schedule": self._found,
+            "costs": [last_cost] * stages if is_single else [*self._costs(stages)],
+            "bounds": self._bounds,
+            "seconds": self._offset + seconds,
+            "work": self._work,
+            "counters": dict(self._counters),
+            "history": self._history,
+        }
+
+    def _result(self, ending: Ending, best: Schedule | None) -> Result:
+        costs, status = self._scaled.costs, Status(ending["status"])
         values = tuple(
             None if count is None else cost.value(count)
-            for cost, count in zip(costs, counts, strict=True)
+            for cost, count in zip(costs, ending["costs"], strict=True)
         )
         bounds = tuple(
             math.inf if status is Status.INFEASIBLE else cost.value(bound)
-            for cost, bound in zip(costs, self._bounds, strict=True)
+            for cost, bound in zip(costs, ending["bounds"], strict=True)
         )
-        counters, history = dict(self._counters), tuple(self._history)
-        stats = Stats(self._offset + seconds, self._work, stop_reason, counters, history)
-        return Result(status, values[0], bounds[0], self._best, stats, values, bounds, self._scaled)
+        history = tuple(self._progress(*entry) for entry in ending["history"])
+        counters = dict(ending["counters"])
+        stats = Stats(ending["seconds"], ending["work"], ending["stop_reason"], counters, history)
+        return Result(status, values[0], bounds[0], best, stats, values, bounds, self._scaled)
+
+
+def checked_numbers(
+    threads: object,
+    seed: object,
+    time_limit: object,
+    work_limit: object,
+    gap_limit: object,
+    stall_limit: object,
+) -> Numbers:
+    """These arguments of `Model.solve` as the extension takes them."""
+    return {
+        "threads": _optional_count(threads, "threads", 1, MOST_THREADS),
+        "seed": whole_number(seed, "seed", 0, _LARGEST_COUNT),
+        "time_limit": limit(time_limit, "time_limit"),
+        "work_limit": _optional_count(work_limit, "work_limit", 0, _LARGEST_COUNT),
+        "gap_limit": limit(gap_limit, "gap_limit"),
+        "stall_limit": limit(stall_limit, "stall_limit"),
+    }
 
 
 def _optional_count(value: object, what: str, least: int, most: int) -> int | None:

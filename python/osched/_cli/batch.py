@@ -1,0 +1,117 @@
+"""`osched solve` on several files."""
+
+import argparse
+import json
+import os
+from collections import Counter
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
+
+from osched._cli.console import ExitCode, show, tell
+from osched._cli.method import chosen_settings
+from osched._cluster.batch import Batch, Solved
+from osched._errors import OschedError
+from osched._files.output import check_writable, write_atomically
+from osched._files.sheets import csv_text
+from osched._model import Model
+from osched._result import Status
+from osched._solve import checked_numbers
+from osched._text import aligned, printable
+from osched._time.clock import jsonable
+
+_COLUMNS = ("file", "status", "objective", "lower_bound", "gap", "seconds", "stop_reason", "error")
+_FOR_ONE_FILE = ("gantt", "start_from")
+
+
+def run(
+    options: argparse.Namespace, files: list[str], model_of: Callable[[str], Model]
+) -> ExitCode:
+    """Solves them all, then prints and saves a row for each, in the order given."""
+    _check(options, files)
+    limits = options.time_limit, options.work_limit, options.gap_limit, options.stall_limit
+    numbers = checked_numbers(options.threads, options.seed, *limits)
+    batch = Batch([numbers], chosen_settings(options), options.target, options.checkpoint)
+    rows: list[dict[str, Any]] = [{"file": file, "status": "unfinished"} for file in files]
+    codes = [ExitCode.NO_SCHEDULE] * len(files)
+    try:
+        solves = batch.run(enumerate(files), len(files), model_of, options.cluster, progress=True)
+        with closing(solves):
+            for solved in solves:
+                rows[solved.key] |= _facts(solved)
+                codes[solved.key] = _code(solved)
+                _announce(solved, rows[solved.key], as_json=options.json)
+    except KeyboardInterrupt:
+        if options.checkpoint is None:
+            tell("osched: interrupted; with --checkpoint FILE, a batch can be resumed\n")
+        else:
+            tell("osched: interrupted; the same command resumes the batch\n")
+    finally:
+        # What has finished is not lost with the cluster.
+        if any(row["status"] != "unfinished" for row in rows):
+            _report(rows, options)
+    return max(codes)
+
+
+def _check(options: argparse.Namespace, files: list[str]) -> None:
+    for name in _FOR_ONE_FILE:
+        if getattr(options, name) is not None:
+            raise OschedError(f"--{name.replace('_', '-')} takes one file, not {len(files)}")
+    if files.count("-") > 1:
+        raise OschedError("standard input can be read only once")
+    if options.output is not None:
+        if not options.output.lower().endswith(".csv"):
+            raise OschedError(
+                f"cannot write {options.output}: the summary of several files is a .csv file"
+            )
+        check_writable(options.output)
+        others = filter(None, [*files, options.checkpoint, options.setups, options.downtime])
+        if os.path.realpath(options.output) in map(os.path.realpath, others):
+            raise OschedError(f"cannot write {options.output}: the command also reads it")
+
+
+def _facts(solved: Solved) -> dict[str, Any]:
+    if (result := solved.result) is None:
+        is_ours = isinstance(solved.error, OschedError)
+        cause = "" if is_ours else f"internal error: {type(solved.error).__name__}: "
+        return {"status": "error", "error": f"{cause}{solved.error}"}
+    return {
+        "status": result.status.value,
+        "objective": result.objective,
+        "lower_bound": None if result.status is Status.INFEASIBLE else result.lower_bound,
+        "gap": result.gap,
+        "seconds": round(result.stats.seconds, 3),
+        "stop_reason": result.stats.stop_reason,
+    }
+
+
+def _code(solved: Solved) -> ExitCode:
+    if solved.result is not None:
+        return ExitCode.NO_SCHEDULE if solved.result.schedule is None else ExitCode.SCHEDULE
+    return ExitCode.BAD_INPUT if isinstance(solved.error, OschedError) else ExitCode.INTERNAL_ERROR
+
+
+def _announce(solved: Solved, row: dict[str, Any], *, as_json: bool) -> None:
+    if solved.result is None:
+        place = "" if row["file"] in row["error"] else f"{row['file']}: "
+        tell(f"osched: error: {printable(place + row['error'])}\n")
+    if as_json:
+        content = row if solved.result is None else {"file": row["file"], **solved.result.to_dict()}
+        show(json.dumps(content, allow_nan=False) + "\n")
+
+
+def _report(rows: list[dict[str, Any]], options: argparse.Namespace) -> None:
+    if not options.json:
+        columns = _COLUMNS[:-1]
+        table = [[name.replace("_", " ") for name in columns]]
+        table += [[_cell(name, row.get(name)) for name in columns] for row in rows]
+        counts = sorted(Counter(row["status"] for row in rows).items())
+        totals = ", ".join(f"{count} {status}" for status, count in counts)
+        show(f"{aligned(table, left=(0, 1, 6))}\n\n{len(rows)} files: {totals}\n")
+    if options.output is not None:
+        cells = [[jsonable(row.get(name)) for name in _COLUMNS] for row in rows]
+        write_atomically(options.output, csv_text(_COLUMNS, cells))
+
+
+def _cell(column: str, value: object) -> str:
+    return "-" if value is None else format(value, {"gap": ".2%", "seconds": ".3f"}.get(column, ""))

@@ -1,0 +1,231 @@
+"""Tasks on a Dask cluster. Every exchange with it is a coroutine on the client's own loop."""
+
+import asyncio
+import logging
+import pickle
+import pkgutil
+import signal
+from collections.abc import Callable, Collection, Coroutine
+from concurrent.futures import Future
+from contextlib import ExitStack, suppress
+from typing import Any
+from uuid import uuid4
+
+from osched import _core
+from osched._checks import shown
+from osched._cluster.workers import (
+    Answered,
+    Event,
+    Finished,
+    Line,
+    LostTaskError,
+    Rang,
+    Task,
+    Workers,
+)
+from osched._errors import OschedError
+from osched._extras import require
+
+_SECONDS_TO_CONNECT = 5
+# A scheduler that is merely busy must not end a proof of hours.
+_SECONDS_TO_ANSWER = 60
+_SECONDS_BETWEEN_COUNTS = 0.5
+_LOOPBACK = "127.0.0.1"
+
+
+class DaskWorkers(Workers):
+    """The workers of a cluster, all of which have this version of osched."""
+
+    def __init__(self, cluster: object, local_size: int) -> None:
+        super().__init__()
+        self._dask = require("distributed", "cluster")
+        self._pickled = require("cloudpickle", "cluster").dumps
+        self._topic = f"osched-{uuid4().hex}"
+        self._checked: set[str] = set()
+        self._coroutines: set[Future[None]] = set()
+        with ExitStack() as stack:
+            self._client = client = self._connect(cluster, local_size, stack)
+            self._name = f"the Dask scheduler at {client.scheduler.address}"
+            self._loop = client.loop.asyncio_loop
+            asyncio.run_coroutine_threadsafe(self._count(_SECONDS_TO_CONNECT), self._loop).result()
+            client.subscribe_topic(self._topic, lambda event: self._events.put(Rang(*event[1])))
+            self._owned = stack.pop_all()
+        self._watcher = self._start(self._watch())
+
+    def submit(self, ticket: int, task: Task, argument: object) -> None:
+        self._require_running()
+        # Dask would walk through the lists of a shop, item by item.
+        call = self._pickled((task, argument))
+        future = self._client.submit(
+            _run, _core.VERSION, self._topic, ticket, call, key=f"{self._topic}-{ticket}"
+        )
+        self._start(self._collect(ticket, future))
+
+    def visit(self, workers: Collection[str], function: Callable[[Any], Any], note: object) -> None:
+        if workers:
+            self._start(self._visit(list(workers), function, note))
+
+    def cancel(self) -> None:
+        for coroutine in self._coroutines - {self._watcher}:
+            coroutine.cancel()
+
+    def close(self) -> None:
+        with self._owned:
+            self._watcher.cancel()
+            self.cancel()
+            if self._client.status == "running":
+                self._client.unsubscribe_topic(self._topic)
+
+    def next_event(self, seconds: float) -> Event | None:
+        event = super().next_event(seconds)
+        if event is None:
+            # A client that is closed takes its loop, and so the coroutines, with it.
+            self._require_running()
+        return event
+
+    def _connect(self, cluster: Any, local_size: int, owned: ExitStack) -> Any:
+        if isinstance(cluster, self._dask.Client):
+            if cluster.asynchronous:
+                raise OschedError("the Dask client must not be an asynchronous one")
+            if cluster.status != "running":
+                raise OschedError(f"the Dask client is {cluster.status}, not running")
+            return cluster
+        is_local = cluster == "local"
+        if is_local:
+            cluster = owned.enter_context(self._local_cluster(local_size))
+        address = getattr(cluster, "scheduler_address", cluster)
+        if not isinstance(address, str) or not address:
+            raise OschedError(
+                "cluster must be a Dask client or cluster, a scheduler's address or 'local', "
+                f"not {shown(cluster)}"
+            )
+        try:
+            client = self._dask.Client(cluster, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise OschedError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        owned.callback(client.close)
+        if is_local:
+            client.run(_ignore_ctrl_c)
+        return client
+
+    def _local_cluster(self, size: int) -> Any:
+        return self._dask.LocalCluster(
+            host=_LOOPBACK,
+            n_workers=size,
+            threads_per_worker=1,
+            memory_limit=None,
+            # Dask's status pages listen even without a dashboard, by default on a fixed port.
+            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+            silence_logs=logging.CRITICAL,
+        )
+
+    def _start(self, coroutine: Coroutine[Any, Any, None]) -> Future[None]:
+        def ended(future: Future[None]) -> None:
+            self._coroutines.discard(future)
+            if not future.cancelled() and isinstance(error := future.exception(), Exception):
+                is_lost = isinstance(error, OSError) or self._client.status != "running"
+                self._events.put(self._lost() if is_lost else error)
+
+        future = asyncio.run_coroutine_threadsafe(coroutine, self._loop)
+        self._coroutines.add(future)
+        future.add_done_callback(ended)
+        return future
+
+    def _require_running(self) -> None:
+        if self._client.status != "running":
+            raise self._lost()
+
+    def _lost(self) -> OschedError:
+        return OschedError(f"lost the connection to {self._name}")
+
+    async def _watch(self) -> None:
+        while True:
+            await asyncio.sleep(_SECONDS_BETWEEN_COUNTS)
+            await self._count(_SECONDS_TO_ANSWER)
+
+    async def _count(self, seconds: float) -> None:
+        """Updates the slots, and checks the workers that are new."""
+        try:
+            threads = await asyncio.wait_for(self._client.nthreads(), seconds)
+        except OSError:
+            raise OschedError(f"{self._name} does not answer") from None
+        if new := [worker for worker in threads if worker not in self._checked]:
+            # A function that a worker has whether or not it has osched.
+            versions = await self._client.run(
+                pkgutil.resolve_name, "osched:__version__", workers=new, on_error="return"
+            )
+            for worker, version in versions.items():
+                if not isinstance(version, OSError):
+                    _require_version(worker, version, _core.VERSION)
+                    self._checked.add(worker)
+        self.slots = sum(count for worker, count in threads.items() if worker in self._checked)
+
+    async def _collect(self, ticket: int, future: Any) -> None:
+        try:
+            value, error = pickle.loads(await future)
+        except self._dask.KilledWorker:
+            value, error = (
+                None,
+                LostTaskError("the workers that ran it died, perhaps for lack of memory"),
+            )
+        except Exception:
+            # A worker that joined just now may be the cause, and then this says so.
+            await self._count(_SECONDS_TO_ANSWER)
+            raise
+        finally:
+            # Also when this is cancelled, which is how the task learns of that.
+            future.release()
+        self._events.put(Finished(ticket, value, error))
+
+    async def _visit(
+        self, workers: list[str], function: Callable[[Any], Any], note: object
+    ) -> None:
+        answers = await self._client.run(
+            _call, pickle.dumps((function, note)), workers=workers, on_error="return"
+        )
+        for answer in answers.values():
+            # The tasks of a worker that is gone run again, and ring again.
+            with suppress(OSError):
+                if isinstance(answer, Exception):
+                    raise answer
+                if (value := pickle.loads(answer)) is not None:
+                    self._events.put(Answered(value))
+
+
+def _require_version(worker: str, found: object, wanted: str) -> None:
+    if found != wanted:
+        has = f"has osched {found}" if isinstance(found, str) else f"cannot import osched ({found})"
+        raise OschedError(
+            f"the worker at {worker} {has}, and this machine has osched {wanted}. "
+            f'Install the same everywhere: pip install "osched[cluster]=={wanted}"'
+        )
+
+
+def _ignore_ctrl_c() -> None:
+    """A terminal sends it to local workers too, which have yet to hand in their work."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _run(version: str, topic: str, ticket: int, call: bytes) -> bytes:
+    """A task on its worker. Other releases must find this name and these arguments."""
+    worker = require("distributed", "cluster").get_worker()
+    _require_version(worker.address, pkgutil.resolve_name("osched:__version__"), version)
+    key = worker.get_current_task()
+
+    def is_cancelled() -> bool:
+        # Dask cannot stop a thread. It marks a task that no client wants, as when one is killed.
+        state = worker.state.tasks.get(key)
+        return state is None or state.state == "cancelled" or worker.status.name.startswith("clos")
+
+    line = Line(lambda note: worker.log_event(topic, (ticket, worker.address, note)), is_cancelled)
+    try:
+        task, argument = pickle.loads(call)
+        answer = task(argument, line), None
+    except Exception as error:
+        return pickle.dumps((None, error))
+    return pickle.dumps(answer)
+
+
+def _call(call: bytes) -> bytes:
+    function, note = pickle.loads(call)
+    return pickle.dumps(function(note))

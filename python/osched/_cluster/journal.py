@@ -1,0 +1,38 @@
+"""The checkpoint of a batch: a line for each finished solve, added as it finishes."""
+
+import os
+
+from osched._cluster import records
+from osched._errors import OschedError
+from osched._files.output import write_atomically
+from osched._solve import Ending
+
+
+class Journal:
+    """The endings of earlier runs, by a digest of their model and their options."""
+
+    def __init__(self, path: object) -> None:
+        self._path = records.checked_path(path)
+        lines = records.lines_of(self._path, records.BATCH)
+        # Only a run that was killed while it wrote leaves half a line.
+        whole = [line for line in lines or () if line.endswith(b"\n")]
+        self._endings: dict[str, Ending] = {}
+        for number, line in enumerate(whole, 2):
+            record = records.unsealed(line, self._path, number)
+            self._endings[record["solve"]] = record["ending"]
+        if whole != lines:
+            write_atomically(self._path, b"".join([records.heading(records.BATCH), *whole]))
+
+    def find(self, solve: str) -> Ending | None:
+        """How this solve ended in an earlier run."""
+        return self._endings.get(solve)
+
+    def add(self, solve: str, ending: Ending) -> None:
+        """Returns once the line is on the disk."""
+        try:
+            with open(self._path, "ab") as file:
+                file.write(records.sealed({"solve": solve, "ending": ending}))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise OschedError(f"cannot write {self._path}: {error.strerror}") from error

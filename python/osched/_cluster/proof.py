@@ -1,0 +1,116 @@
+"""What a search has established, and its checkpoint.
+
+Every schedule that beats the best lies in an open subproblem. That holds between any two
+statements that change these objects, so they may be saved wherever Ctrl-C strikes.
+"""
+
+from collections.abc import Iterable
+from itertools import count
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from osched._cluster import records
+from osched._errors import OschedError
+from osched._files.output import write_atomically
+from osched._saved.model import model_to_dict
+from osched._scale.shop import ScaledShop
+from osched._schedule import Schedule
+
+if TYPE_CHECKING:
+    from osched import _core
+
+WHOLE: "_core._Subproblem" = ([], [])
+
+
+class Best(NamedTuple):
+    """A schedule, and its cost by the objective in hand."""
+
+    cost: int
+    schedule: "_core._Schedule"
+
+
+class Proof:
+    """The state of one objective, among the schedules that keep the caps on the earlier ones."""
+
+    def __init__(
+        self,
+        caps: list[int],
+        signature: int,
+        bound: int,
+        subproblems: "Iterable[_core._Subproblem]",
+    ) -> None:
+        self.caps, self.signature, self.bound = caps, signature, bound
+        self._numbers = count()
+        # Those that are being searched are here too.
+        self.open = {next(self._numbers): subproblem for subproblem in subproblems}
+
+    def replace(self, number: int, parts: "Iterable[_core._Subproblem]") -> list[int]:
+        """Puts in a subproblem's place those that cover it, and returns their numbers."""
+        added = {next(self._numbers): part for part in parts}
+        self.open.update(added)
+        del self.open[number]
+        return list(added)
+
+
+class Findings:
+    """The best schedule, and a proof for each objective that has been taken up."""
+
+    def __init__(self, scaled: ScaledShop, checkpoint: object) -> None:
+        self._scaled = scaled
+        self.best: Best | None = None
+        self._proofs: dict[int, Proof] = {}
+        self.path = None if checkpoint is None else records.checked_path(checkpoint)
+        if self.path is not None:
+            self._model = records.digest(model_to_dict(scaled.data, attachments=False))
+            if (lines := records.lines_of(self.path, records.SOLVE)) is not None:
+                self._load(self.path, lines)
+
+    def take_up(self, shop: "_core._Shop", signature: int) -> Proof:
+        """The proof for the shop's objective, by which `best` is costed from now on."""
+        caps = [cap for _, cap in shop["caps"]]
+        if self.best is not None:
+            ends = Schedule(self._scaled, self.best.schedule)._end_steps
+            self.best = self.best._replace(cost=self._scaled.costs[len(caps)].of(shop, ends))
+        proof = self._proofs.get(len(caps))
+        if proof is None or proof.caps != caps:
+            proof = Proof(caps, signature, 0, [WHOLE])
+        elif proof.signature != signature:
+            # Another release or method numbers its decisions in another way.
+            proof = Proof(caps, signature, proof.bound, [WHOLE])
+        self._proofs[len(caps)] = proof
+        return proof
+
+    def save(self) -> None:
+        """Replaces the checkpoint, if there is to be one."""
+        if self.path is None:
+            return
+        record = {
+            "model": self._model,
+            "step": self._scaled.step,
+            "schedule": None if self.best is None else self.best.schedule,
+            "proofs": [
+                {
+                    "caps": proof.caps,
+                    "signature": proof.signature,
+                    "bound": proof.bound,
+                    "open": list(proof.open.values()),
+                }
+                for proof in self._proofs.values()
+            ],
+        }
+        write_atomically(self.path, records.heading(records.SOLVE) + records.sealed(record))
+
+    def _load(self, path: str, lines: list[bytes]) -> None:
+        if len(lines) != 1:
+            raise records.damaged(path, f"it has {len(lines) + 1} lines in place of 2")
+        record: dict[str, Any] = records.unsealed(lines[0], path, 2)
+        if record["model"] != self._model:
+            raise OschedError(f"the checkpoint {path} is of another model")
+        if record["step"] != list(self._scaled.step):
+            raise OschedError(f"the checkpoint {path} needs the start_from that it was made with")
+        if record["schedule"] is not None:
+            starts, values, placements = record["schedule"]
+            self.best = Best(0, (starts, values, list(map(tuple, placements))))
+        for proof in record["proofs"]:
+            subproblems = [(decisions, nogoods) for decisions, nogoods in proof["open"]]
+            caps = proof["caps"]
+            self._proofs[len(caps)] = Proof(caps, proof["signature"], proof["bound"], subproblems)
