@@ -68,8 +68,10 @@ class Axis:
 
     def ticks(self, characters: float) -> list[Tick]:
         """Round times whose labels fit side by side in so many characters."""
-        label_width = 11 if self.kind != "number" else max(len(f"{self.end:,.0f}") + 4, 8)
-        spacing = self._spacing((self.end - self.begin) * label_width / characters)
+        span = self.end - self.begin
+        widest = len(self._labels(self.end + self.offsets[-1][1], self._spacing(span / 20))[0])
+        label_width = max(widest + 3, 8 if self.kind == "number" else 11)
+        spacing = self._spacing(span * label_width / characters)
         ticks, last_context = [], ""
         untils = [since for since, _ in self.offsets[1:]] + [self.end + spacing / 1e6]
         for (since, offset), until in zip(self.offsets, untils, strict=True):

@@ -9,7 +9,7 @@ from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
 from osched._charts.axis import Axis, span_text
-from osched._charts.words import counted, outcome
+from osched._charts.words import counted, goal_name, outcome
 from osched._checks import Exact
 from osched._result import Result
 from osched._schedule import Schedule
@@ -221,24 +221,24 @@ class Content:
             rows[job].due = float(due) if self.axis.begin <= due <= self.axis.end else None
             rows[job].note = "on time"
         for job, time in self.lateness.items():
-            rows[job].note, rows[job].is_late = f"{self._span(time)} late", True
+            rows[job].note, rows[job].is_late = f"late by {self._span(time)}", True
         return rows
 
     def _facts(self, result: Result | None) -> Iterator[str]:
         data, makespan = self._data, self._step.exact(self._makespan)
-        sizes = {"job": self._jobs, "machine": self._machines, "task": self._runs}
-        yield ", ".join(counted(len(each), noun) for noun, each in sizes.items())
-        if data.clock.origin is None:
+        sizes = {"job": len(self._jobs), "machine": len(self._machines), "task": len(self._runs)}
+        yield ", ".join(counted(size, noun) for noun, size in sizes.items())
+        if data.clock.origin is not None:
+            last = data.clock.moment(makespan)
+            zone = getattr(last.tzinfo, "key", None) or last.tzname()
+            place = printable(f" ({zone})") if zone else ""
+            yield f"ends {self.axis.moment_text(makespan)}{place}"
+        elif result is None or goal_name(data.goals[0]) != "makespan":
             yield f"makespan {self._span(makespan)}"
-        else:
-            zone = data.clock.origin.tzinfo
-            yield f"ends {self.axis.moment_text(makespan)}" + (
-                "" if zone is None else printable(f" ({getattr(zone, 'key', None) or zone})")
-            )
-        if data.job_dues:
-            yield f"{counted(len(self.lateness), 'job')} late" if self.lateness else "no job late"
         if result is not None:
             yield outcome(result)
+        if data.job_dues:
+            yield f"{counted(len(self.lateness), 'job')} late" if self.lateness else "no job late"
 
 
 def _names(given: dict[int, str], count: int, letter: str) -> list[str]:

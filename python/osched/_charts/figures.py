@@ -33,9 +33,10 @@ def rendered(figure: Figure, kind: str, dpi: int = _DPI) -> bytes:
     return file.getvalue()
 
 
-def text_style(texts: Iterable[str] = ()) -> dict[str, Any]:
-    """Properties under which these texts are drawn as they are, in fonts that have their letters."""
-    missing, families = set(map(ord, "".join(texts))), []
+def text_style(texts: Iterable[str]) -> dict[str, Any]:
+    """Properties that draw these texts as they are, in fonts that have their letters."""
+    missing = set(map(ord, "".join(texts)))
+    families: list[str] = []
     others = sorted({font.name for font in font_manager.fontManager.ttflist} - {_FONT})
     # The last resort has a box for every letter.
     for family in (_FONT, *(name for name in others if not name.startswith("Last Resort"))):

@@ -17,9 +17,11 @@ from osched._charts import colours
 from osched._charts.colours import INK, LATE, MUTED, colour
 from osched._charts.content import Bar, Content
 from osched._charts.figures import Picture, quieten, text_style
+from osched._charts.words import shortened
 
 _POINTS_PER_INCH = 72
-_MARGIN, _FONT_SIZE, _LINE = 14, 8, 15
+_MARGIN, _LINE = 14, 15
+_FONT_SIZE, _LEAST_FONT_SIZE = 8, 6
 _ROW_HEIGHT, _LEAST_LABELLED_HEIGHT, _MOST_ROWS_HEIGHT = 26, 10, 1000
 _MOST_LABEL_WIDTH, _MOST_KEY_WIDTH = 150, 100
 # Half the height of a bar, in rows.
@@ -48,17 +50,17 @@ class _Drawing:
         count = max(len(self._rows), 1)
         self._row_height = min(_ROW_HEIGHT, max(420 / count, 12), _MOST_ROWS_HEIGHT / count)
         self._width = 1100 if max((len(row.bars) for row in self._rows), default=0) > 25 else 760
-        self.figure = Picture(facecolor="white", layout="none")
+        self.figure = Picture(facecolor="white")
+        self.figure.set_layout_engine("none")
         self._axes = self.figure.add_axes((0, 0, 1, 1))
-        self._axes.set(xlim=(axis.begin, axis.end), ylim=(count - 0.5, -0.5))
         quieten(self._axes)
         left, right = self._label_rows()
         lanes = self._width - left - right
         self._scale = lanes / (axis.end - axis.begin)
         ticks = axis.ticks(lanes / 5.5)
-        labels = [f"{tick.label}\n{tick.context}".strip() for tick in ticks]
+        labels = [f"{tick.label}\n{tick.context}" for tick in ticks]
         self._axes.set_xticks([tick.time for tick in ticks], labels, **self._style)
-        self._axes.set_xlim(axis.begin, axis.end)
+        self._axes.set(xlim=(axis.begin, axis.end), ylim=(count - 0.5, -0.5))
 
         self._draw_bars()
         self._draw_marks()
@@ -76,13 +78,7 @@ class _Drawing:
         return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
 
     def _shortened(self, text: str, width: float) -> str:
-        """The text, or a beginning of it that still says something, or nothing."""
-        if self._measure(text) <= width:
-            return text
-        for length in range(int(len(text) * width / self._measure(text)), 3, -1):
-            if self._measure(start := f"{text[:length]}…") <= width:
-                return start
-        return ""
+        return shortened(text, width, self._measure)
 
     def _label_rows(self) -> tuple[float, float]:
         """Returns the margins on the left and on the right."""
@@ -90,18 +86,20 @@ class _Drawing:
         rows = [self._rows[place] for place in places]
         labels = [self._shortened(row.label, _MOST_LABEL_WIDTH) for row in rows]
         self._axes.set_yticks(places, labels, **self._style)
+        # The notes of a few rows would seem to speak for those between them.
+        notes = [row.note if places.step == 1 else "" for row in self._rows]
         beside = self._axes.get_yaxis_transform()
         for place, row, label in zip(places, rows, self._axes.get_yticklabels(), strict=True):
             label.set_color(LATE if row.is_late else INK)
-            if row.note:
+            if notes[place]:
                 ink = LATE if row.is_late else MUTED
                 self._write(1.008, place, row.note, color=ink, transform=beside)
         left = max(map(self._measure, labels), default=0) + 8
-        right = max((self._measure(row.note) for row in rows), default=0) + 8
+        right = max(map(self._measure, notes), default=0) + 12
         return _MARGIN + left, _MARGIN + right
 
     def _write(self, x: float, y: float, text: str, **options: Any) -> None:
-        defaults = {"fontsize": _FONT_SIZE, "va": "center_baseline", "color": INK}
+        defaults: dict[str, Any] = {"fontsize": _FONT_SIZE, "va": "center_baseline", "color": INK}
         self._axes.text(x, y, text, **(defaults | self._style | options))
 
     def _placed(self, kind: str) -> list[tuple[int, Bar]]:
@@ -117,7 +115,8 @@ class _Drawing:
             for y, (start, end, *_) in placed
         ]
         if corners:
-            self._axes.add_collection(PolyCollection(corners, **({"linewidth": 0} | look)), False)
+            look.setdefault("linewidth", 0)
+            self._axes.add_collection(PolyCollection(corners, **look), autolim=False)
         return bool(corners)
 
     def _colours(self, placed: list[tuple[int, Bar]]) -> list[str]:
@@ -141,17 +140,26 @@ class _Drawing:
         on_path = set(self._content.critical)
         critical = [(y, bar) for y, bar in bars if bar.task in on_path]
         weights = [min(1.2, 0.25 + (b.end - b.start) * self._scale / 12) for _, b in critical]
-        outline = {"facecolor": "none", "edgecolor": INK}
+        outline: dict[str, Any] = {"facecolor": "none", "edgecolor": INK}
         if self._boxes(critical, -_HALF, _HALF, linewidth=weights, clip_on=False, **outline):
             self._key.append((Patch(linewidth=1.2, **outline), "critical path"))
 
-        for (y, bar), width in zip(bars, widths, strict=True):
-            if width > 10 and self._row_height >= _LEAST_LABELLED_HEIGHT:
-                size = min(_FONT_SIZE, self._row_height * 0.52)
-                room = (width - 3) * _FONT_SIZE / size
-                if name := self._shortened(view.names[view.groups[bar.task]], room):
-                    middle = (bar.start + bar.end) / 2
-                    self._write(middle, y, name, ha="center", fontsize=size, clip_on=True)
+        if self._row_height >= _LEAST_LABELLED_HEIGHT:
+            for (y, bar), width in zip(bars, widths, strict=True):
+                if width > 10:
+                    self._label_bar(y, bar, width - 3)
+
+    def _label_bar(self, y: int, bar: Bar, room: float) -> None:
+        """A name that is too long gets a smaller font, and only then loses letters."""
+        name = self._view.names[self._view.groups[bar.task]]
+        fitting = _FONT_SIZE * room / max(self._measure(name), 1)
+        size = max(min(_FONT_SIZE, self._row_height * 0.52, fitting), _LEAST_FONT_SIZE)
+        if size > fitting:
+            name = self._shortened(name, room * _FONT_SIZE / size)
+        if name:
+            self._write(
+                (bar.start + bar.end) / 2, y, name, ha="center", fontsize=size, clip_on=True
+            )
 
     def _draw_marks(self) -> None:
         overdue = self._placed("overdue")

@@ -5,7 +5,7 @@ from textwrap import wrap
 
 from osched._charts.axis import Axis
 from osched._charts.content import Bar, Content, Row, View
-from osched._charts.words import counted
+from osched._charts.words import counted, shortened
 from osched._text import width as display_width
 
 LEAST_WIDTH = 40
@@ -26,7 +26,8 @@ def text_chart(content: Content, by: str, width: int, max_rows: int) -> str:
     view = content.view(by)
     rows = view.rows[:max_rows]
     labels = [_shortened(row.label, width // 4) for row in rows]
-    notes = [_shortened(row.note, width // 4) for row in rows]
+    # Only the note of a late job can be long.
+    notes = [row.note if len(row.note) <= width // 3 else "late" for row in rows]
     left = max(map(display_width, labels), default=0)
     right = max((len(note) + 1 for note in notes if note), default=0)
     lane = _Lane(content, view, width - left - right - 3)
@@ -62,7 +63,6 @@ class _Lane:
         def fill(mark: str, places: Iterable[int]) -> None:
             for place in places:
                 cells[place] = mark
-                self.used.add(mark)
 
         for start, end in self._content.calendars[row.calendar]:
             fill(_DOWNTIME, self._cells(start, end))
@@ -77,6 +77,7 @@ class _Lane:
             fill(self._mark(bar), places)
         for bar in row.overdue:
             fill(_LATE, self._cells(bar.start, bar.end) or [self._cell(bar.start)])
+        self.used.update(cells)
         for bar in bars:
             self._label(cells, bar)
         return "".join(cells)
@@ -91,8 +92,7 @@ class _Lane:
         places = self._cells(bar.start, bar.end)
         name = self._view.names[self._view.groups[bar.task]]
         if len(places) >= 2:
-            room = len(places) - 2
-            text = "[" + (_shortened(name, room) if room >= min(display_width(name), 5) else "")
+            text = "[" + _shortened(name, len(places) - 2)
             taken = display_width(text)
             cells[places.start : places.start + taken] = [text] + [""] * (taken - 1)
 
@@ -123,9 +123,4 @@ def _ruler(axis: Axis, width: int, overhang: int) -> list[str]:
 
 
 def _shortened(text: str, width: int) -> str:
-    if display_width(text) <= width:
-        return text
-    text = text[:width]
-    while display_width(text) > width - 2:
-        text = text[:-1]
-    return text + ".."
+    return shortened(text, width, display_width, "..")

@@ -1,16 +1,30 @@
 """Phrases that the charts share."""
 
+from collections.abc import Callable
 from datetime import timedelta
 
 from osched._charts.axis import span_text
-from osched._objectives import CRITERIA, MAKESPAN, Goal
+from osched._objectives import CRITERIA, Goal
 from osched._result import Result, Status
 from osched._time.clock import Reported, seconds
+
+_LEAST_KEPT = 4
 
 
 def counted(count: int, noun: str) -> str:
     """Such as "1 job" or "1,200 tasks"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(text: str, room: float, measure: Callable[[str], float], gap: str = "…") -> str:
+    """The text; or its two ends, since names often differ only in their numbers; or nothing."""
+    if measure(text) <= room:
+        return text
+    for kept in range(int(len(text) * room / measure(text)), _LEAST_KEPT - 1, -1):
+        ends = text[: kept // 2] + gap + text[kept // 2 - kept :]
+        if measure(ends) <= room:
+            return ends
+    return ""
 
 
 def goal_name(goal: Goal) -> str:
@@ -29,10 +43,8 @@ def value_text(value: Reported) -> str:
 
 def outcome(result: Result) -> str:
     """How good a result's schedule is, such as "total tardiness 16, optimal"."""
-    goals = result._scaled.data.goals
+    name = goal_name(result._scaled.data.goals[0])
     verdict = "optimal" if result.status is Status.OPTIMAL else "not proved optimal"
     if result.gap:
         verdict = f"lower bound {value_text(result.lower_bound)}"
-    if goals == MAKESPAN:
-        return verdict
-    return f"{goal_name(goals[0])} {value_text(result.objective)}, {verdict}"
+    return f"{name} {value_text(result.objective)}, {verdict}"

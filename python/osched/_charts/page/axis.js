@@ -44,7 +44,8 @@ function tickLabels(axis, wall, spacing) {
 
 // Round times from `begin` to `end` whose labels fit side by side in so many characters.
 function ticksOf(axis, begin, end, characters) {
-  const labelWidth = axis.kind !== "number" ? 11 : Math.max(grouped(end).length + 4, 8);
+  const [widest] = tickLabels(axis, end + axis.offsets.at(-1)[1], tickSpacing(axis, (end - begin) / 20));
+  const labelWidth = Math.max(widest.length + 3, axis.kind === "number" ? 8 : 11);
   const spacing = tickSpacing(axis, ((end - begin) * labelWidth) / characters);
   const ticks = [];
   let lastContext = "";

@@ -29,6 +29,8 @@ function layOut() {
   // A frame in a closed tab of a notebook has no size yet.
   if (scroller.clientWidth && height) resizeCanvas(scroller.clientWidth, height, devicePixelRatio);
   refresh();
+  // Resizing has cleared the canvas, which must not show.
+  paint();
 }
 
 function refresh() {
@@ -44,7 +46,7 @@ function refresh() {
   const count = state.focus?.tasks.size;
   element("found").textContent = state.focus ? `${grouped(count)} task${count === 1 ? "" : "s"}` : "";
   frame.scroll = scroller.scrollTop;
-  if (frame.width) paint();
+  paintSoon();
 }
 
 function fillKey() {

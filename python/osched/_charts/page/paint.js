@@ -29,13 +29,14 @@ function textWidth(text) {
   return textWidths.get(text);
 }
 
-// The text, or a beginning of it that still says something, or nothing.
+// The text; or its two ends, since names often differ only in their numbers; or nothing.
 function shortened(text, width) {
   if (textWidth(text) <= width) return text;
   const letters = [...text];
-  for (let length = Math.floor((letters.length * width) / textWidth(text)); length > 3; length--) {
-    const start = `${letters.slice(0, length).join("")}…`;
-    if (textWidth(start) <= width) return start;
+  for (let kept = Math.floor((letters.length * width) / textWidth(text)); kept >= 4; kept--) {
+    const head = kept >> 1;
+    const ends = [...letters.slice(0, head), "…", ...letters.slice(head - kept)].join("");
+    if (textWidth(ends) <= width) return ends;
   }
   return "";
 }
@@ -58,7 +59,7 @@ function polygon(colour, ...points) {
   pen.fill();
 }
 
-// Calls `draw(x, width, task)` for the part in sight of each bar.
+// Calls `draw(x, width, task, isInstant)` for the part in sight of each bar.
 function inSight(bars, draw) {
   for (const [start, end, task] of bars) {
     if (end < state.begin || start > state.end) continue;
@@ -73,7 +74,10 @@ function paintTask(x, y, width, height, task) {
   const group = view().groups[task], isRoomy = width > 5 && height > 5;
   const isOutlined = task === state.hovered || (critical.has(task) && opacityOf(task) === 1);
   if (!isRoomy) {
-    box(x, y, Math.max(width, 0.75), height, isOutlined ? INK : colourOf(group));
+    // There is room only for the top and bottom of an outline, if that.
+    const shown = Math.max(width, height > 5 ? 0.75 : 1.5), edge = isOutlined ? 2 : 0;
+    if (edge) box(x, y, shown, height, INK);
+    if (height > 3 * edge) box(x, y + edge, shown, height - 2 * edge, colourOf(group));
     return;
   }
   pen.beginPath();
@@ -92,7 +96,7 @@ function paintTask(x, y, width, height, task) {
 
 function paintRow(row, top) {
   const full = frame.rowHeight, middle = top + full / 2;
-  const height = full < 4 ? Math.max(full, 0.75) : Math.round(full * 0.68);
+  const height = full < 4 ? Math.max(full, 1.5) : Math.round(full * 0.68);
   const y = full < 4 ? top : Math.round(middle - height / 2), size = clamp(full / 5, 1.5, 6);
   const band = (share, colour) => (x, width, task) =>
     box(x, middle - (height * share) / 2, width, height * share, colour(task));
@@ -131,12 +135,17 @@ function paintAxis(bottom) {
   box(frame.left, frame.top - 1, frame.right - frame.left, 1, HATCH);
 }
 
-function paintLabel(row, middle) {
-  write(shortened(row.label, frame.left - 12), frame.left - 10, middle, row.is_late ? LATE : INK, "right");
-  write(shortened(row.note, frame.width - frame.right - 10), frame.width - 2, middle, row.is_late ? LATE : MUTED, "right");
+// The notes of a few rows would seem to speak for those between them, so all or none have one.
+function paintLabel(row, middle, hasNote) {
+  if (!hasNote && middle + LEAST_LABELLED_HEIGHT / 2 > frame.height) return;
+  const label = shortened(row.label, frame.left - 12);
+  write(label, frame.left - 10, middle, row.is_late ? LATE : INK, "right");
+  const note = hasNote ? shortened(row.note, frame.width - frame.right - 10) : "";
+  write(note, frame.width - 2, middle, row.is_late ? LATE : MUTED, "right");
 }
 
 function paint() {
+  if (!frame.width) return;
   const rows = view().rows, ratio = canvas.width / frame.width;
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   box(0, 0, frame.width, frame.height, "#fff");
@@ -154,8 +163,16 @@ function paint() {
     const row = rows[place], top = yOf(place), height = frame.rowHeight;
     inSight(data.calendars[row.calendar], (x, width) => box(x, top, width, height, hatching));
     if (labelEvery === 1) box(0, Math.round(top + height) - 1, frame.width, 1, GRID);
-    if (place % labelEvery === 0) paintLabel(row, top + Math.max(height, LEAST_LABELLED_HEIGHT) / 2 + 1);
+    const middle = top + Math.max(height, LEAST_LABELLED_HEIGHT) / 2 + 1;
+    if (place % labelEvery === 0) paintLabel(row, middle, labelEvery === 1);
     paintRow(row, top);
   }
   pen.restore();
+}
+
+// However many events come before the next frame, it is painted once.
+let nextPaint = 0;
+function paintSoon() {
+  cancelAnimationFrame(nextPaint);
+  nextPaint = requestAnimationFrame(paint);
 }
