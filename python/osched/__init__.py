@@ -9,6 +9,7 @@ optimal 6
 from osched import _core
 from osched._bound import lower_bound
 from osched._charts import Gantt
+from osched._cluster.batch import Solved, solve_many
 from osched._errors import OschedError
 from osched._files import read
 from osched._handles import Job, Machine, Task
@@ -46,6 +47,7 @@ __all__ = [
     "Schedule",
     "Settings",
     "Shifts",
+    "Solved",
     "Stats",
     "Status",
     "Task",
@@ -58,4 +60,5 @@ __all__ = [
     "read",
     "read_result",
     "sadeh_shop",
+    "solve_many",
 ]

@@ -258,6 +258,8 @@ class Model:
         start_from: "AnySchedule | None" = None,
         on_schedule: Callback | None = None,
         on_bound: Callback | None = None,
+        cluster: object = None,
+        checkpoint: "str | os.PathLike[str] | None" = None,
     ) -> Result:
         """Searches until a proof finishes or a limit is met, and returns the best that it found.
 
@@ -280,6 +282,10 @@ class Model:
             on_schedule: Called with the `Progress` at each better schedule, on the calling thread.
                 It stops the search by returning `True`, and its exceptions are passed on.
             on_bound: The same for each better lower bound.
+            cluster: A Dask `Client` or cluster, a scheduler's address, or "local". All its workers
+                share the search.
+            checkpoint: A file that keeps the state of the search. If it exists, the solve goes on
+                from it.
         """
         return Solve(self._data, start_from).run(
             time_limit=time_limit,
@@ -292,6 +298,8 @@ class Model:
             target=target,
             on_schedule=on_schedule,
             on_bound=on_bound,
+            cluster=cluster,
+            checkpoint=checkpoint,
         )
 
     def propagate(

@@ -2,32 +2,30 @@
 
 import argparse
 import json
-import os
 from collections import Counter
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
 from osched._cli.console import ExitCode, show, tell
+from osched._cli.files import require_distinct
 from osched._cli.method import chosen_settings
 from osched._cluster.batch import Batch, Solved
 from osched._errors import OschedError
-from osched._files.output import check_writable, write_atomically
+from osched._files.output import check_output, write_atomically
 from osched._files.sheets import csv_text
 from osched._model import Model
 from osched._result import Status
 from osched._solve import checked_numbers
 from osched._text import aligned, printable
-from osched._time.clock import jsonable
 
 _COLUMNS = ("file", "status", "objective", "lower_bound", "gap", "seconds", "stop_reason", "error")
 _FOR_ONE_FILE = ("gantt", "start_from")
 
 
-def run(
-    options: argparse.Namespace, files: list[str], model_of: Callable[[str], Model]
-) -> ExitCode:
+def run(options: argparse.Namespace, model_of: Callable[[str], Model]) -> ExitCode:
     """Solves them all, then prints and saves a row for each, in the order given."""
+    files: list[str] = options.files
     _check(options, files)
     limits = options.time_limit, options.work_limit, options.gap_limit, options.stall_limit
     numbers = checked_numbers(options.threads, options.seed, *limits)
@@ -60,14 +58,9 @@ def _check(options: argparse.Namespace, files: list[str]) -> None:
     if files.count("-") > 1:
         raise OschedError("standard input can be read only once")
     if options.output is not None:
-        if not options.output.lower().endswith(".csv"):
-            raise OschedError(
-                f"cannot write {options.output}: the summary of several files is a .csv file"
-            )
-        check_writable(options.output)
-        others = filter(None, [*files, options.checkpoint, options.setups, options.downtime])
-        if os.path.realpath(options.output) in map(os.path.realpath, others):
-            raise OschedError(f"cannot write {options.output}: the command also reads it")
+        check_output(options.output, (".csv",))
+        others = [*files, options.setups, options.downtime, options.checkpoint]
+        require_distinct(options.output, others)
 
 
 def _facts(solved: Solved) -> dict[str, Any]:
@@ -109,7 +102,7 @@ def _report(rows: list[dict[str, Any]], options: argparse.Namespace) -> None:
         totals = ", ".join(f"{count} {status}" for status, count in counts)
         show(f"{aligned(table, left=(0, 1, 6))}\n\n{len(rows)} files: {totals}\n")
     if options.output is not None:
-        cells = [[jsonable(row.get(name)) for name in _COLUMNS] for row in rows]
+        cells = [[row.get(name) for name in _COLUMNS] for row in rows]
         write_atomically(options.output, csv_text(_COLUMNS, cells))
 
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from datetime import timedelta
 
 from osched._charts import check_chart_path
+from osched._cli import batch
 from osched._cli.console import ExitCode, show, tell
 from osched._cli.files import TERMINAL, add_chart_flag, announce, require_distinct, save_chart
 from osched._cli.keeper import Keeper
@@ -60,6 +61,8 @@ def add_parser(
     add("--threads", type=int, metavar="N", help="default: the cores available to the process")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--start-from", metavar="FILE", help="begin with this schedule, as --output saves it")
+    add("--cluster", metavar="ADDRESS", help="work on this Dask scheduler, or on a 'local' one")
+    add("--checkpoint", metavar="FILE", help="keep the progress in this file, and resume from it")
     add_method_flags(parser)
 
     add = parser.add_argument_group("limits (without one, it runs to a proof)").add_argument
@@ -73,6 +76,8 @@ def add_parser(
 
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads, solves, saves and prints."""
+    if len(options.files) > 1:
+        return batch.run(options, lambda file: _model(file, options))
     (options.file,) = options.files
     _check_outputs(options)
     model = _model(options.file, options)
@@ -99,7 +104,7 @@ def _number_or_hours(text: str) -> float | timedelta:
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
-    inputs = [options.file, options.setups, options.downtime]
+    inputs = [options.file, options.setups, options.downtime, options.checkpoint]
     if options.output is not None:
         check_output(options.output, RESULT_SUFFIXES)
         require_distinct(options.output, inputs)
@@ -142,9 +147,12 @@ def _solve(model: Model, options: argparse.Namespace) -> Result:
             gap_limit=options.gap_limit,
             stall_limit=options.stall_limit,
             target=options.target,
-            on_schedule=None if keeper is None else lambda best: keeper.offer(lambda: best),
+            on_schedule=None,
             on_bound=None,
             on_heartbeat=display.update,
+            on_found=None if keeper is None else keeper.offer,
+            cluster=options.cluster,
+            checkpoint=options.checkpoint,
         )
         display.update(Progress(result.stats.seconds, result.objective, result.lower_bound))
     return result

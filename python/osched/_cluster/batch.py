@@ -157,8 +157,14 @@ class Batch:
             # Remote workers have their next solve at hand.
             depth = 1 if cluster is None else 2
             bar = Bar(total, is_shown=progress)
+
+            def read_model(source: Any) -> Model:
+                # Reading may print.
+                bar.erase()
+                return model_of(source)
+
             try:
-                for solved in self._solved(self._due(sources, model_of), workers, threads, depth):
+                for solved in self._solved(self._due(sources, read_model), workers, threads, depth):
                     if solved is not None:
                         bar.count(has_failed=solved.result is None, is_resumed=solved.is_resumed)
                         bar.erase()
