@@ -91,7 +91,7 @@ def test_contents_that_fit_two_problems_need_a_kind_or_a_telling_folder(read):
         (f"1 3\n1 {10**30} 3\n", None, "line 2: a value is 1000"),
         (JOB_SHOP, "openshop", "line 2: expected a duration per machine"),
         (JOB_SHOP, "flowshop", "line 3: a job of a flow shop visits machines 0 to 1 in order"),
-        (b"PK\x03\x04\x00\x00", None, ": this is not a text file"),
+        (b"\x7fELF\x00\x00", None, ": this is not a text file"),
         (JOB_SHOP.encode("utf-16")[:-1], None, ": broken utf-16 text"),
     ],
 )
@@ -156,7 +156,7 @@ def test_bad_paths_and_kinds_are_refused(tmp_path):
         osched.read("ta81")
     with refused(str(tmp_path)):
         osched.read(tmp_path)
-    with refused("the path must be"):
+    with refused("the source must be"):
         osched.read(0)
     with refused("kind must be", "not 'shop'"):
         osched.read("ta01", kind="shop")

@@ -9,7 +9,6 @@ from osched._files import read_source
 from osched._files.kinds import KINDS
 from osched._files.options import Reading, ReadOptions
 from osched._files.tables.headers import UNITS
-from osched._model import Model
 
 FILE_HELP = "a benchmark file, a table, a saved model, - for standard input, or a name such as ta01"
 
@@ -71,14 +70,3 @@ def read_shop(file: str, options: ShopOptions) -> Reading:
         require_permutation_shop(data)
         data.is_permutation = True
     return reading
-
-
-def add_shop_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the file and the flags."""
-    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
-    add_shop_options(parser)
-
-
-def chosen_model(options: argparse.Namespace) -> Model:
-    """The model of `add_shop_arguments`."""
-    return read_shop(options.file, shop_options(options)).model

@@ -1,39 +1,123 @@
-"""Reads instances from files and writes results to them."""
+"""Reads shops from files and data frames, and writes results to files."""
 
 import os
+import re
+import warnings
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
 
-from osched._checks import one_of, shown
 from osched._errors import OschedError
-from osched._files import plain, taillard
+from osched._files import taillard
+from osched._files.archives import SIGNATURES, unpack
+from osched._files.benchmarks import benchmark_shop, opens_with_sizes
+from osched._files.kinds import choose_instance, require_kind
 from osched._files.options import Reading, ReadOptions
-from osched._files.text import decode, read_bytes
+from osched._files.text import decode, name_of, read_bytes
 from osched._model import Model
 
-KINDS = tuple(plain.LAYOUTS)
+_MISSING = "no such file, nor one of Taillard's instances such as tai_10x10_1 or ta01"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz")
+_JSON = re.compile(r'\s*(\{|\[\s*([\[\]{"\d]|$))')
 
 
-def read(path: str | os.PathLike[str], kind: str | None = None) -> Model:
-    """Reads a benchmark file, or generates one of Taillard's instances by its name.
+def read(
+    source: Any,
+    kind: str | None = None,
+    *,
+    instance: str | int | None = None,
+    columns: Mapping[str, str | None] | None = None,
+    setups: Any = None,
+    downtime: Any = None,
+    start: date | str | None = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Reads a benchmark file, a table or a saved model. What it passes over gets a warning.
 
     Args:
-        path: A file or, where no such file exists, a name such as "tai_10x10_1" or "ta01".
+        source: A path, "-" for standard input, a data frame of pandas or polars, or a dictionary
+            from sheet names to frames or paths. Where no such file exists, a name such as
+            "tai_10x10_1" or "ta01" is one of Taillard's instances.
         kind: "openshop", "jobshop", "flowshop" or "flexible". It is needed only where the contents
-            fit two problems and the file's folder is not named after one of them.
+            fit two problems, and for an open shop with a row per operation.
+        instance: Which of several instances, archive members or sheets: a name or a number from 1.
+        columns: The headers that a table has for some roles, as in `{"duration": "Zeit"}`. With
+            `None`, no column has that role.
+        setups: A further table of setup times, as a path or a data frame.
+        downtime: The same for stops.
+        start: When a table's plan starts; by default, at its earliest release date.
+        unit: "seconds", "minutes", "hours" or "days", for times whose header names no unit.
+        date_order: "dmy" or "mdy", for dates such as 03/04/2027.
+        encoding: The code page of text that is not Unicode; by default, "cp1252".
 
     >>> read("ta01")
     <Model: 15 jobs, 15 machines, 225 tasks>
     """
-    if not isinstance(path, str | os.PathLike):
-        raise OschedError(f"the path must be a string or a Path, not {shown(path)}")
-    if kind is not None:
-        one_of(kind, "kind", KINDS)
-    name = os.fsdecode(path)
-    if name in taillard.INSTANCES and not os.path.isfile(name):
-        return taillard.generate(name, kind)
-    missing = "no such file, nor one of Taillard's instances such as tai_10x10_1 or ta01"
-    return Model._of(plain.parse(decode(read_bytes(name, missing), name)[0], name, kind))
+    options = ReadOptions(
+        kind, instance, columns, setups, downtime, start, unit, date_order, encoding
+    )
+    model, _, notes = read_source(source, options)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return model
 
 
-def read_source(source: str, options: ReadOptions) -> Reading:
+def read_source(source: Any, options: ReadOptions) -> Reading:
     """`read`, with an account of what was read."""
-    return Reading(read(source, options.kind), "plain numbers")
+    options.check()
+    if not isinstance(source, str | os.PathLike):
+        from osched._files.tables.shop import given_grids, table_shop
+
+        return table_shop(given_grids(source, options.encoding), "the table", options)
+    name = os.fsdecode(source)
+    if name in taillard.INSTANCES and not os.path.isfile(name):
+        options.require_no_table(name)
+        choose_instance([name], options.instance, name)
+        return Reading(taillard.generate(name, options.kind), "generated from Taillard's seeds")
+
+    name, content = name_of(name), read_bytes(name, _MISSING)
+    if content.startswith(SIGNATURES):
+        name, content, is_workbook, instance = unpack(content, name, options.instance)
+        options = options._replace(instance=instance)
+        if is_workbook:
+            from osched._files.tables.shop import table_shop
+            from osched._files.tables.workbooks import workbook_grids
+
+            return table_shop(workbook_grids(content, name), name, options)
+    text, is_guess = decode(content, name, options.encoding)
+    if not opens_with_sizes(text):
+        from osched._files.tables.delimited import is_table, text_grid
+
+        if _JSON.match(text):
+            return _of_json(text, name, options)
+        if name.lower().endswith(_TABLE_SUFFIXES) or options.columns or is_table(text):
+            from osched._files.tables.shop import table_shop
+
+            return table_shop([text_grid(text, name, is_guess=is_guess)], name, options)
+    options.require_no_table(name)
+    data, spelling, notes = benchmark_shop(text, name, options.kind, options.instance)
+    return Reading(Model._of(data), spelling, notes)
+
+
+def _of_json(text: str, name: str, options: ReadOptions) -> Reading:
+    from osched._files.benchmarks.json_shops import json_shop
+    from osched._files.json_text import parse_json
+    from osched._saved.model import model_from_dict
+
+    options.require_no_table(name)
+    choose_instance([""], options.instance, name)
+    document = parse_json(text, name)
+    if isinstance(document, dict):
+        if document.get("format") in ("osched-model", "osched-result"):
+            model = model_from_dict(document, name)
+            require_kind(model._data, options.kind, name)
+            return Reading(model, f"a saved {document['format'].removeprefix('osched-')}")
+        if "format_version" in document and "schedule" in document:
+            raise OschedError(
+                f"{name}: this is a saved result without its model; give the shop's own file, "
+                "and this one to `osched check` or --start-from"
+            )
+    data, spelling, notes = json_shop(document, name, options.kind)
+    return Reading(Model._of(data), spelling, notes)

@@ -78,7 +78,10 @@ def problem_of(data: ShopData) -> str:
 
 
 def _has_one_route(data: ShopData) -> bool:
-    return len({tuple(data.task_machines[t] for t in tasks) for tasks in data.job_tasks}) == 1
+    """Machines that have only numbers must be visited in the order of those."""
+    routes = {tuple(data.task_machines[task] for task in tasks) for tasks in data.job_tasks}
+    in_order = tuple(range(len(data.machine_stamps)))
+    return len(routes) == 1 and (in_order in routes or bool(data.machine_names))
 
 
 def choose_instance(names: Sequence[str], instance: str | int | None, path: str) -> int:
@@ -92,8 +95,8 @@ def choose_instance(names: Sequence[str], instance: str | int | None, path: str)
                 return found[0]
         if instance.isdecimal() and len(instance) < 10:
             instance = int(instance)
-    if isinstance(instance, int) and 1 <= instance <= len(names):
-        return instance - 1
+    if instance is not None and not isinstance(instance, str) and 1 <= instance <= len(names):
+        return int(instance) - 1
     listed = [*names[:5], "...", names[-1]] if len(names) > 7 else names
     held = f"{len(names)} instance{'s' * (len(names) != 1)}"
     held += f" ({', '.join(listed)})" if all(names) else ""

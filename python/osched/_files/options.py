@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from osched._files.kinds import problem_of
+from osched._checks import one_of, shown, whole_number
+from osched._errors import OschedError
+from osched._files.kinds import KINDS, problem_of
 from osched._model import Model
 
 
@@ -20,6 +22,20 @@ class ReadOptions(NamedTuple):
     unit: str | None = None
     date_order: str | None = None
     encoding: str | None = None
+
+    def check(self) -> None:
+        """Refuses a wrong value of the options that every source takes."""
+        if self.kind is not None:
+            one_of(self.kind, "kind", KINDS)
+        if self.instance is not None and not isinstance(self.instance, str):
+            whole_number(self.instance, "instance, unless it is a name,", 1, 10**9)
+        if self.encoding is not None and not isinstance(self.encoding, str):
+            raise OschedError(f"encoding must be a name, not {shown(self.encoding)}")
+
+    def require_no_table(self, name: str) -> None:
+        """Refuses the options that would add to a table, since they would be lost."""
+        if self.setups is not None or self.downtime is not None or self.start is not None:
+            raise OschedError(f"{name} is not a table, so it takes no setups, downtime or start")
 
 
 class Reading(NamedTuple):

@@ -5,12 +5,12 @@ from decimal import Decimal
 from io import StringIO
 from typing import NamedTuple
 
-from osched._checks import LARGEST_TIME, Exact, exact_time, shown
+from osched._checks import LARGEST_TIME, Exact, exact_time, plain, shown
 from osched._data import MOST_TASKS
 from osched._errors import OschedError
 
 MOST_NUMBERS = 5 * MOST_TASKS
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 
 
 class Row(NamedTuple):
@@ -18,10 +18,33 @@ class Row(NamedTuple):
 
     place: str
     numbers: list[Exact]
+    # A line that holds anything but numbers has its text in their place.
+    caption: str = ""
 
     def error(self, cause: str) -> OschedError:
         """An error that names the file and the line."""
         return OschedError(f"{self.place}: {cause}")
+
+    def left_over(self, after: str) -> OschedError:
+        """The error for a row that comes after the end."""
+        if self.caption:
+            return self.error(f"text is left over after {after}: {shown(self.caption)}")
+        first = plain(self.numbers[0])
+        return self.error(f"numbers are left over after {after}, starting with {first}")
+
+    def times(self, count: int, what: str) -> list[Exact]:
+        """Its numbers, which must be so many, and none negative."""
+        if len(self.numbers) != count:
+            raise self.error(f"expected {what}, {count} in all, but found {len(self.numbers)}")
+        if self.numbers and min(self.numbers) < 0:
+            raise self.error(f"the duration {plain(min(self.numbers))} is negative")
+        return self.numbers
+
+    def parsed(self) -> "Row":
+        """The row with its caption as numbers, or an error that names the first other word."""
+        if not self.caption:
+            return self
+        return Row(self.place, [_number(word, self.place) for word in self.caption.split()])
 
 
 def number_rows(text: str, path: str) -> list[Row]:
@@ -37,8 +60,12 @@ def number_rows(text: str, path: str) -> list[Row]:
                     f"{place}: the file is past the limit of {MOST_NUMBERS:,} numbers or "
                     f"{MOST_TASKS:,} rows; a model has at most {MOST_TASKS:,} tasks"
                 )
-            numbers = _integers(content, words) or [_number(word, place) for word in words]
-            rows.append(Row(place, numbers))
+            if numbers := _integers(content, words):
+                rows.append(Row(place, numbers))
+            elif all(map(NUMBER.fullmatch, words)):
+                rows.append(Row(place, [_number(word, place) for word in words]))
+            else:
+                rows.append(Row(place, [], " ".join(words)))
     return rows
 
 

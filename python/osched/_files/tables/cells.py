@@ -18,7 +18,7 @@ MOST_ROWS = 2_100_000
 # How many rows of titles, not counting empty ones, may stand above a header.
 MOST_TITLES = 20
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
-_GUARDED_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\d].*)')
+_GUARDED_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\'\d].*)')
 
 
 class Grid(NamedTuple):

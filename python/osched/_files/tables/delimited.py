@@ -13,7 +13,19 @@ from osched._files.tables.headers import meaning_of
 # In order of preference, since a comma is the likeliest to stand within a cell.
 DELIMITERS = "\t;|,"
 _DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_NUMBERS = re.compile(r"[\d\s.+-]*")
 _SAMPLE_CHARACTERS = 2**16
+
+
+def is_table(text: str) -> bool:
+    """Whether a text that has no telling name looks like a table, and not like a benchmark."""
+    sample = text[:_SAMPLE_CHARACTERS]
+    if _DECLARATION.match(sample, 0, 100) or any(_fit(sample, each)[0] for each in DELIMITERS):
+        return True
+    # A benchmark has lines of nothing but numbers, and a table has few or none.
+    lines = [line for line in sample.split("\n") if line.strip()[:1] not in ("", "#")]
+    wordy = [line for line in lines if not _NUMBERS.fullmatch(line)]
+    return any(2 * sum(each in line for line in wordy) > len(lines) for each in DELIMITERS)
 
 
 def text_grid(text: str, name: str, *, is_guess: bool = False) -> Grid:

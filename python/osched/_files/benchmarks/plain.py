@@ -1,14 +1,14 @@
 """The plain benchmark files: a line `jobs machines`, then rows of numbers."""
 
-import os
 from collections.abc import Callable
 from typing import NamedTuple
 
 from osched._checks import Exact, plain
 from osched._data import MOST_MACHINES, ShopData
 from osched._errors import OschedError
-from osched._files.flexible import flexible_shop
-from osched._files.rows import Row, number_rows
+from osched._files.benchmarks.flexible import add_setups, flexible_shop
+from osched._files.kinds import kind_of_suffix, settle_kind
+from osched._files.rows import Row
 
 _END_OF_JOB = [-1, -1]
 
@@ -22,25 +22,31 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
-def parse(text: str, path: str, kind: str | None) -> ShopData:
-    """The shop in a file. Without a `kind`, the contents must fit one problem alone."""
-    rows = number_rows(text, path)
-    if kind is None and path.lower().endswith(".fjs"):
+class Shop(NamedTuple):
+    """What a benchmark reader gives."""
+
+    data: ShopData
+    spelling: str
+    notes: tuple[str, ...] = ()
+
+
+def plain_shop(rows: list[Row], path: str, kind: str | None) -> Shop:
+    """The shop in rows of numbers. Without a `kind`, they must fit one problem alone."""
+    if kind is None and kind_of_suffix(path) == "flexible":
         kind = "flexible"
-    if kind in (None, "flexible") and len(rows) > 1 and len(rows[0].numbers) == 3:
-        # The third number, the mean count of choices, is only ever in a flexible shop's header.
-        rows[0], kind = rows[0]._replace(numbers=rows[0].numbers[:2]), "flexible"
-    table = _table(rows, path)
-    return _infer(table, path) if kind is None else LAYOUTS[kind](table)
-
-
-def _table(rows: list[Row], path: str) -> Table:
-    if not rows:
-        raise OschedError(f"{path}: the file is empty; it must start with a line `jobs machines`")
     header = rows[0]
+    if kind in (None, "flexible") and len(rows) > 1 and len(header.numbers) == 3:
+        # The third number is the mean count of choices.
+        header, kind = header._replace(numbers=header.numbers[:2]), "flexible"
+    table = sized_table(header, rows[1:])
+    return _infer(table, path) if kind is None else _LAYOUTS[kind](table)
+
+
+def sized_table(header: Row, rows: list[Row]) -> Table:
+    """Rows under a line `jobs machines`."""
     match header.numbers:
         case [int(jobs), int(machines)] if jobs >= 0 and 0 <= machines <= MOST_MACHINES:
-            return Table(header, jobs, machines, rows[1:])
+            return Table(header, jobs, machines, rows)
     found = " ".join(str(plain(number)) for number in header.numbers[:6])
     raise header.error(
         f"expected the number of jobs and of machines (at most {MOST_MACHINES:,}), "
@@ -48,9 +54,9 @@ def _table(rows: list[Row], path: str) -> Table:
     )
 
 
-def _infer(table: Table, path: str) -> ShopData:
+def _infer(table: Table, path: str) -> Shop:
     # A flow shop in pairs is the same model as the job shop, so only its matrix competes.
-    readings = {**LAYOUTS, "flowshop": _flow_shop_matrix}
+    readings = {**_LAYOUTS, "flowshop": flow_shop_matrix}
     shops, errors = {}, {}
     for kind, reading in readings.items():
         try:
@@ -59,28 +65,22 @@ def _infer(table: Table, path: str) -> ShopData:
             errors[kind] = error
     if not shops:
         width = len(table.rows[0].numbers) if table.rows else 0
-        raise errors["openshop" if width == table.machines else "jobshop"]
-    if len(shops) == 1 or table.jobs == 0:
-        return next(iter(shops.values()))
-    folder = os.path.basename(os.path.dirname(os.path.abspath(path)))
-    hint = "".join(filter(str.isalpha, folder.lower()))
-    if hint in shops:
-        return shops[hint]
-    raise OschedError(
-        f"{path}: the contents fit {' and '.join(shops)}; "
-        "say which it is with kind= (--kind on the command line)"
-    )
+        is_flow_matrix = width == table.jobs and len(table.rows) == table.machines
+        likeliest = "flowshop" if is_flow_matrix else "jobshop"
+        raise errors["openshop" if width == table.machines else likeliest]
+    return shops[settle_kind(shops, None, path)] if table.jobs else next(iter(shops.values()))
 
 
-def _open_shop(table: Table) -> ShopData:
+def open_shop(table: Table) -> Shop:
     """A row of durations per job."""
-    durations = _matrix(table, table.jobs, "job", table.machines, "machine")
-    return _shop(table, [list(range(table.machines))] * table.jobs, durations, ordered=False)
+    durations = duration_matrix(table, table.jobs, "job", table.machines, "machine")
+    routes = [list(range(table.machines))] * table.jobs
+    return Shop(shop_of(table, routes, durations, ordered=False), "a row of times per job")
 
 
-def _job_shop(table: Table) -> ShopData:
+def job_shop(table: Table) -> Shop:
     """A row of `machine duration` pairs per job, of any length, which may end in `-1 -1`."""
-    _expect_rows(table, table.jobs, "job")
+    expect_rows(table, table.jobs, "job")
     routes, durations = [], []
     for row in table.rows:
         numbers = row.numbers[:-2] if _is_closed(row) else row.numbers
@@ -89,95 +89,101 @@ def _job_shop(table: Table) -> ShopData:
                 f"expected `machine duration` pairs, but found {len(row.numbers)} numbers, "
                 f"ending in {plain(row.numbers[-1])}"
             )
-        routes.append(_route(row, numbers[::2], table.machines))
-        durations.append(_durations(row, numbers[1::2]))
+        routes.append(checked_route(row, numbers[::2], table.machines))
+        durations.append(checked_durations(row, numbers[1::2]))
     _check_last_job(table, routes)
-    return _shop(table, routes, durations, ordered=True)
+    return Shop(shop_of(table, routes, durations, ordered=True), "pairs of machine and time")
 
 
-def _flow_shop(table: Table) -> ShopData:
+def _flow_shop(table: Table) -> Shop:
     """A job shop whose routes all run 0, 1, 2..., or a row of durations per machine."""
     width = len(table.rows[0].numbers) if table.rows else 0
     if width == table.jobs and (len(table.rows) == table.machines or width != 2 * table.machines):
-        return _flow_shop_matrix(table)
-    data = _job_shop(table)
-    route = list(range(table.machines))
+        return flow_shop_matrix(table)
+    shop = job_shop(table)
+    data, route = shop.data, list(range(table.machines))
     for row, tasks in zip(table.rows, data.job_tasks, strict=True):
         if [data.task_machines[task] for task in tasks] != route:
             raise row.error(f"a job of a flow shop visits machines 0 to {len(route) - 1} in order")
-    return data
+    return shop
 
 
-def _flow_shop_matrix(table: Table) -> ShopData:
+def flow_shop_matrix(table: Table) -> Shop:
+    """A row of durations per machine."""
     if not table.rows:
-        return _job_shop(table)
-    by_machine = _matrix(table, table.machines, "machine", table.jobs, "job")
+        return job_shop(table)
+    by_machine = duration_matrix(table, table.machines, "machine", table.jobs, "job")
     durations = list(zip(*by_machine, strict=True))
     routes = [range(table.machines)] * table.jobs
-    return ShopData.from_rows(table.machines, routes, durations, ordered=True)
+    data = ShopData.from_rows(table.machines, routes, durations, ordered=True)
+    return Shop(data, "a row of times per machine")
 
 
-def _flexible(table: Table) -> ShopData:
+def _flexible(table: Table) -> Shop:
     """A row per job: a count of operations, then for each a count of choices and their pairs."""
-    _expect_rows(table, table.jobs, "job")
-    return flexible_shop(table.rows, table.machines)
+    jobs = table._replace(rows=table.rows[: table.jobs])
+    expect_rows(jobs, table.jobs, "job")
+    data = flexible_shop(jobs.rows, table.machines)
+    if rest := table.rows[table.jobs :]:
+        add_setups(data, rest)
+        return Shop(data, "counted choices of machine and time, and a setup matrix per machine")
+    return Shop(data, "counted choices of machine and time")
 
 
-LAYOUTS: dict[str, Callable[[Table], ShopData]] = {
-    "openshop": _open_shop,
-    "jobshop": _job_shop,
+_LAYOUTS: dict[str, Callable[[Table], Shop]] = {
+    "openshop": open_shop,
+    "jobshop": job_shop,
     "flowshop": _flow_shop,
     "flexible": _flexible,
 }
 
 
-def _shop(
+def shop_of(
     table: Table, routes: list[list[int]], durations: list[list[Exact]], *, ordered: bool
 ) -> ShopData:
+    """A shop whose jobs know their rows."""
     data = ShopData.from_rows(table.machines, routes, durations, ordered=ordered)
     data.job_sources = {job: row.place for job, row in enumerate(table.rows)}
     return data
 
 
-def _expect_rows(table: Table, count: int, noun: str) -> None:
+def expect_rows(table: Table, count: int, noun: str) -> None:
+    """Refuses more or fewer rows."""
     if len(table.rows) < count:
         last = table.rows[-1] if table.rows else table.header
         raise last.error(f"the file ends after {len(table.rows)} of its {count} {noun}s")
     if len(table.rows) > count:
-        extra = table.rows[count]
-        raise extra.error(
-            f"numbers are left over after the last {noun}, starting with {plain(extra.numbers[0])}"
-        )
+        raise table.rows[count].left_over(f"the last {noun}")
 
 
-def _matrix(
+def duration_matrix(
     table: Table, height: int, row_noun: str, width: int, column_noun: str
 ) -> list[list[Exact]]:
-    for row in table.rows[:height]:
-        if len(row.numbers) != width:
-            raise row.error(
-                f"expected a duration per {column_noun}, {width} in all, "
-                f"but found {len(row.numbers)}"
-            )
-    _expect_rows(table, height, row_noun)
-    return [_durations(row, row.numbers) for row in table.rows]
+    """All the rows, which must have this shape."""
+    what = f"a duration per {column_noun}"
+    durations = [row.times(width, what) for row in table.rows[:height]]
+    expect_rows(table, height, row_noun)
+    return durations
 
 
-def _durations(row: Row, numbers: list[Exact]) -> list[Exact]:
+def checked_durations(row: Row, numbers: list[Exact]) -> list[Exact]:
+    """Numbers of which none is negative."""
     if numbers and min(numbers) < 0:
         raise row.error(f"the duration {plain(min(numbers))} is negative")
     return numbers
 
 
-def _route(row: Row, numbers: list[Exact], machines: int) -> list[int]:
-    route = [number for number in numbers if isinstance(number, int) and 0 <= number < machines]
+def checked_route(row: Row, numbers: list[Exact], machines: int, first: int = 0) -> list[int]:
+    """Machines that the file numbers from `first`, numbered from 0."""
+    end = first + machines
+    route = [number for number in numbers if isinstance(number, int) and first <= number < end]
     if len(route) < len(numbers):
         known = set(route)
         unknown = next(number for number in numbers if number not in known)
         raise row.error(
-            f"unknown machine {plain(unknown)}: machines are numbered from 0 to {machines - 1}"
+            f"unknown machine {plain(unknown)}: machines are numbered from {first} to {end - 1}"
         )
-    return route
+    return [number - first for number in route] if first else route
 
 
 def _is_closed(row: Row) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from osched._checks import Exact, plain
-from osched._data import ShopData
+from osched._data import Setups, ShopData
 from osched._files.rows import Row
 
 Choices = dict[int, Exact]
@@ -20,15 +20,44 @@ def flexible_shop(rows: list[Row], machines: int) -> ShopData:
                 f"machine {machines} is the last of {machines} if they are numbered from 1, "
                 f"but there is a machine 0 ({with_zero.place})"
             )
-    first = 1 if with_zero is None else 0
+    data = shop_with_choices(jobs, machines, 1 if with_zero is None else 0)
+    data.job_sources = {job: row.place for job, row in enumerate(rows)}
+    return data
+
+
+def shop_with_choices(jobs: list[list[Choices]], machines: int, first: int) -> ShopData:
+    """Ordered jobs, whose choices number the machines from `first`."""
     routes = [[next(iter(choices)) - first for choices in job] for job in jobs]
     durations = [[next(iter(choices.values())) for choices in job] for job in jobs]
     data = ShopData.from_rows(machines, routes, durations, ordered=True)
-    data.job_sources = {job: row.place for job, row in enumerate(rows)}
     for task, choices in enumerate(choices for job in jobs for choices in job):
         if len(choices) > 1:
             data.task_choices[task] = {machine - first: time for machine, time in choices.items()}
     return data
+
+
+def add_setups(data: ShopData, rows: list[Row]) -> None:
+    """Each machine has a matrix with a row and a column per operation, which is its own family."""
+    count, machines = len(data.durations), len(data.machine_stamps)
+    if len(rows[0].numbers) != count:
+        raise rows[0].left_over("the last job")
+    if len(rows) > machines * count:
+        raise rows[machines * count].left_over("the last setup matrix")
+    if len(rows) < machines * count:
+        raise rows[-1].error(
+            f"the file ends after {len(rows)} of its {machines * count} rows of setups"
+        )
+    times = [row.times(count, "a setup per operation") for row in rows]
+    tasks: list[list[int]] = [[] for _ in range(machines)]
+    for task in range(count):
+        data.task_families[task] = task
+        for machine in data.choices(task):
+            tasks[machine].append(task)
+    for machine, own in enumerate(tasks):
+        matrix = times[machine * count : (machine + 1) * count]
+        setups: Setups = {(a, b): matrix[a][b] for a in own for b in own if a != b and matrix[a][b]}
+        if setups:
+            data.machine_setups[machine] = setups
 
 
 def _job(row: Row, machines: int) -> list[Choices]:

@@ -1,0 +1,155 @@
+"""Turns what the tables say into a model."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from osched._checks import shown
+from osched._errors import OschedError
+from osched._files.tables.cells import MOST_CELLS
+from osched._files.tables.columns import Entry, mapping_advice
+from osched._files.tables.companions import INITIAL
+from osched._files.tables.plan import Downtime, Names, Order, Plan, Step
+from osched._files.tables.times import Times
+from osched._handles import Job, Machine
+from osched._model import Model
+
+
+class Builder:
+    """Adds the machines with their setups and stops, and then the jobs."""
+
+    def __init__(self, plan: Plan, times: Times) -> None:
+        self._plan, self._times = plan, times
+        self._machine_names, self._families = Names(plan.notes), Names(plan.notes)
+        self._machines: dict[str | None, Machine] = {}
+        # By table and noun, the names that no operation has.
+        self._unknown: dict[tuple[str, str], dict[str, None]] = {}
+        for step in plan.steps():
+            if step.family:
+                self._families.add(step.family)
+            for machine in (*(choice.machine for choice in step.choices), *step.operators):
+                self._machine_names.add(machine)
+
+    def model(self, *, ordered: bool) -> Model:
+        """The shop."""
+        model = Model(start=self._times.start)
+        names = dict.fromkeys(map(self._machine_names.add, self._plan.machines))
+        setups = self._setups()
+        for name in names or self._machine_names:
+            own = setups.get(name, {})
+            self._machines[name] = model.add_machine(
+                name,
+                setups={pair: time for pair, time in own.items() if pair[0] is not None},
+                initial_setups={pair[1]: time for pair, time in own.items() if pair[0] is None},
+            )
+        for stop in self._plan.downtime:
+            self._add_downtime(stop)
+        for name in self._plan.job_names:
+            self._add_job(model, name, self._plan.jobs[name], ordered)
+        for (table, noun), unknown in self._unknown.items():
+            listed = ", ".join(unknown)
+            self._plan.notes.append(f"{table}: not used, as no operation has the {noun}: {listed}")
+        return model
+
+    def _setups(self) -> dict[str, dict[tuple[str | None, str], Any]]:
+        setups: dict[str, dict[tuple[str | None, str], Any]] = {}
+        if self._plan.setups and not any(self._families):
+            raise OschedError(
+                f"{self._plan.setups[0].after.column.grid.name}: setups go by family, but no "
+                f"operation has one; add a family column or {mapping_advice('family')}"
+            )
+        # An operator changes over only where a row names it.
+        choices = (choice for step in self._plan.steps() for choice in step.choices)
+        machines = {self._machine_names.add(choice.machine) for choice in choices}
+        if len(machines) * sum(setup.machine is None for setup in self._plan.setups) > MOST_CELLS:
+            raise OschedError(f"the machines' setups are past the limit of {MOST_CELLS:,} times")
+        for machine, before, after, duration in self._plan.setups:
+            if before and not self._families.get(before) and before.name.lower() in INITIAL:
+                before = None
+            time = self._times.span(duration)
+            family = self._known(self._families, after, "family")
+            previous = before and self._known(self._families, before, "family")
+            name = machine and self._known(self._machine_names, machine, "machine")
+            if family is None or (before and previous is None) or (machine and name is None):
+                continue
+            for each in [name] if name else machines:
+                if setups.setdefault(each, {}).setdefault((previous, family), time) != time:
+                    raise duration.error("differs from an earlier time for the same setup")
+        return setups
+
+    def _known(self, names: Names, entry: Entry, noun: str) -> str | None:
+        """A list of setups or stops may cover more than today's jobs, or have a slip."""
+        name = names.get(entry)
+        if name is None:
+            self._unknown.setdefault((entry.column.grid.name, noun), {})[shown(entry.name)] = None
+        return name
+
+    def _add_downtime(self, stop: Downtime) -> None:
+        start: Any = self._times.moment(stop.start)
+        last = stop.end or stop.duration
+        assert last is not None
+        try:
+            end = (
+                self._times.moment(last, is_end=True)
+                if stop.end
+                else start + self._times.span(last)
+            )
+        except OverflowError:
+            raise last.error("ends the stop past the year 9999") from None
+        if isinstance(start, datetime) != isinstance(end, datetime):
+            raise last.error(
+                f"and the start {shown(stop.start.value)} must both be dates, or neither"
+            )
+        if end < start:
+            raise last.error(f"is before the stop's start, {shown(stop.start.value)}")
+        if name := self._known(self._machine_names, stop.machine, "machine"):
+            self._machines[name].add_downtime(start, end)
+
+    def _add_job(self, model: Model, name: str, order: Order, ordered: bool) -> None:
+        if not order.steps:
+            raise order.name.error("is a job without operations; add them, or delete the row")
+        readers: dict[str, Callable[[Entry], Any]] = {
+            "release": self._times.moment,
+            "due": self._times.limit,
+            "deadline": self._times.limit,
+            "weight": self._times.number,
+        }
+        facts = {role: _agreed(own, readers[role], role) for role, own in order.facts.items()}
+        job = model.add_job(name, ordered=ordered, **facts)
+        model._data.job_sources[job.index] = order.name.column.grid.place(order.name.row)
+        used: set[str] = set()
+        for number, step in enumerate(order.steps, 1):
+            task_name = step.name
+            while task_name in used:
+                task_name = f"{task_name} ({number})"
+            used.update([task_name] if task_name else [])
+            self._add_task(job, step, task_name)
+
+    def _add_task(self, job: Job, step: Step, name: str | None) -> None:
+        rows: dict[Machine, int] = {}
+        durations: dict[Machine, Any] = {}
+        for entry, duration in step.choices:
+            machine = self._machines[self._machine_names.get(entry)]
+            if rows.setdefault(machine, entry.row) != entry.row:
+                raise entry.error(
+                    "is listed twice for one operation; delete a row, or give each operation "
+                    "a number of its own"
+                )
+            durations[machine] = self._times.span(duration)
+        if len(durations) > 1:
+            durations = dict(sorted(durations.items(), key=lambda choice: choice[0].index))
+        operators = {self._machines[self._machine_names.get(entry)] for entry in step.operators}
+        family = step.family and self._families.get(step.family)
+        job.add_task(durations, name=name, family=family, operator=operators or None)
+
+
+def _agreed(entries: list[Entry], read: Callable[[Entry], Any], role: str) -> Any:
+    """The one value that all of a job's rows give."""
+    first = read(entries[0])
+    for entry in entries[1:]:
+        if read(entry) != first:
+            raise entry.error(
+                f"differs from {shown(entries[0].value)}, the job's {role} in "
+                f"{entries[0].column.grid.place(entries[0].row)}; a job has only one"
+            )
+    return first

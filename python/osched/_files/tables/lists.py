@@ -1,0 +1,65 @@
+"""Several machines in one cell."""
+
+import re
+
+from osched._files.tables.columns import Entry
+from osched._files.tables.headers import words_of
+
+_CERTAIN = re.compile(r"[|;]")
+_DOUBTFUL = re.compile(r"[,/]| or ", re.IGNORECASE)
+_NUMBERED = re.compile(r"(\D*)\d+")
+_OF_LISTS = {"machines", "operators", "alternatives", "alternative", "alternate", "alt"}
+
+
+class MachineLists:
+    """Bars, semicolons and brackets mark a list. A comma or a slash may be part of a name."""
+
+    def __init__(self, machines: list[Entry], notes: list[str]) -> None:
+        self._known = {entry.name.casefold() for entry in machines}
+        self._notes = notes
+        self._lists: dict[tuple[int, str], list[str]] = {}
+
+    def split(self, entry: Entry) -> list[Entry]:
+        """An entry per machine."""
+        key = entry.column.place, entry.name
+        if key not in self._lists:
+            names = [name.strip() for name in self._names(entry) if name.strip()]
+            if not names:
+                raise entry.error("names no machine")
+            self._lists[key] = names
+        names = self._lists[key]
+        return [entry] if names == [key[1]] else [entry._replace(value=name) for name in names]
+
+    def _names(self, entry: Entry) -> list[str]:
+        text = entry.name
+        if text[0] + text[-1] in ("[]", "{}"):
+            inner = text[1:-1]
+            parts = re.split("[,;|]" if re.search("[,;|]", inner) else _gap(inner), inner)
+            return [part.strip(" '\"") for part in parts]
+        if _CERTAIN.search(text):
+            return _CERTAIN.split(text)
+        parts = [part.strip() for part in _DOUBTFUL.split(text)]
+        if len(parts) == 1:
+            words = text.split()
+            return words if self._are_alike(words) or self._are_known(words) else parts
+        is_announced = not _OF_LISTS.isdisjoint(words_of(entry.column.header))
+        if is_announced or self._are_alike(parts) or any(self._are_known([p]) for p in parts):
+            return parts
+        self._notes.append(
+            f"{entry.place}: {text!r} is taken for one machine; put | between those of a choice"
+        )
+        return [text]
+
+    def _are_known(self, names: list[str]) -> bool:
+        return all(name.casefold() in self._known for name in names)
+
+    @staticmethod
+    def _are_alike(names: list[str]) -> bool:
+        """Whether they differ only in a number, as M1 and M2 do."""
+        numbered = [_NUMBERED.fullmatch(name.casefold()) for name in names]
+        return all(numbered) and len({found[1] for found in numbered if found}) == 1
+
+
+def _gap(items: str) -> str:
+    """What separates the items of a list without commas, as NumPy prints one."""
+    return "' '" if "'" in items else " "

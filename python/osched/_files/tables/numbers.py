@@ -1,0 +1,109 @@
+"""Numbers and lengths of time as people write them."""
+
+import re
+from collections.abc import Iterable
+from datetime import time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from string import ascii_letters
+
+from osched._checks import LARGEST_TIME, Exact, exact_time
+from osched._files.rows import NUMBER
+from osched._files.tables.columns import Entry
+from osched._files.tables.headers import UNIT_WORDS
+from osched._time.clock import seconds
+
+_LONGEST_TEXT = 60
+_EITHER = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+_DECIMAL = re.compile(r"(?:\d*|\d{1,3}(?:[., ]\d{3})+)([.,])\d+")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
+_AMOUNT = re.compile(r"(\d[\d.,]*) ?([a-z]+)\.? ?", re.ASCII)
+_ISO_SPAN = re.compile(r"p(\d+d)?(?:t(.+))?")
+
+
+def decimal_marks(entries: Iterable[Entry]) -> set[str]:
+    """The marks that some cell uses for decimals beyond doubt."""
+    texts = {entry.value for entry in entries if isinstance(entry.value, str)}
+    numbers = (text.rstrip(ascii_letters + " ") for text in texts if len(text) <= _LONGEST_TEXT)
+    return {
+        found[1]
+        for number in numbers
+        if (found := _DECIMAL.fullmatch(number))
+        and number.count(found[1]) == 1
+        and not _EITHER.fullmatch(number)
+    }
+
+
+def number_of(entry: Entry, marks: set[str]) -> Exact | None:
+    """A number from 0 up, or `None` if the cell holds something else."""
+    value = entry.value
+    if isinstance(value, str):
+        if len(value) < 18 and value.isascii() and value.isdigit():
+            return int(value)
+        value = _decimal(value, entry, marks)
+    if not isinstance(value, int | Decimal | Fraction):
+        return None
+    if value < 0:
+        raise entry.error("is negative")
+    if value > LARGEST_TIME:
+        raise entry.error("is past the limit of 10^18")
+    return exact_time(value, entry.place)
+
+
+def _decimal(text: str, entry: Entry, marks: set[str]) -> Decimal | None:
+    if len(text) > _LONGEST_TEXT:
+        return None
+    if either := _EITHER.fullmatch(text):
+        if not _is_decimal_mark(either[1], entry, marks):
+            text = text.replace(either[1], "")
+    elif grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".").replace("\N{MINUS SIGN}", "-")
+    return Decimal(text) if NUMBER.fullmatch(text) else None
+
+
+def _is_decimal_mark(mark: str, entry: Entry, marks: set[str]) -> bool:
+    """In 1,250 or 1.250, the other cells decide. A point is suspect only beside semicolons."""
+    if len(marks) == 1:
+        return mark in marks
+    if mark == "." and not marks and entry.column.grid.delimiter != ";":
+        return True
+    raise entry.error(
+        "may be a decimal or thousands; leave out the separator, or add a 0 after the decimals"
+    )
+
+
+def span_of(entry: Entry, marks: set[str], unit: int | None) -> Exact | None:
+    """The seconds of a cell such as 1:30 or 1 h 30 min, or `None` if it holds something else."""
+    value = entry.value
+    if isinstance(value, time):
+        value = timedelta(0, value.second, value.microsecond, 0, value.minute, value.hour)
+    if isinstance(value, timedelta):
+        if value < timedelta(0):
+            raise entry.error("is negative")
+        return seconds(value)
+    if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
+        return None
+    text = value.lower()
+    if clock := _CLOCK.fullmatch(text):
+        if clock[4] is None and unit in (1, 60):
+            raise entry.error(
+                f"may be hours and minutes or minutes and seconds; write {value}:00 or 0:{value}"
+            )
+        days, hours, minutes, rest = (
+            Fraction(part.replace(",", ".")) for part in clock.groups("0")
+        )
+        return exact_time(((days * 24 + hours) * 60 + minutes) * 60 + rest, entry.place)
+    if iso := _ISO_SPAN.fullmatch(text):
+        text = "".join(iso.groups(""))
+    amounts = _AMOUNT.findall(text)
+    if not amounts or _AMOUNT.sub("", text):
+        return None
+    total: Exact = 0
+    for digits, word in amounts:
+        amount = _decimal(digits, entry, marks)
+        if amount is None or word not in UNIT_WORDS:
+            return None
+        total += Fraction(amount) * UNIT_WORDS[word]
+    return exact_time(total, entry.place)

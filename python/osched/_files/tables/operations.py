@@ -1,0 +1,167 @@
+"""Tables with a row per operation."""
+
+import re
+from decimal import Decimal
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from osched._checks import shown
+from osched._errors import OschedError
+from osched._files.rows import NUMBER
+from osched._files.tables.columns import Entry, Table, is_total, mapping_advice
+from osched._files.tables.headers import key_of
+from osched._files.tables.lists import MachineLists
+from osched._files.tables.plan import JOB_FACTS, Choice, Order, Plan, Step
+
+_OF_AN_OPERATION = ("order", "operation", "machine", "alternatives", "duration", "operator")
+_AMOUNTS = {"pieces", "quantity", "qty", "units"}
+_NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")
+
+
+class _Row(NamedTuple):
+    cells: dict[str, Entry]
+    # Whether the job's name is left out.
+    continues: bool
+
+
+def read_operations(table: Table, plan: Plan) -> str:
+    """Adds the jobs, and gives the name of the layout."""
+    _require_columns(table)
+    jobs = _rows_by_job(table, plan)
+    rows = [row for _, own in jobs for row in own]
+    ranks = _ranks(table, rows)
+    lists = MachineLists([row.cells["machine"] for row in rows], plan.notes)
+    for job, own in jobs:
+        if ranks is None:
+            _require_distinct(own)
+            groups = [[row] for row in own]
+        else:
+            own = sorted(own, key=lambda row: ranks[row.cells["machine"].row])
+            by_rank = groupby(own, key=lambda row: ranks[row.cells["machine"].row])
+            groups = [list(group) for _, group in by_rank]
+        job.steps += [_step(group, lists, table) for group in groups]
+    _spread_families(jobs)
+    layout = "a row per operation"
+    if len(rows) > sum(len(job.steps) for job, _ in jobs):
+        layout += " and choice of machine"
+    return layout if ranks is not None else f"{layout} in the order of the rows"
+
+
+def _require_columns(table: Table) -> None:
+    amounts = [column for column in table.all_columns if key_of(column.header) in _AMOUNTS]
+    if amounts and table.has("machine") and not table.has("duration"):
+        raise OschedError(
+            f"{table.place}: the table has {amounts[0].label} but no durations, and osched "
+            "has no machine speeds to get them from; add a duration column or, if there is one, "
+            + mapping_advice("duration")
+        )
+    for role in ("job", "machine", "duration"):
+        table.require(role)
+
+
+def _rows_by_job(table: Table, plan: Plan) -> list[tuple[Order, list[_Row]]]:
+    jobs: dict[int, tuple[Order, list[_Row]]] = {}
+    job = None
+    for row in table.rows:
+        name = table.columns["job"].at(row)
+        cells = dict(table.entries(row, (*_OF_AN_OPERATION, "family")))
+        facts = list(table.entries(row, JOB_FACTS))
+        if "machine" not in cells and any(is_total(c.at(row)) for c in table.all_columns):
+            plan.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
+            continue
+        if name.value is not None:
+            job = plan.job(name)
+        elif not cells and not facts:
+            continue
+        elif job is None:
+            raise name.error("names no job, and no row above does")
+        for role, entry in facts:
+            job.facts.setdefault(role, []).append(entry)
+        own = jobs.setdefault(id(job), (job, []))[1]
+        # A row with only a job's name and facts is a heading for the rows below.
+        if cells:
+            for role in ("machine", "duration"):
+                if role not in cells:
+                    raise table.columns[role].at(row).error(f"gives no {role}; fill it in")
+            own.append(_Row(cells, name.value is None))
+    return list(jobs.values())
+
+
+def _ranks(table: Table, rows: list[_Row]) -> dict[int, Decimal] | None:
+    """Each row's place in its job, from the order column or from numbered operations."""
+    role = "order" if table.has("order") else "operation"
+    if not table.has(role):
+        return None
+    entries = [table.columns[role].at(row.cells["machine"].row) for row in rows]
+    if all(entry.is_blank for entry in entries):
+        return None
+    ranks, prefixes, others = {}, set(), []
+    for entry in entries:
+        text = entry.name.replace(",", ".").removesuffix(".")
+        if len(text) < 40 and NUMBER.fullmatch(text):
+            ranks[entry.row] = Decimal(text)
+            prefixes.add("")
+        elif numbered := _NUMBERED.fullmatch(text):
+            ranks[entry.row] = Decimal(numbered[2])
+            prefixes.add(key_of(numbered[1]))
+            others += [entry] * (len(prefixes) > 1)
+        else:
+            others.append(entry)
+    if not others and len(prefixes) == 1:
+        return ranks
+    stray = others[0] if others else entries[0]
+    # A gap among numbers is a slip, and a column of words holds names.
+    if role == "order" and (ranks or table.has("operation")):
+        raise stray.error("is no number like the others, so the operation has no place in its job")
+    if role == "operation" and "" in prefixes:
+        raise stray.error(
+            "is among numbered operations, so its place in the job is unknown; "
+            "number it, or add an order column"
+        )
+    for row, entry in zip(rows, entries, strict=True):
+        if not entry.is_blank:
+            row.cells["operation"] = entry
+    return None
+
+
+def _require_distinct(rows: list[_Row]) -> None:
+    """Without numbers, one name on two machines in a row may be a choice or two operations."""
+    for one, other in pairwise(row.cells for row in rows):
+        is_same = "operation" in one and "operation" in other
+        if is_same and one["operation"].name.casefold() == other["operation"].name.casefold():
+            raise other["operation"].error(
+                "is also the job's operation before it; add an order column, with one number "
+                "for a choice of machines and different numbers for separate operations"
+            )
+
+
+def _step(rows: list[_Row], lists: MachineLists, table: Table) -> Step:
+    """One operation, from a row for each of its machines."""
+    first, *others = (row.cells for row in rows)
+    for cells in others:
+        tie = cells.get("order") or cells["operation"]
+        earlier = table.grid.place(first["machine"].row).rpartition(", ")[2]
+        for role in ("operation", "family", "operator"):
+            if role in cells and first.setdefault(role, cells[role]).name != cells[role].name:
+                raise tie.error(
+                    f"is also the job's number in {earlier}, which has another {role} "
+                    f"({shown(first[role].value)}); give each operation a number of its own"
+                )
+    choices = [
+        Choice(machine, cells["duration"])
+        for cells in (first, *others)
+        for role in ("machine", "alternatives")
+        if role in cells
+        for machine in lists.split(cells[role])
+    ]
+    name = first.get("operation")
+    operators = lists.split(first["operator"]) if "operator" in first else []
+    return Step(choices, name and name.name, first.get("family"), operators)
+
+
+def _spread_families(jobs: list[tuple[Order, list[_Row]]]) -> None:
+    """Where a job is named only on its first row, a family that stands only there is the job's."""
+    if all(row.continues and "family" not in row.cells for _, rows in jobs for row in rows[1:]):
+        for job, rows in jobs:
+            for step in job.steps:
+                step.family = rows[0].cells.get("family")

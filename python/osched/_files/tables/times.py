@@ -1,0 +1,198 @@
+"""Brings all the times of a shop's tables into one set of terms."""
+
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from typing import NamedTuple
+
+from osched._checks import Exact, one_of, reduced, shown
+from osched._errors import OschedError
+from osched._files.options import ReadOptions
+from osched._files.tables.cells import clean
+from osched._files.tables.columns import Entry
+from osched._files.tables.dates import ORDERS, AmbiguousDateError, date_of, date_order
+from osched._files.tables.headers import UNITS
+from osched._files.tables.numbers import decimal_marks, number_of, span_of
+from osched._files.tables.plan import Plan
+from osched._time.clock import checked_datetime
+
+_ORDER_ADVICE = (
+    "give date_order= (--date-order dmy or mdy on the command line), or write 2027-04-03"
+)
+_START = "start= (--start on the command line)"
+
+
+class _Amount(NamedTuple):
+    number: Exact
+    # In seconds, or `None` where nothing names one.
+    unit: int | None
+    # Whether the cell is a number alone, unlike 1:30.
+    is_bare: bool
+
+
+class Times:
+    """Times stay plain numbers if there are no dates and all numbers share a unit.
+
+    The cells of one grid settle each other's doubts, so they are all read before any is used.
+    """
+
+    def __init__(self, plan: Plan, options: ReadOptions) -> None:
+        entries, releases = plan.times(), plan.facts("release")
+        self._unit = None if options.unit is None else UNITS[one_of(options.unit, "unit", UNITS)]
+        if options.date_order is not None:
+            one_of(options.date_order, "date_order", ORDERS)
+        grids: dict[int, list[Entry]] = {}
+        for entry in entries:
+            grids.setdefault(id(entry.column.grid), []).append(entry)
+        self._marks = {grid: decimal_marks(own) for grid, own in grids.items()}
+        for weight in plan.facts("weight"):
+            self._marks.setdefault(id(weight.column.grid), set()).update(decimal_marks([weight]))
+        self._values: dict[tuple[int, int, object], _Amount | date] = {}
+        firsts: list[tuple[Entry, _Amount | date]] = []
+        shared = options.date_order or date_order({entry.value for entry in entries})
+        for own in grids.values():
+            order = shared or date_order({entry.value for entry in own})
+            for entry in own:
+                if _key(entry) not in self._values:
+                    self._values[_key(entry)] = value = self._parse(entry, order)
+                    firsts.append((entry, value))
+        _require_alike(firsts)
+
+        dates = [entry for entry, value in firsts if isinstance(value, date)]
+        self.start = self._start(options.start, shared, dates, releases)
+        amounts = [value for _, value in firsts if isinstance(value, _Amount)]
+        named = {entry.column.unit or self._unit for entry, _ in firsts} - {None}
+        has_spans = not all(amount.is_bare for amount in amounts)
+        self.is_real = self.start is not None or len(named) > 1 or (has_spans and not named)
+        self._plain_unit = None if self.is_real or not named else named.pop()
+
+    def _parse(self, entry: Entry, order: str | None) -> _Amount | date:
+        marks, unit = self._marks[id(entry.column.grid)], entry.column.unit or self._unit
+        if (number := number_of(entry, marks)) is not None:
+            return _Amount(number, unit, True)
+        if (span := span_of(entry, marks, unit)) is not None:
+            return _Amount(span, 1, False)
+        try:
+            day = date_of(entry.value, order)
+        except AmbiguousDateError as error:
+            raise entry.error(f"may be {error}; {_ORDER_ADVICE}") from None
+        except ValueError as error:
+            raise entry.error(
+                f"is no date{f' in {order} order' if order else ''}: {error}"
+            ) from None
+        if day is None:
+            raise entry.error("is not a time; write it like 1.5, 1:30, 90 min or 2027-04-03 14:00")
+        return checked_datetime(day, entry.place) if isinstance(day, datetime) else day
+
+    def _start(
+        self, given: object, order: str | None, dates: list[Entry], releases: list[Entry]
+    ) -> datetime | None:
+        if given is not None:
+            return _given_start(given, order)
+        days = [self._values[_key(entry)] for entry in releases]
+        moments = [_midnight(day) for day in days if isinstance(day, date)]
+        if dates and not moments:
+            raise dates[0].error(f"is a date, so say when the plan starts with {_START}")
+        # A mixture of zones and none is refused later, at its cell.
+        return min(moments, key=_sortable, default=None)
+
+    @property
+    def account(self) -> str:
+        """The terms, for the sentence that says what was read."""
+        if self.start is not None:
+            return f"starting {self.start.isoformat(' ').removesuffix(':00')}"
+        return next((f"in {name}" for name, size in UNITS.items() if size == self._plain_unit), "")
+
+    def number(self, entry: Entry) -> Exact:
+        """A cell that is no time."""
+        number = number_of(entry, self._marks[id(entry.column.grid)])
+        if number is None:
+            raise entry.error("is not a number")
+        return number
+
+    def span(self, entry: Entry) -> Exact | timedelta:
+        """A length of time in the model's terms."""
+        value = self._values[_key(entry)]
+        if isinstance(value, date):
+            raise entry.error("is a date, not a length of time; format the cell as a number")
+        if not self.is_real:
+            if value.is_bare or self._plain_unit is None:
+                return value.number
+            return reduced(Fraction(value.number, self._plain_unit))
+        if value.unit is None and value.number:
+            raise entry.error(
+                "has no unit, though other times do; end the header in (h) or (min), "
+                "or give unit= (--unit on the command line)"
+            )
+        try:
+            return timedelta(microseconds=round(value.number * (value.unit or 1) * 10**6))
+        except OverflowError:
+            raise entry.error("is too long a time") from None
+
+    def moment(self, entry: Entry, *, is_end: bool = False) -> Exact | timedelta | datetime:
+        """A point in time. A day without a time begins at midnight, and ends at the next."""
+        value = self._values[_key(entry)]
+        if not isinstance(value, date):
+            if self.start is not None and _is_time_of_day(entry):
+                raise entry.error("has no day; write a date before it")
+            return self.span(entry)
+        assert self.start is not None
+        if not isinstance(value, datetime):
+            if value == date.max:
+                raise entry.error("is at the edge of the calendar; leave the cell empty for none")
+            value = _midnight(value + timedelta(days=is_end))
+        if value.tzinfo is None:
+            return checked_datetime(value.replace(tzinfo=self.start.tzinfo), entry.place)
+        if self.start.tzinfo is None:
+            raise entry.error(f"has a time zone, so the plan needs one too; give it in {_START}")
+        return value
+
+    def limit(self, entry: Entry) -> Exact | timedelta | datetime:
+        """A due date or a deadline."""
+        moment = self.moment(entry, is_end=True)
+        if self.start is not None and isinstance(moment, datetime) and moment < self.start:
+            raise entry.error(
+                f"is before the plan starts, at {self.start}; change it, "
+                f"or give an earlier {_START}"
+            )
+        return moment
+
+
+def _key(entry: Entry) -> tuple[int, int, object]:
+    return id(entry.column.grid), entry.column.place, entry.value
+
+
+def _is_time_of_day(entry: Entry) -> bool:
+    return isinstance(entry.value, time) or (isinstance(entry.value, str) and ":" in entry.value)
+
+
+def _require_alike(values: list[tuple[Entry, _Amount | date]]) -> None:
+    """A number among dates is most likely a date that lost its format."""
+    dated = {_key(entry)[:2]: entry for entry, value in values if isinstance(value, date)}
+    for entry, value in values:
+        other = dated.get(_key(entry)[:2])
+        if other is not None and isinstance(value, _Amount) and value.number:
+            raise other.error(
+                f"is a date, but {shown(entry.value)} in "
+                f"{entry.column.grid.place(entry.row).rpartition(', ')[2]} is not; "
+                "write the whole column one way"
+            )
+
+
+def _given_start(given: object, order: str | None) -> datetime:
+    try:
+        day = date_of(clean(given), order)
+    except AmbiguousDateError as error:
+        raise OschedError(f"the start {shown(given)} may be {error}; {_ORDER_ADVICE}") from None
+    except ValueError:
+        day = None
+    if day is None:
+        raise OschedError(f"the start must be a date such as 2027-04-03 08:00, not {shown(given)}")
+    return checked_datetime(_midnight(day), "the start")
+
+
+def _midnight(day: date) -> datetime:
+    return day if isinstance(day, datetime) else datetime.combine(day, time())
+
+
+def _sortable(moment: datetime) -> tuple[bool, datetime]:
+    return moment.tzinfo is None, moment
