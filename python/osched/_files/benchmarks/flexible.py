@@ -44,8 +44,9 @@ def add_setups(data: ShopData, rows: list[Row]) -> None:
     if len(rows) > machines * count:
         raise rows[machines * count].left_over("the last setup matrix")
     if len(rows) < machines * count:
-        raise rows[-1].error(
-            f"the file ends after {len(rows)} of its {machines * count} rows of setups"
+        raise rows[0].error(
+            f"numbers are left over after the last job; as setups they are cut short, "
+            f"with {len(rows)} of {machines * count} rows"
         )
     times = [row.times(count, "a setup per operation") for row in rows]
     tasks: list[list[int]] = [[] for _ in range(machines)]
