@@ -42,7 +42,8 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def _csv_cell(value: object) -> str:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else cell_text(value)
+    is_formula = isinstance(value, str) and _FORMULA.match(value)
+    return f"'{str(value).lstrip()}" if is_formula else cell_text(value)
 
 
 def xlsx_bytes(sheets: Mapping[str, Sheet]) -> bytes:
