@@ -296,3 +296,40 @@ def test_variables_without_values_are_refuted_once_beside_a_selector_of_pairs():
         model.add_relation(first, "!=", second)
     first_pair = osched.Heuristic(lambda node: next(iter(node.open_pairs), None))
     assert model.solve(method=first_pair, work_limit=10_000).status == "infeasible"
+
+
+def test_a_pair_shares_the_machine_that_a_flexible_task_is_pinned_to():
+    model = osched.Model()
+    lathe, mill = model.add_machine(), model.add_machine()
+    flexible, fixed = model.add_job().add_task([lathe, mill], 2), model.add_job().add_task(mill, 3)
+    flexible.pin(machine=mill)
+    for pair in [(flexible, fixed), (fixed, flexible)]:
+        assert next(model.solutions(osched.Heuristic([pair])))[pair[0]].start == 0
+    assert list(model.propagate(osched.Rules(positions=True)).positions(flexible, mill)) == [0, 1]
+    with refused("are not two tasks of one machine"):
+        model.solutions(osched.Heuristic([(flexible, model.add_job().add_task(lathe, 1))]))
+
+
+def test_solutions_refuses_a_workshop_when_it_is_called():
+    model = osched.open_shop([[1, 2]])
+    model.machines[0].add_downtime(1, 2)
+    with refused("this query"):
+        model.solutions()
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda task: task.pin(start=3),
+        lambda task: task.unpin(),
+        lambda task: task.job.add_task(next(iter(task.durations)), 1),
+        lambda task: next(iter(task.durations)).add_downtime(0, 1),
+    ],
+)
+def test_the_model_of_a_node_or_a_result_cannot_be_changed(edit):
+    model = osched.open_shop([[3, 2], [1, 4]])
+    with refused("comes from a node or a result", "change model."):
+        model.solve(method=osched.Heuristic(lambda node: edit(node.tasks[0])))
+    with refused("comes from a node or a result"):
+        edit(model.solve().critical_path()[0])
+    edit(model.solve().model.tasks[0])

@@ -18,7 +18,19 @@ from workshops.everything import BERLIN, HOUR, MODELS
 FORMULAS = ["=1+1", "+SUM(A1)", "-2", "@cmd", " =x", "\t=y", "#N/A"]
 NAMES = [
     *FORMULAS,
-    *("'=1+1", '="a"', "007", "1", "0", "1e3", "2027-03-04", "a,b;c", 'a "b"', "two\nlines", "日本語"),
+    *(
+        "'=1+1",
+        '="a"',
+        "007",
+        "1",
+        "0",
+        "1e3",
+        "2027-03-04",
+        "a,b;c",
+        'a "b"',
+        "two\nlines",
+        "日本語",
+    ),
     *("gear", "Gear", " gear", "", " ", None, "bell\x07", "nul\0", "\ud800", "None", "nan"),
 ]
 
@@ -99,7 +111,12 @@ def test_a_local_time_that_the_clocks_show_twice_is_refused(tmp_path):
 
 @pytest.mark.parametrize("library", [pandas, polars])
 def test_a_frame_from_elsewhere_is_checked_by_its_names(library):
-    columns = {"Job": [1001, 1, 3], "Task": [1001, 1, 3], "Start": [2.0, 1.0, 0.0], "note": [None] * 3}
+    columns = {
+        "Job": [1001, 1, 3],
+        "Task": [1001, 1, 3],
+        "Start": [2.0, 1.0, 0.0],
+        "note": [None] * 3,
+    }
     model = SHOPS["numerals"]()
     assert model.check(library.DataFrame(columns)) == []
     (violation,) = model.check(library.DataFrame({**columns, "Start": [2, 1, 5]}))

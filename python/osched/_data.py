@@ -70,6 +70,8 @@ class ShopData:
     is_permutation: bool = False
     # No task starts earlier unless its start is pinned.
     frozen_until: Exact = 0
+    # Whether a solve or a query rests on it, so that it must not change.
+    is_snapshot: bool = False
 
     machine_stamps: list[bytes] = field(default_factory=list)
     machine_names: dict[int, str] = field(default_factory=dict)
@@ -147,6 +149,7 @@ class ShopData:
         values = [getattr(self, column) for column in self.__dataclass_fields__]
         copy = type(self)(*[v.copy() if type(v) in (list, dict, set) else v for v in values])
         copy.job_tasks = [tasks.copy() for tasks in self.job_tasks]
+        copy.is_snapshot = False
         return copy
 
     def operation(self, task: int) -> int:
@@ -156,6 +159,11 @@ class ShopData:
     def choices(self, task: int) -> dict[int, Exact]:
         """The machines that can run a task, pinned or not, and its duration on each."""
         return self.task_choices.get(task) or {self.task_machines[task]: self.durations[task]}
+
+    def first_machine(self, task: int) -> int:
+        """The machine that a task is pinned to, or else the first of its choices."""
+        pinned = self.pins[task].machine if task in self.pins else None
+        return self.task_machines[task] if pinned is None else pinned
 
     def allowed_operators(self, task: int) -> tuple[int, ...]:
         """The operators that a task's pin leaves it."""

@@ -30,6 +30,18 @@ class Handle:
         return []
 
     @classmethod
+    def _all(cls, data: ShopData) -> "Sequence[Self]":
+        return Handles(cls, data, range(len(cls._stamps(data))))
+
+    def _editable(self) -> ShopData:
+        if self._data.is_snapshot:
+            raise OschedError(
+                f"{self!r} comes from a node or a result, whose model cannot change; "
+                f"change model.{type(self).__name__.lower()}s[{self._index}] instead"
+            )
+        return self._data
+
+    @classmethod
     def _index_in(cls, data: ShopData, item: object, what: str) -> int:
         """The index of an item from the user, which must be of this class and of this model."""
         noun = cls.__name__.lower()
@@ -88,7 +100,7 @@ class Machine(Handle):
 
     def add_downtime(self, start: Moment, end: Moment) -> None:
         """Stops the machine from `start` up to `end`, as in a breakdown."""
-        data, times = self._data, TimeReader(self._data.clock)
+        data, times = self._editable(), TimeReader(self._data.clock)
         stop = interval(start, end, times, f"{data.machine_label(self._index)}: the stop")
         data.stops.append(Stop(self._index, *stop))
         data.clock = times.clock
@@ -149,7 +161,7 @@ class Task(Handle):
         operator: Machine | None = None,
     ) -> None:
         """Fixes its start, its machine or its operator. What is not given stays as it was."""
-        data, task, times = self._data, self._index, TimeReader(self._data.clock)
+        data, task, times = self._editable(), self._index, TimeReader(self._data.clock)
         place, pin = f"{data.task_label(task)}: the pinned", data.pins.get(task, Pin())
         if start is None and machine is None and operator is None:
             raise OschedError(f"{data.task_label(task)}: pin needs a start, machine or operator")
@@ -171,7 +183,7 @@ class Task(Handle):
 
     def unpin(self) -> None:
         """Undoes `pin`, or what `Model.freeze` fixed of this task."""
-        self._data.pins.pop(self._index, None)
+        self._editable().pins.pop(self._index, None)
 
     @staticmethod
     def _stamps(data: ShopData) -> list[bytes]:
@@ -230,7 +242,8 @@ class Job(Handle):
             resumable: Whether it pauses across a stop, and need not fit between two.
             data: Anything, for your own heuristics.
         """
-        attached, data, job, times = data, self._data, self._index, TimeReader(self._data.clock)
+        attached, data, job = data, self._editable(), self._index
+        times = TimeReader(data.clock)
         place = data.operation_label(job, len(data.job_tasks[job]), name)
         choices = _choices(data, machine, duration, times, place)
         earliest = times.moment_or_past(release, f"{place}: the release")

@@ -114,7 +114,7 @@ class Steering:
         first, second = (self._task_index(task, f"{what}: a task") for task in pair)
         job = data.task_jobs[first]
         shares_job = job == data.task_jobs[second] and not data.job_is_ordered[job]
-        shares_machine = data.task_machines[first] == data.task_machines[second]
+        shares_machine = data.first_machine(first) == data.first_machine(second)
         if first == second or not (shares_job or shares_machine):
             raise OschedError(
                 f"{what}: ({data.task_label(first)}) and ({data.task_label(second)}) are not two "

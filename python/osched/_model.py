@@ -10,7 +10,7 @@ from osched._checks import Number, exact_time, flag, one_of, shown
 from osched._data import Precedence, ShopData, Stop, new_stamp
 from osched._errors import OschedError
 from osched._features import setups_of, stops_of
-from osched._handles import Handles, Job, Machine, Task, claim_name
+from osched._handles import Job, Machine, Task, claim_name
 from osched._heuristics import Heuristic
 from osched._node import Node
 from osched._objectives import Objective, goals_of
@@ -58,22 +58,22 @@ class Model:
     @property
     def machines(self) -> Sequence[Machine]:
         """The machines, in the order in which they were added."""
-        return Handles(Machine, self._data, range(len(self._data.machine_stamps)))
+        return Machine._all(self._data)
 
     @property
     def jobs(self) -> Sequence[Job]:
         """The jobs, in the order in which they were added."""
-        return Handles(Job, self._data, range(len(self._data.job_stamps)))
+        return Job._all(self._data)
 
     @property
     def tasks(self) -> Sequence[Task]:
         """The tasks of all jobs, in the order in which they were added."""
-        return Handles(Task, self._data, range(len(self._data.task_stamps)))
+        return Task._all(self._data)
 
     @property
     def variables(self) -> Sequence[Variable]:
         """The integer variables, in the order in which they were added."""
-        return Handles(Variable, self._data, range(len(self._data.variable_stamps)))
+        return Variable._all(self._data)
 
     def add_machine(
         self,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from osched._checks import shown
 from osched._data import ShopData
 from osched._errors import OschedError
-from osched._handles import Handles, Job, Machine, Task
+from osched._handles import Job, Machine, Task
 from osched._schedule import Array
 from osched._steps import Step
 from osched._variables import Variable
@@ -36,12 +36,12 @@ class Node:
     @property
     def tasks(self) -> Sequence[Task]:
         """The model's tasks."""
-        return Handles(Task, self._data, range(len(self._data.task_stamps)))
+        return Task._all(self._data)
 
     @property
     def variables(self) -> Sequence[Variable]:
         """The model's integer variables."""
-        return Handles(Variable, self._data, range(len(self._data.variable_stamps)))
+        return Variable._all(self._data)
 
     @cached_property
     def est(self) -> Array:
@@ -113,7 +113,7 @@ class Node:
         index = Task._index_in(data, task, "the first argument of positions")
         own_job = Job(data, data.task_jobs[index])
         in_job = resource == own_job and not own_job.ordered
-        if not in_job and resource not in (None, Machine(data, data.task_machines[index])):
+        if not in_job and resource not in (None, Machine(data, data.first_machine(index))):
             raise OschedError(
                 f"{data.task_label(index)} has positions on its machine, and in its job if that "
                 f"is unordered, but not on {shown(resource)}"

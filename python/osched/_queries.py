@@ -1,6 +1,7 @@
 """The questions about a model besides its best schedule."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from time import perf_counter
 
 from osched import _core
@@ -65,7 +66,11 @@ class Query:
             raise OschedError(f"heuristic must be an osched.Heuristic, not {shown(heuristic)}")
         durations = self._shop["durations"]
         steering = Steering(heuristic, self._data, self._step, durations, takes_starts=False)
-        return self._batches(steering.plain(), limit(time_limit, "time_limit"))
+        plain_heuristic, seconds = steering.plain(), limit(time_limit, "time_limit")
+        # The extension refuses what it cannot take before it looks at the clock.
+        with self._scaled.refusals(), suppress(TimeoutError):
+            self._query.propagate(0.0)
+        return self._batches(plain_heuristic, seconds)
 
     def _batches(self, heuristic: "_core._Heuristic", seconds: float | None) -> Iterator[Schedule]:
         size = 1

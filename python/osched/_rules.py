@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias, get_args
 
 from osched import _core
 from osched._checks import flag, one_of
+from osched._errors import OschedError
 
 Sides: TypeAlias = Literal["none", "first", "last", "both"]
 Shaving: TypeAlias = Literal["none", "bounds", "holes"]
@@ -63,6 +64,11 @@ class Rules:
                 one_of(value, name, RULE_CHOICES[name])
             else:
                 object.__setattr__(self, name, flag(value, name))
+        if self.quadratic_not_first and self.not_first_not_last == "none":
+            raise OschedError(
+                "quadratic_not_first is a way to run not_first_not_last, which is 'none': "
+                "turn both on, or both off"
+            )
 
     @staticmethod
     def named(name: str) -> "Rules":

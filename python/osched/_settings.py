@@ -37,6 +37,7 @@ SETTING_CHOICES: dict[str, tuple[str, ...]] = {
     "discrepancy": get_args(Discrepancy),
 }
 _LARGEST_PARAMETER = 10**6
+_SLACK_ROOTS = (2, 3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +75,7 @@ class Settings:
     first_schedule: FirstSchedule = "auto"
     crosh_iterations: int | None = None
     branching: Branching | Heuristic = "failure_directed"
-    slack_roots: tuple[float, float] = (2, 3)
+    slack_roots: tuple[float, float] = _SLACK_ROOTS
     restarts: Restarts = "auto"
     restart_scale: float | None = None
     restart_factor: float | None = None
@@ -99,7 +100,11 @@ class Settings:
         }
         if self.crosh_iterations is not None:
             count = whole_number(self.crosh_iterations, "crosh_iterations", 1, 10**9)
+            one_of(self.first_schedule, "with crosh_iterations, first_schedule", ("crosh",))
             checked["crosh_iterations"] = count
+        if checked["slack_roots"] != _SLACK_ROOTS:
+            rooted = ("biased_slack", "composite_slack")
+            one_of(self.branching, "with slack_roots, branching", rooted)
         if self.restart_scale is not None:
             self._require_restarts("restart_scale", ("fixed", "luby", "walsh"))
             checked["restart_scale"] = _parameter(self.restart_scale, "restart_scale", 0)

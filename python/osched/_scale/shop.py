@@ -21,7 +21,7 @@ class ScaledShop:
 
     def __init__(self, data: ShopData, on_steps: Collection[Exact] = (), reach: Exact = 0) -> None:
         """The step also divides `on_steps`, and tasks may start at least as late as `reach`."""
-        self.data = data
+        self.data, data.is_snapshot = data, True
         self.step = common_step(data, *on_steps)
         # Whether the shifts end before the time that a schedule may need.
         self.is_cut = False
