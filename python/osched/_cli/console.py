@@ -1,11 +1,14 @@
 """Standard output, standard error and exit codes."""
 
+import errno
 import os
 import sys
 from enum import IntEnum
 from typing import TextIO
 
 from osched._errors import OschedError
+
+_READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
 
 
 class ExitCode(IntEnum):
@@ -18,7 +21,7 @@ class ExitCode(IntEnum):
 def show(text: str) -> None:
     """Writes results. A reader that has left, as `head` does, is no error."""
     error = _write(sys.stdout, text)
-    if error is not None and not isinstance(error, BrokenPipeError):
+    if error is not None and error.errno not in _READER_HAS_LEFT:
         raise OschedError(f"cannot write to standard output: {error.strerror}")
 
 
