@@ -68,7 +68,9 @@ function thingAt(x, y) {
   const instant = near.find(([start, end]) => start === end);
   const setup = !instant && !within(near) && within(row.setups);
   if (setup) return { row, kind: "setup", task: setup[2] };
-  const bar = instant ?? near.sort((a, b) => distance(a) - distance(b))[0] ?? within(row.pauses);
+  // A pause is a thin line, with the downtime around it.
+  const pause = Math.abs(y - yOf(rowAt(y) + 0.5)) <= REACH && within(row.pauses);
+  const bar = instant ?? near.sort((a, b) => distance(a) - distance(b))[0] ?? pause;
   if (bar) return { row, kind: "task", task: bar[2] };
   return within(data.calendars[row.calendar]) ? { row, kind: "downtime" } : null;
 }
