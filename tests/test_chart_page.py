@@ -71,7 +71,12 @@ def facts(lines):
 
 def colour(browser, time, row):
     browser.settle()
-    pixel = browser.value(f"[...pen.getImageData(xOf({time}), yOf({row + 0.5}), 1, 1).data]")
+    # Through a copy, since Chromium warns of repeated reading from one canvas.
+    pixel = browser.value(f"""{{
+        const copy = new OffscreenCanvas(1, 1).getContext("2d");
+        copy.drawImage(canvas, -Math.floor(xOf({time})), -Math.floor(yOf({row + 0.5})));
+        [...copy.getImageData(0, 0, 1, 1).data];
+    }}""")
     return f"#{bytes(pixel[:3]).hex()}"
 
 

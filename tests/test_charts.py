@@ -20,6 +20,7 @@ from chart_shops import (
     workshop,
 )
 from osched._charts import check_chart_path
+from osched._cli import main
 from osched._text import width
 from support import ROOT, refused
 from workshops.generate import random_workshop
@@ -29,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
 def svg_texts(path):
-    return [text.text for text in ElementTree.parse(path).iterfind(".//{*}text")]
+    return [text.text or "" for text in ElementTree.parse(path).iterfind(".//{*}text")]
 
 
 def ticks(result, characters=80):
@@ -43,16 +44,26 @@ def infeasible():
 
 
 def test_the_text_by_machine_has_setups_pauses_operators_and_lateness():
-    assert workshop().gantt(title="Today").to_text(width=59).splitlines() == [
+    assert workshop().gantt(title="Today").to_text(width=58).splitlines() == [
         "Today",
-        "3 jobs, 3 machines, 4 tasks; makespan 20, optimal; 1 job",
-        "late",
-        "lathe  |  ~~[###....[###~~~~[bush######!!!!!!!!!!!| 83% busy",
+        "3 jobs, 3 machines, 4 tasks; makespan 20, optimal",
+        "1 job late",
+        "lathe  |~~[###....[###~~~~[bush######!!!!!!!!!!!| 83% busy",
+        "mill   |    *         [gear======               | 28% busy",
+        "fitter |              [gear======               | 28% busy",
+        "       +----------+---------+---------+---------+",
+        "       0          5         10        15        20",
+        "= task  # critical path  ! past due  ~ setup  . downtime",
+        "* no length",
     ]
 
 
 def test_the_text_by_job_has_due_dates():
-    assert workshop().gantt("job").to_text(width=59).splitlines() == []
+    assert workshop().gantt("job").to_text(width=59).splitlines()[2:5] == [
+        "gear |  [###    [###[mill======     ^         |     on time",
+        "bush |                  [lathe#####!!!!!!!!!!!| late by 5.5",
+        "form |    *                                   |",
+    ]
 
 
 def test_print_fills_the_terminal(monkeypatch):
@@ -136,7 +147,7 @@ def test_ticks_follow_the_clock_through_its_change():
     ("task", "labels"),
     [
         ((3,), ["0", "1", "2", "3"]),
-        ((0.3,), ["0.00", "0.10", "0.20", "0.30"]),
+        ((0.3,), ["0.0", "0.1", "0.2", "0.3"]),
         ((2000, None, 10**6), ["1,000,000", "1,001,000", "1,002,000"]),
         ((timedelta(seconds=1.5),), ["0:00:00.0", "0:00:00.5", "0:00:01.0", "0:00:01.5"]),
         ((1.5 * HOUR,), ["0:00", "0:30", "1:00", "1:30"]),
@@ -186,8 +197,9 @@ def test_the_figure_has_each_bar_in_its_place():
         [(box.x0, box.x1, round(box.y0)) for box in (p.get_extents() for p in each.get_paths())]
         for each in axes.collections
     ]
+    (downtime,) = axes.patches
+    assert downtime.get_path().get_extents().bounds == (3, -0.5, 2, 1)
     assert boxes == [
-        [(3, 5, 0)],
         [(0, 1, 0), (7, 9, 0)],
         [(3, 5, 0)],
         [(1, 3, 0), (5, 7, 0), (9, 20, 0), (7, 12.5, 1), (7, 12.5, 2)],
@@ -199,12 +211,12 @@ def test_the_figure_has_each_bar_in_its_place():
 
 
 def test_names_stay_text_in_pictures(tmp_path):
-    names = ["$x^2$", r"$\frac{1$", "_hidden", "<b>&amp;"]
+    names = ["$x^2$", r"$\frac{1$", "_hidden", "<b>&amp;", "旋盤"]
     chart = named([*names, "a\x00\ud800"]).gantt(title="$1 or $2")
     chart.save(tmp_path / "chart.svg")
     texts = svg_texts(tmp_path / "chart.svg")
     # Beside the row, on the bar and in the key.
-    assert [texts.count(name) for name in (*names, r"a\x00\ud800")] == [3] * 5
+    assert [texts.count(name) for name in (*names, r"a\x00\ud800")] == [3] * 6
     assert "$1 or $2" in texts
     assert named(AWKWARD_NAMES).gantt().figure()._repr_png_().startswith(b"\x89PNG")
 
@@ -271,6 +283,14 @@ def test_only_pictures_need_matplotlib(tmp_path, monkeypatch):
             act()
     chart.save(tmp_path / "chart.html")
     assert "lathe" in (tmp_path / "chart.html").read_text(encoding="utf-8")
+
+
+def test_the_command_saves_and_prints_charts(tmp_path, capsys):
+    path = tmp_path / "plan.html"
+    assert main(["solve", "tai_4x4_1", "--gantt", str(path)]) == 0
+    assert "makespan 193, optimal" in path.read_text(encoding="utf-8")
+    assert main(["solve", "tai_4x4_1", "--gantt", "-", "--gantt-by", "job"]) == 0
+    assert "\nJ3 |" in capsys.readouterr().out
 
 
 def test_the_example_makes_the_picture_of_the_readme(tmp_path, monkeypatch):

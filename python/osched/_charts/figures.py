@@ -1,6 +1,8 @@
 """What the matplotlib figures share."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from io import BytesIO
 from typing import Any
 
@@ -28,22 +30,36 @@ class Picture(Figure):
 def rendered(figure: Figure, kind: str, dpi: int = _DPI) -> bytes:
     """A figure as the contents of a "png", "svg" or "pdf" file."""
     file = BytesIO()
-    with matplotlib.rc_context(_SETTINGS):
+    # The letters of an SVG file come from its reader's fonts.
+    with matplotlib.rc_context(_SETTINGS), any_letters() if kind == "svg" else nullcontext():
         figure.savefig(file, format=kind, dpi=dpi, facecolor="white", metadata=_UNDATED[kind])
     return file.getvalue()
+
+
+@contextmanager
+def any_letters() -> Iterator[None]:
+    """Silences the warnings of letters that no font has, where text is only measured."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
 
 
 def text_style(texts: Iterable[str]) -> dict[str, Any]:
     """Properties that draw these texts as they are, in fonts that have their letters."""
     missing = set(map(ord, "".join(texts)))
-    families: list[str] = []
-    others = sorted({font.name for font in font_manager.fontManager.ttflist} - {_FONT})
-    # The last resort has a box for every letter.
-    for family in (_FONT, *(name for name in others if not name.startswith("Last Resort"))):
-        path = font_manager.findfont(font_manager.FontProperties(family=[family]))
-        letters = font_manager.get_font(path).get_charmap().keys()
-        if not families or not missing.isdisjoint(letters):
-            families.append(family)
+    regular = {
+        font.name: font.fname
+        for font in font_manager.fontManager.ttflist
+        # The last resort has a box for every letter.
+        if (font.style, font.weight) == ("normal", 400) and not font.name.startswith("Last Resort")
+    }
+    families = [_FONT]
+    for family in sorted(regular, key=lambda name: (name != _FONT, name)):
+        # matplotlib's list of fonts outlives those that are removed.
+        with suppress(OSError, RuntimeError):
+            letters = font_manager.get_font(regular[family]).get_charmap().keys()
+            if family != _FONT and not missing.isdisjoint(letters):
+                families.append(family)
             missing.difference_update(letters)
         if not missing:
             break

@@ -5,18 +5,20 @@ from functools import cache
 from math import ceil
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
 from osched._charts import colours
 from osched._charts.colours import INK, LATE, MUTED, colour
 from osched._charts.content import Bar, Content
-from osched._charts.figures import Picture, quieten, text_style
+from osched._charts.figures import Picture, any_letters, quieten, text_style
 from osched._charts.words import shortened
 
 _POINTS_PER_INCH = 72
@@ -36,7 +38,16 @@ _DOWNTIME: dict[str, Any] = {
 
 def gantt_figure(content: Content, by: str) -> Figure:
     """A figure whose size suits the number of rows and tasks."""
-    return _Drawing(content, by).figure
+    with any_letters():
+        return _Drawing(content, by).figure
+
+
+def _corners(placed: Iterable[tuple[int, Any]], top: float, bottom: float) -> list[Any]:
+    """The rectangles of stretches of time, between two heights in their rows."""
+    return [
+        ((start, y + top), (end, y + top), (end, y + bottom), (start, y + bottom))
+        for y, (start, end, *_) in placed
+    ]
 
 
 class _Drawing:
@@ -109,12 +120,8 @@ class _Drawing:
     def _boxes(
         self, placed: Iterable[tuple[int, Any]], top: float, bottom: float, **look: Any
     ) -> bool:
-        """Draws stretches of time between two heights in their rows, and says if there were any."""
-        corners = [
-            ((start, y + top), (end, y + top), (end, y + bottom), (start, y + bottom))
-            for y, (start, end, *_) in placed
-        ]
-        if corners:
+        """Draws the rectangles, and says whether there were any."""
+        if corners := _corners(placed, top, bottom):
             look.setdefault("linewidth", 0)
             self._axes.add_collection(PolyCollection(corners, **look), autolim=False)
         return bool(corners)
@@ -125,7 +132,10 @@ class _Drawing:
     def _draw_bars(self) -> None:
         calendars, view = self._content.calendars, self._view
         stops = ((y, stop) for y, row in enumerate(self._rows) for stop in calendars[row.calendar])
-        if self._boxes(stops, -0.5, 0.5, zorder=0.4, **_DOWNTIME):
+        if corners := _corners(stops, -0.5, 0.5):
+            # One path, since the hatching is made anew for each.
+            path = Path.make_compound_path_from_polys(np.array(corners))
+            self._axes.add_artist(PathPatch(path, zorder=0.4, **_DOWNTIME))
             self._key.append((Patch(**_DOWNTIME), "downtime"))
         if self._boxes(self._placed("setups"), -0.18, 0.18, facecolor=colours.SETUP):
             self._key.append((Patch(facecolor=colours.SETUP), "setup"))
@@ -169,10 +179,10 @@ class _Drawing:
         dues = [(row.due, y - 0.4) for y, row in enumerate(self._rows) if row.due is not None]
         for points, marker, meaning in ((instants, "D", "task of no length"), (dues, "v", "due")):
             if points:
-                look: dict[str, Any] = {"marker": marker, "color": INK, "linestyle": "none"}
-                size = min(5, max(self._row_height / 3, 1))
+                look: dict[str, Any] = {"marker": marker, "color": INK, "ls": "none", "mew": 0}
+                size = min(6, max(self._row_height / 2, 2))
                 self._axes.plot(*zip(*points, strict=True), markersize=size, clip_on=False, **look)
-                self._key.append((Line2D([], [], markersize=5, **look), meaning))
+                self._key.append((Line2D([], [], markersize=6, **look), meaning))
 
     def _draw_key(self) -> float:
         """Returns the height that it takes."""

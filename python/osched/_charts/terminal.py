@@ -33,7 +33,7 @@ def text_chart(content: Content, by: str, width: int, max_rows: int) -> str:
     lane = _Lane(content, view, width - left - right - 3)
 
     lines = [_shortened(content.title, width)] if content.title else []
-    lines += wrap("; ".join(content.facts), width)
+    lines += _flowed(content.facts, "; ", width)
     for row, label, note in zip(rows, labels, notes, strict=True):
         padding = " " * (left - display_width(label))
         lines.append(f"{label}{padding} |{lane.draw(row)}|{note.rjust(right)}")
@@ -41,11 +41,8 @@ def text_chart(content: Content, by: str, width: int, max_rows: int) -> str:
         lines += [" " * (left + 1) + line for line in _ruler(content.axis, lane.width, right)]
     if len(view.rows) > len(rows):
         lines.append(f"and {counted(len(view.rows) - len(rows), f'more {by}')}")
-    # The underscores keep each entry on one line.
-    key = [
-        f"{mark} {text}".replace(" ", "_") for mark, text in _MEANINGS.items() if mark in lane.used
-    ]
-    lines += [line.replace("_", " ") for line in wrap("  ".join(key), width)]
+    key = [f"{mark} {meaning}" for mark, meaning in _MEANINGS.items() if mark in lane.used]
+    lines += _flowed(key, "  ", width)
     return "\n".join(line.rstrip() for line in lines if line.strip())
 
 
@@ -120,6 +117,17 @@ def _ruler(axis: Axis, width: int, overhang: int) -> list[str]:
             if text and (start > len(lines[number]) or not lines[number]) and start >= 0:
                 lines[number] = lines[number].ljust(start) + text
     return ["".join(rule), *lines]
+
+
+def _flowed(entries: list[str], separator: str, width: int) -> list[str]:
+    """Lines that break between entries, and within one only if it needs more than a line."""
+    lines: list[str] = []
+    for entry in entries:
+        if lines and len(joined := lines[-1] + separator + entry) <= width:
+            lines[-1] = joined
+        else:
+            lines += wrap(entry, width)
+    return lines
 
 
 def _shortened(text: str, width: int) -> str:

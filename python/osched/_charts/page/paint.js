@@ -161,7 +161,8 @@ function paint() {
   pen.clip();
   for (let place = first; place <= last; place++) {
     const row = rows[place], top = yOf(place), height = frame.rowHeight;
-    inSight(data.calendars[row.calendar], (x, width) => box(x, top, width, height, hatching));
+    inSight(data.calendars[row.calendar], (x, width) =>
+      box(x, top, width, height, width > 5 ? hatching : DOWNTIME));
     if (labelEvery === 1) box(0, Math.round(top + height) - 1, frame.width, 1, GRID);
     const middle = top + Math.max(height, LEAST_LABELLED_HEIGHT) / 2 + 1;
     if (place % labelEvery === 0) paintLabel(row, middle, labelEvery === 1);
