@@ -1,7 +1,6 @@
 """What users call."""
 
 import os
-import shutil
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
@@ -69,6 +68,8 @@ class Gantt:
             width: The columns that it may take, at least 40; by default, those of the terminal.
             max_rows: Further machines or jobs are only counted.
         """
+        import shutil
+
         from osched._charts.terminal import LEAST_WIDTH, text_chart
 
         if width is None:

@@ -154,10 +154,10 @@ class Content:
             for machine in machines:
                 sources[machine] += (source,)
         places = {key: place for place, key in enumerate(dict.fromkeys([(), *sources]))}
-        stops = [
-            _merged((a, min(b, self._makespan)) for source in key for a, b in downtimes[source][1])
-            for key in places
-        ]
+        # Shifts are listed far beyond the makespan.
+        end = self._makespan
+        sooner = [[(a, min(b, end)) for a, b in stops if a < end] for _, stops in downtimes]
+        stops = [_merged(stop for source in key for stop in sooner[source]) for key in places]
         return stops, [places[key] for key in sources]
 
     def _stops_within(self, machine: int, start: int, end: int) -> list[Steps]:

@@ -86,7 +86,7 @@ class _Drawing:
     def _text_width(self, text: str) -> float:
         """At `_FONT_SIZE`."""
         font = FontProperties(family=self._style["fontfamily"], size=_FONT_SIZE)
-        return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+        return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
     def _shortened(self, text: str, width: float) -> str:
         return shortened(text, width, self._measure)
@@ -130,7 +130,7 @@ class _Drawing:
         return [colour(self._view.groups[bar.task]) for _, bar in placed]
 
     def _draw_bars(self) -> None:
-        calendars, view = self._content.calendars, self._view
+        calendars = self._content.calendars
         stops = ((y, stop) for y, row in enumerate(self._rows) for stop in calendars[row.calendar])
         if corners := _corners(stops, -0.5, 0.5):
             # One path, since the hatching is made anew for each.
