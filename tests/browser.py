@@ -32,7 +32,7 @@ os.execv(sys.argv[1], sys.argv[1:])
 """
 # Chromium would otherwise call on the desktop's services.
 NO_BUSES = {f"DBUS_{bus}_BUS_ADDRESS": "disabled:" for bus in ("SYSTEM", "SESSION")}
-CTRL = 2
+CTRL, SHIFT = 2, 8
 
 
 class Browser:

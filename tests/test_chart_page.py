@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from browser import CTRL, PROGRAM, Browser
+from browser import CTRL, PROGRAM, SHIFT, Browser
 from chart_shops import (
     AWKWARD_NAMES,
     HOUR,
@@ -113,6 +113,15 @@ def test_hovering_describes_what_is_under_the_pointer(browser, show):
     assert tip(browser, 17, 1) == []
 
 
+def test_a_tap_describes_a_task(browser, show):
+    show(workshop().gantt())
+    x, y = point(browser, 12, 0)
+    browser.call("Input.dispatchTouchEvent", type="touchStart", touchPoints=[{"x": x, "y": y}])
+    browser.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+    browser.settle()
+    assert browser.text("#tip").startswith("bush · bore")
+
+
 def test_the_buttons_switch_between_machines_and_jobs(browser, show):
     show(workshop().gantt("job"))
     assert tip(browser, -0.5, 1) == ["bush", "late by 5.5"]
@@ -165,6 +174,13 @@ def test_zooming_and_moving_stay_within_the_schedule(browser, show):
     assert point(browser, 15, 1) == pytest.approx(under_pointer, abs=1)
     browser.press("-")
     assert span(browser) == [0, 20]
+
+    for kind in ("Pressed", "Released"):
+        browser.mouse(kind, *point(browser, 10, 1), button="left", clickCount=2)
+    assert span(browser) == pytest.approx([5, 15], abs=0.05)
+    browser.mouse("Wheel", *under_pointer, deltaX=0, deltaY=2000, modifiers=SHIFT)
+    browser.settle()
+    assert span(browser) == pytest.approx([10, 20])
 
 
 def test_markup_in_names_stays_text(browser, show):

@@ -1,6 +1,5 @@
 """What charts show, as text and as pictures. test_chart_page.py has the page in a browser."""
 
-import runpy
 import sys
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -293,8 +292,9 @@ def test_the_command_saves_and_prints_charts(tmp_path, capsys):
     assert "\nJ3 |" in capsys.readouterr().out
 
 
-def test_the_example_makes_the_picture_of_the_readme(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys, "argv", ["gantt_chart.py", str(tmp_path / "gantt.svg")])
-    runpy.run_path(str(ROOT / "examples" / "gantt_chart.py"), run_name="__main__")
-    for path in (tmp_path / "gantt.svg", ROOT / "docs" / "images" / "gantt.svg"):
-        assert "makespan 8 h 15 min, optimal" in " ".join(svg_texts(path))
+def test_the_picture_of_the_readme_shows_the_example_table(tmp_path):
+    table, path = ROOT / "examples" / "workshop.csv", tmp_path / "gantt.svg"
+    assert main(["solve", str(table), "--gantt", str(path)]) == 0
+    for picture in (path, ROOT / "docs" / "images" / "gantt.svg"):
+        text = " ".join(svg_texts(picture))
+        assert "21 tasks · ends Mon 15 Mar 2027 19:00 · makespan 11 h, optimal" in text
