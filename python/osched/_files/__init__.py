@@ -17,7 +17,7 @@ from osched._files.text import decode, name_of, read_bytes
 from osched._model import Model
 
 _MISSING = "no such file, nor one of Taillard's instances such as tai_10x10_1 or ta01"
-_TABLE_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".csv.gz", ".tsv.gz")
 _JSON = re.compile(r'\s*(\{|\[\s*([\[\]{"\d]|$))')
 
 
@@ -90,9 +90,9 @@ def read_source(source: Any, options: ReadOptions) -> Reading:
     if not opens_with_sizes(text):
         from osched._files.tables.delimited import is_table, text_grid
 
-        if _JSON.match(text):
+        if _JSON.match(text) or name.lower().endswith(".json"):
             return _of_json(text, name, options)
-        if name.lower().endswith(_TABLE_SUFFIXES) or options.columns or is_table(text):
+        if name.lower().endswith(_TABLE_SUFFIXES) or is_table(text):
             from osched._files.tables.shop import table_shop
 
             return table_shop([text_grid(text, name, is_guess=is_guess)], name, options)

@@ -77,8 +77,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         if declared is not None:
             place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
             raise OschedError(f"{name}: broken {declared} text{place}") from None
-        # Digits and spaces are the same in every Windows code page.
-        text, is_guess = codecs.charmap_decode(content, "strict", _WESTERN)[0], True
+        text, is_guess = _guessed_text(content), True
     except LookupError:
         raise OschedError(f"the encoding {shown(encoding)} is unknown") from None
     if "\0" in text:
@@ -88,6 +87,16 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, is_guess
+
+
+def _guessed_text(content: bytes) -> str:
+    """Windows-1252, or UTF-8 with stray bytes of it. Digits are the same in every code page."""
+    valid = content.decode("utf-8", "ignore")
+    stray_bytes = len(content) - len(valid.encode())
+    if stray_bytes > len(valid) - len(valid.encode("ascii", "ignore")):
+        return codecs.charmap_decode(content, "strict", _WESTERN)[0]
+    strays = {0xDC00 + byte: _WESTERN[byte] for byte in range(128, 256)}
+    return content.decode("utf-8", "surrogateescape").translate(strays)
 
 
 def _declared_encoding(content: bytes, given: str | None) -> str | None:

@@ -18,6 +18,7 @@ MOST_ROWS = 2_100_000
 # How many rows of titles, not counting empty ones, may stand above a header.
 MOST_TITLES = 20
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GUARDED_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\'\d].*)')
 
 
@@ -52,6 +53,11 @@ def require_size(rows: int, cells: int, name: str) -> None:
         raise OschedError(
             f"{name}: the table is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
         )
+
+
+def folded(text: str) -> str:
+    """Without case, and with the full-width letters and digits of East Asian keyboards narrow."""
+    return text.lower() if text.isascii() else text.translate(_FULL_WIDTH).casefold()
 
 
 def clean_row(values: Any) -> list[Cell]:

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._files.tables.cells import Cell, Grid
-from osched._files.tables.headers import key_of, meaning_of
+from osched._files.tables.cells import Cell, Grid, folded
+from osched._files.tables.headers import UNIT_WORDS, key_of, meaning_of
 
 # From a role to the user's header for it, or to `None` for no column.
 Mapped: TypeAlias = Mapping[str, str | None]
@@ -15,6 +15,7 @@ Mapped: TypeAlias = Mapping[str, str | None]
 # How people and programs mark a cell as empty.
 _BLANKS = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "nan", "nat", "null", "none", "<na>"}
 _WHOLE = re.compile(r"(\d+)\.0+")
+_FAILED_FORMULA = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
 _TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
 
 
@@ -60,6 +61,13 @@ class Entry(NamedTuple):
         whole = text.endswith("0") and _WHOLE.fullmatch(text)
         return whole[1] if whole else text
 
+    @property
+    def key(self) -> str:
+        """What two spellings of one name share."""
+        if _FAILED_FORMULA.fullmatch(name := self.name):
+            raise self.error("is the error of a formula; mend it")
+        return folded(name).removesuffix(".")
+
     def error(self, cause: str) -> OschedError:
         """An error that gives the place and the value, and goes on with `cause`."""
         value = "an empty cell" if self.value is None else shown(self.value)
@@ -70,7 +78,7 @@ class Table:
     """A grid under its header."""
 
     def __init__(self, grid: Grid, header_row: int, roles: Iterable[str], mapped: Mapped) -> None:
-        self.grid, self.header_row = grid, header_row
+        self.grid, self.header_row, self.mapped = grid, header_row, mapped
         self.place = grid.place(header_row)
         headers = grid.rows[header_row]
         self.rows = [
@@ -79,10 +87,12 @@ class Table:
             # A header may be repeated on each printed page.
             if grid.rows[index] and grid.rows[index] != headers
         ]
+        self.units = _units(grid.rows[self.rows[0]]) if self.rows else {}
+        del self.rows[: bool(self.units)]
         cells = (pair for row in self.rows for pair in enumerate(grid.rows[row]))
         self._filled = {place for place, cell in cells if cell is not None}
         self.all_columns = [
-            Column(grid, place, header, meaning_of(header).unit)
+            Column(grid, place, header, self.units.get(place) or meaning_of(header).unit)
             for place, header in enumerate(headers)
             if header is not None or place in self._filled
         ]
@@ -138,8 +148,20 @@ class Table:
 
     def unused_notes(self) -> list[str]:
         """Says which columns hold something and have no role."""
-        labels = [column.label for column in self.spare_columns() if column.place in self._filled]
-        return [f"{self.grid.name}: columns not used: {', '.join(labels)}"] if labels else []
+        return unused_notes([each for each in self.spare_columns() if each.place in self._filled])
+
+
+def unused_notes(columns: list[Column]) -> list[str]:
+    """One note that names these columns of a grid, unless there are none."""
+    labels = ", ".join(column.label for column in columns)
+    return [f"{columns[0].grid.name}: columns not used: {labels}"] if columns else []
+
+
+def _units(row: list[Cell]) -> dict[int, int]:
+    """The units in a row that holds nothing else."""
+    keys = {place: key for place, cell in enumerate(row) if (key := key_of(cell))}
+    is_of_units = all(key in UNIT_WORDS for key in keys.values())
+    return {place: UNIT_WORDS[key] for place, key in keys.items()} if is_of_units else {}
 
 
 def mapping_advice(role: str) -> str:

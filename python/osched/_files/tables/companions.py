@@ -1,7 +1,7 @@
 """The tables that go with the operations: facts about jobs, setups and downtime."""
 
 from osched._files.tables.cells import Grid
-from osched._files.tables.columns import Entry, Mapped, Table, find_table
+from osched._files.tables.columns import Entry, Mapped, Table, find_table, is_total
 from osched._files.tables.headers import meaning_of
 from osched._files.tables.matrices import add_facts, job_rows
 from osched._files.tables.plan import Downtime, Plan, Setup
@@ -31,7 +31,7 @@ def read_setups(grid: Grid, mapped: Mapped, plan: Plan) -> None:
         return
     before, after = table.require("from"), table.require("to")
     duration = table.require("setup", "setup time")
-    for row, machine in _with_machines(table):
+    for row, machine in _with_machines(table, plan):
         previous = None if before.at(row).is_blank else before.at(row)
         family, time = _filled(after.at(row), "family"), _filled(duration.at(row), "setup time")
         plan.setups.append(Setup(machine, previous, family, time))
@@ -45,7 +45,7 @@ def _read_setup_matrix(table: Table, plan: Plan) -> None:
         table.require("to")
         return
     unit = labels.unit or meaning_of(table.grid.title).unit
-    for row, machine in _with_machines(table):
+    for row, machine in _with_machines(table, plan):
         before = _filled(labels.at(row), "family")
         for column in columns:
             if not (time := column._replace(unit=unit).at(row)).is_blank:
@@ -63,7 +63,7 @@ def read_downtime(grid: Grid, mapped: Mapped, plan: Plan) -> None:
     if table.has("end"):
         table.columns.pop("duration", None)
     last = table.columns.get("duration") or table.require("end")
-    for row, machine in _with_machines(table):
+    for row, machine in _with_machines(table, plan):
         assert machine is not None
         first, second = _filled(start.at(row), "start"), _filled(last.at(row), "end")
         ends = (second, None) if table.has("end") else (None, second)
@@ -71,11 +71,14 @@ def read_downtime(grid: Grid, mapped: Mapped, plan: Plan) -> None:
     plan.notes += table.unused_notes()
 
 
-def _with_machines(table: Table) -> list[tuple[int, Entry | None]]:
+def _with_machines(table: Table, plan: Plan) -> list[tuple[int, Entry | None]]:
     """Each row and its machine, which may be named only on its first row."""
     rows: list[tuple[int, Entry | None]] = []
     machine = None
     for row in table.rows:
+        if is_total(table.all_columns[0].at(row)):
+            plan.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
+            continue
         if table.has("machine"):
             entry = table.columns["machine"].at(row)
             machine = machine if machine and entry.value is None else _filled(entry, "machine")

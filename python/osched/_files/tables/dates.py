@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone
 
-from osched._files.tables.cells import Cell
+from osched._files.tables.cells import Cell, folded
 
 ORDERS = ("dmy", "mdy")
 _MONTHS = (
@@ -59,7 +59,7 @@ def date_of(cell: Cell, order: str | None) -> date | None:
 
 
 def _split(cell: str) -> tuple[str, re.Match[str] | None]:
-    text = cell.lower() if len(cell) <= _LONGEST_TEXT else ""
+    text = folded(cell) if len(cell) <= _LONGEST_TEXT else ""
     if weekday := _WEEKDAY.match(text):
         text = text[weekday.end() :]
     clock = _TIME.search(text)

@@ -2,6 +2,7 @@
 
 import re
 
+from osched._files.tables.cells import folded
 from osched._files.tables.columns import Entry
 from osched._files.tables.headers import words_of
 
@@ -15,7 +16,7 @@ class MachineLists:
     """Bars, semicolons and brackets mark a list. A comma or a slash may be part of a name."""
 
     def __init__(self, machines: list[Entry], notes: list[str]) -> None:
-        self._known = {entry.name.casefold() for entry in machines}
+        self._known = {entry.key for entry in machines}
         self._notes = notes
         self._lists: dict[tuple[int, str], list[str]] = {}
 
@@ -51,7 +52,7 @@ class MachineLists:
         return [text]
 
     def _are_known(self, names: list[str]) -> bool:
-        return all(name.casefold() in self._known for name in names)
+        return all(folded(name) in self._known for name in names)
 
     @staticmethod
     def _are_alike(names: list[str]) -> bool:

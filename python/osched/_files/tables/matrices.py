@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._files.tables.columns import Column, Entry, Table, is_total
+from osched._files.tables.columns import Column, Entry, Table, is_total, unused_notes
 from osched._files.tables.headers import key_of, meaning_of, words_of
 from osched._files.tables.lists import MachineLists
-from osched._files.tables.plan import JOB_FACTS, Choice, Order, Plan, Step
+from osched._files.tables.plan import JOB_FACTS, Choice, Order, Plan, Step, natural_key
 
 _VISIT = re.compile(r"([^\[\]()]+)[\[(]([^\[\]()]+)[\])] ?(?:-+>|=>|[>\u2192,;-])? ?")
+_TIME_LIKE = re.compile(r"(p|pt|[-+.,])?\d")
 _JOB = re.compile(r"j(ob)?\d+")
 _MACHINE = re.compile(r"(?:m|machine)(\d+)")
 _STEP = re.compile(r"(?:o|op|operation|step|task)\d+")
@@ -27,10 +28,10 @@ def job_rows(table: Table, plan: Plan) -> Iterator[tuple[Entry, int]]:
             raise name.error("names no job")
         if is_total(name):
             plan.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
-        elif name.name.casefold() in seen:
+        elif name.key in seen:
             raise name.error("has a second row, though this table has one row per job")
         else:
-            seen.add(name.name.casefold())
+            seen.add(name.key)
             yield name, row
 
 
@@ -105,7 +106,7 @@ def read_matrix(table: Table, plan: Plan) -> str:
     has_machine_rows = "machine" in meaning_of(corner.header).ranks or (
         all(_JOB.fullmatch(key_of(column.header)) for column in table.all_columns[1:])
     )
-    rows, columns = list(job_rows(table, plan)), _value_columns(table, plan)
+    rows, columns = list(job_rows(table, plan)), _time_columns(table, plan)
     headers = [column.at(table.header_row) for column in columns]
     for header in headers:
         if _STEP.fullmatch(key_of(header.value)):
@@ -113,6 +114,8 @@ def read_matrix(table: Table, plan: Plan) -> str:
                 "is a step, so its machines are missing; add a sheet named 'machines', "
                 "or head each column with its machine"
             )
+    has_blanks = any(column.at(row).is_blank for column in columns for _, row in rows)
+    blanks = ", where a blank is no visit" if has_blanks else ""
     if has_machine_rows:
         for column in table.columns.values():
             if column is not corner:
@@ -120,28 +123,30 @@ def read_matrix(table: Table, plan: Plan) -> str:
         plan.machines = [name for name, _ in rows]
         for header, column in zip(headers, columns, strict=True):
             _add_visits(plan.job(header), plan.machines, [column.at(row) for _, row in rows])
-        return "a matrix with a row per machine"
+        return f"a matrix with a row per machine{blanks}"
     plan.machines = [header._replace(value=_without_unit(header)) for header in headers]
     for name, row in rows:
         _add_visits(plan.job(name), plan.machines, [column.at(row) for column in columns])
         add_facts(plan.job(name), table, row)
-    return "a matrix with a row per job"
+    return f"a matrix with a row per job{blanks}"
 
 
 def read_two_matrices(machines: Table, times: Table, plan: Plan) -> str:
     """A sheet of routes, and one of times by step or by machine."""
     for table in (machines, times):
         _require_header(table)
-    time_rows = {name.name.casefold(): (name, row) for name, row in job_rows(times, plan)}
+    time_rows = {name.key: (name, row) for name, row in job_rows(times, plan)}
     route_rows = list(job_rows(machines, plan))
-    steps, columns = _value_columns(machines, plan), _value_columns(times, plan)
+    steps, columns = _value_columns(machines, plan), _time_columns(times, plan)
+    steps, columns = _in_order(steps, plan), _in_order(columns, plan)
     by_step = [key_of(c.header) for c in steps] == [key_of(c.header) for c in columns]
+    _require_alike([step.at(row) for _, row in route_rows for step in steps])
     by_machine = {_machine_key(_without_unit(c.at(times.header_row))): c for c in columns}
     lists = MachineLists([], plan.notes)
     for name, row in route_rows:
-        if name.name.casefold() not in time_rows:
+        if name.key not in time_rows:
             raise name.error(f"has no row in {times.grid.name}")
-        job, (_, time_row) = plan.job(name), time_rows.pop(name.name.casefold())
+        job, (_, time_row) = plan.job(name), time_rows.pop(name.key)
         route = [step.at(row) for step in steps]
         own = columns if by_step else _columns_of(route, by_machine, times, time_row)
         route = route if by_step else [machine for machine in route if not machine.is_blank]
@@ -151,6 +156,24 @@ def read_two_matrices(machines: Table, times: Table, plan: Plan) -> str:
     for name, _ in time_rows.values():
         raise name.error(f"has no row in {machines.grid.name}")
     return "a matrix of machines and one of times"
+
+
+def _in_order(columns: list[Column], plan: Plan) -> list[Column]:
+    """Where most columns are numbered steps, those alone, in the order of their numbers."""
+    steps = [column for column in columns if _STEP.fullmatch(key_of(column.header))]
+    if 2 * len(steps) <= len(columns):
+        return columns
+    places = {step.place for step in steps}
+    plan.notes += unused_notes([column for column in columns if column.place not in places])
+    return sorted(steps, key=lambda step: natural_key(key_of(step.header)))
+
+
+def _require_alike(machines: list[Entry]) -> None:
+    """A stray word among machines' numbers is a slip, and no new machine."""
+    given = [machine for machine in machines if not machine.is_blank]
+    words = [machine for machine in given if not machine.key[:1].isdigit()]
+    if words and 10 * len(words) < len(given):
+        raise words[0].error("is no machine's number, as the other cells are")
 
 
 def _columns_of(
@@ -199,13 +222,27 @@ def _value_columns(table: Table, plan: Plan) -> list[Column]:
     unit = meaning_of(table.all_columns[0].header).unit or _unit(table.grid.title)
     for column in table.spare_columns():
         header = column.at(table.header_row)
-        if header.value is None or header.name.casefold() in seen:
+        if header.value is None or header.key in seen:
             raise header.error("cannot head a column of the matrix; give each its own name")
-        seen.add(header.name.casefold())
+        seen.add(header.key)
         if is_total(header):
             plan.notes.append(f"{header.place}: a column of totals is not used")
         else:
-            columns.append(column._replace(unit=_unit(header.name) or unit))
+            columns.append(
+                column._replace(unit=_unit(header.name) or table.units.get(column.place) or unit)
+            )
+    return columns
+
+
+def _time_columns(table: Table, plan: Plan) -> list[Column]:
+    """Without the columns of remarks, which hold words and no time."""
+    columns: list[Column] = []
+    remarks: list[Column] = []
+    for column in _value_columns(table, plan):
+        cells = [entry for row in table.rows if not (entry := column.at(row)).is_blank]
+        is_remark = cells and not any(_TIME_LIKE.match(entry.key) for entry in cells)
+        (remarks if is_remark else columns).append(column)
+    plan.notes += unused_notes(remarks)
     return columns
 
 

@@ -9,6 +9,7 @@ from string import ascii_letters
 
 from osched._checks import LARGEST_TIME, Exact, exact_time
 from osched._files.rows import NUMBER
+from osched._files.tables.cells import folded
 from osched._files.tables.columns import Entry
 from osched._files.tables.headers import UNIT_WORDS
 from osched._time.clock import seconds
@@ -24,7 +25,7 @@ _ISO_SPAN = re.compile(r"p(\d+d)?(?:t(.+))?")
 
 def decimal_marks(entries: Iterable[Entry]) -> set[str]:
     """The marks that some cell uses for decimals beyond doubt."""
-    texts = {entry.value for entry in entries if isinstance(entry.value, str)}
+    texts = {folded(entry.value) for entry in entries if isinstance(entry.value, str)}
     numbers = (text.rstrip(ascii_letters + " ") for text in texts if len(text) <= _LONGEST_TEXT)
     return {
         found[1]
@@ -41,7 +42,7 @@ def number_of(entry: Entry, marks: set[str]) -> Exact | None:
     if isinstance(value, str):
         if len(value) < 18 and value.isascii() and value.isdigit():
             return int(value)
-        value = _decimal(value, entry, marks)
+        value = _decimal(folded(value), entry, marks)
     if not isinstance(value, int | Decimal | Fraction):
         return None
     if value < 0:
@@ -85,7 +86,7 @@ def span_of(entry: Entry, marks: set[str], unit: int | None) -> Exact | None:
         return seconds(value)
     if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
         return None
-    text = value.lower()
+    text = folded(value)
     if clock := _CLOCK.fullmatch(text):
         if clock[4] is None and unit in (1, 60):
             raise entry.error(

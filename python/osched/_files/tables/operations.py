@@ -9,7 +9,7 @@ from osched._checks import shown
 from osched._errors import OschedError
 from osched._files.rows import NUMBER
 from osched._files.tables.columns import Entry, Table, is_total, mapping_advice
-from osched._files.tables.headers import key_of
+from osched._files.tables.headers import key_of, meaning_of
 from osched._files.tables.lists import MachineLists
 from osched._files.tables.plan import JOB_FACTS, Choice, Order, Plan, Step
 
@@ -30,6 +30,9 @@ def read_operations(table: Table, plan: Plan) -> str:
     jobs = _rows_by_job(table, plan)
     rows = [row for _, own in jobs for row in own]
     ranks = _ranks(table, rows)
+    _require_one_job_column(table, jobs)
+    if ranks is not None:
+        _require_steps(table, jobs, ranks)
     lists = MachineLists([row.cells["machine"] for row in rows], plan.notes)
     for job, own in jobs:
         if ranks is None:
@@ -124,11 +127,47 @@ def _ranks(table: Table, rows: list[_Row]) -> dict[int, Decimal] | None:
     return None
 
 
+def _require_one_job_column(table: Table, jobs: list[tuple[Order, list[_Row]]]) -> None:
+    """An order with several parts may be one job or several."""
+    chosen = table.columns["job"]
+    if "job" in table.mapped or "job" in key_of(chosen.header):
+        return
+    for column in table.spare_columns():
+        for _, rows in jobs if "job" in meaning_of(column.header).ranks else ():
+            entries = [column.at(row.cells["machine"].row) for row in rows]
+            given = [entry for entry in entries if not entry.is_blank]
+            for entry in (entry for entry in given if entry.key != given[0].key):
+                raise entry.error(
+                    f"and {shown(given[0].value)} share one {chosen.label}, so either column "
+                    f"may be the job; {mapping_advice('job')}"
+                )
+
+
+def _require_steps(
+    table: Table, jobs: list[tuple[Order, list[_Row]]], ranks: dict[int, Decimal]
+) -> None:
+    """A number that is the same throughout each job is a customer's order, and no step."""
+    role = "order" if table.has("order") else "operation"
+    numbers = [{ranks[row.cells["machine"].row] for row in rows} for _, rows in jobs]
+    several = next((rows for _, rows in jobs if len(rows) > 1), None)
+    if role in table.mapped or several is None or any(len(own) > 1 for own in numbers):
+        return
+    if not set(ranks.values()) <= {0, 1, 10}:
+        raise (
+            several[1]
+            .cells[role]
+            .error(
+                "is on all of the job's rows, which would make them choices for one operation; if "
+                f"that is meant, {mapping_advice(role)}, and if not, give None (--column {role}=)"
+            )
+        )
+
+
 def _require_distinct(rows: list[_Row]) -> None:
     """Without numbers, one name on two machines in a row may be a choice or two operations."""
     for one, other in pairwise(row.cells for row in rows):
         is_same = "operation" in one and "operation" in other
-        if is_same and one["operation"].name.casefold() == other["operation"].name.casefold():
+        if is_same and one["operation"].key == other["operation"].key:
             raise other["operation"].error(
                 "is also the job's operation before it; add an order column, with one number "
                 "for a choice of machines and different numbers for separate operations"
@@ -142,7 +181,7 @@ def _step(rows: list[_Row], lists: MachineLists, table: Table) -> Step:
         tie = cells.get("order") or cells["operation"]
         earlier = table.grid.place(first["machine"].row).rpartition(", ")[2]
         for role in ("operation", "family", "operator"):
-            if role in cells and first.setdefault(role, cells[role]).name != cells[role].name:
+            if role in cells and first.setdefault(role, cells[role]).key != cells[role].key:
                 raise tie.error(
                     f"is also the job's number in {earlier}, which has another {role} "
                     f"({shown(first[role].value)}); give each operation a number of its own"

@@ -52,7 +52,7 @@ class Downtime(NamedTuple):
 
 
 class Names:
-    """Names that differ only in case are one, and keep the spelling that came first."""
+    """Names that differ only in case or a final period are one, spelled as it came first."""
 
     def __init__(self, notes: list[str]) -> None:
         self._spellings: dict[str, str] = {}
@@ -61,17 +61,15 @@ class Names:
     def add(self, entry: Entry) -> str:
         """The name's first spelling."""
         name = entry.name
-        first = self._spellings.setdefault(name.casefold(), name)
+        first = self._spellings.setdefault(entry.key, name)
         if first != name and not self._noted:
             self._noted = True
-            self._notes.append(
-                f"{entry.place}: {name!r} is taken for {first!r}, as case is ignored"
-            )
+            self._notes.append(f"{entry.place}: {name!r} is taken for {first!r}")
         return first
 
     def get(self, entry: Entry) -> str | None:
         """The same, for a name that must have been added."""
-        return self._spellings.get(entry.name.casefold())
+        return self._spellings.get(entry.key)
 
     def __iter__(self) -> Iterator[str]:
         """In natural order, so that the order of the rows does not show in the model."""

@@ -18,6 +18,8 @@ from osched._time.clock import checked_datetime
 _ORDER_ADVICE = (
     "give date_order= (--date-order dmy or mdy on the command line), or write 2027-04-03"
 )
+# The numbers that spreadsheets have for the days from 2010 to 2060.
+_SERIALS = (40179, 58441)
 _START = "start= (--start on the command line)"
 
 
@@ -56,6 +58,7 @@ class Times:
                     self._values[_key(entry)] = value = self._parse(entry, order)
                     firsts.append((entry, value))
         _require_alike(firsts)
+        self._refuse_serial_dates(plan)
 
         dates = [entry for entry, value in firsts if isinstance(value, date)]
         self.start = self._start(options.start, shared, dates, releases)
@@ -82,6 +85,19 @@ class Times:
         if day is None:
             raise entry.error("is not a time; write it like 1.5, 1:30, 90 min or 2027-04-03 14:00")
         return checked_datetime(day, entry.place) if isinstance(day, datetime) else day
+
+    def _refuse_serial_dates(self, plan: Plan) -> None:
+        """A spreadsheet's number for a day, far beyond the end of all the work, is no time."""
+        for role in ("release", "due", "deadline"):
+            entries = plan.facts(role)
+            if entries and all(_is_serial(self._values[_key(entry)]) for entry in entries):
+                work = (self._values[_key(step.choices[0].duration)] for step in plan.steps())
+                amounts = (each for each in work if isinstance(each, _Amount) and each.is_bare)
+                if 2 * sum(amount.number for amount in amounts) < _SERIALS[0]:
+                    raise entries[0].error(
+                        "looks like a date that lost its format; format the column as dates or, "
+                        "if it holds times, end its header in a unit such as (min)"
+                    )
 
     def _start(
         self, given: object, order: str | None, dates: list[Entry], releases: list[Entry]
@@ -159,6 +175,11 @@ class Times:
 
 def _key(entry: Entry) -> tuple[int, int, object]:
     return id(entry.column.grid), entry.column.place, entry.value
+
+
+def _is_serial(value: _Amount | date) -> bool:
+    first, last = _SERIALS
+    return isinstance(value, _Amount) and value.unit is None and first <= value.number <= last
 
 
 def _is_time_of_day(entry: Entry) -> bool:

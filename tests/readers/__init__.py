@@ -1,0 +1,1 @@
+"""Seeded shops, the ways to write them down, and the fuzzer."""

@@ -1,0 +1,135 @@
+"""Damages files at random, and expects a model or an OschedError for each.
+
+From the tests folder: python -m readers.fuzz [SEEDS [FIRST]]
+"""
+
+import faulthandler
+import gzip
+import io
+import re
+import sys
+import tempfile
+import warnings
+import zipfile
+from collections import Counter
+from pathlib import Path
+from random import Random
+
+import osched
+from readers import tables
+from readers.benchmarks import Sample, benchmark_samples
+
+SECONDS_TO_A_HANG = 60
+WORDS = [
+    *("", "0", "1", "2", "-1", "0.5", "1e400", "1e-400", "9" * 18, "9" * 5000, "nan", "²", "٣"),
+    *("1,250", "1:30", "99999999999 days", "03/04/2027", "9999-12-31", "0001-01-01T00:00+14:00"),
+    *("2027-03-15T08:00Z", "31.02.2027", '"', "[", "]", "[]", "{}", "null", "|", "*", "#", "\n"),
+    *("\\ud800", "-", "Total", "#REF!", "Times", "Machines", "TL=", "job", "machine", "h", ",;\t"),
+]
+SHEETS = {
+    "operations": "job,step,machine,time (h),family\na,1,saw,2,x\na,2,mill,1,y\nb,1,saw,3,y",
+    "jobs": "job,release,due,weight\na,2027-03-15,2027-03-16,2\nb,2027-03-15,2027-03-17,1",
+    "setups": "machine,from,to,setup (min)\nsaw,x,y,30\nsaw,,x,10",
+    "changeovers": "from (h),x,y\nx,,0.5\ny,2,",
+    "downtime": "machine,start,end\nsaw,2027-03-15 12:00,2027-03-15 13:00",
+    "stops": "machine,start,duration (h)\nmill,2027-03-15 12:00,2",
+}
+MATRICES = {"machines": "job,O1,O2\na,1,2\nb,2,1", "times": "job,O1,O2,due\na,3,4,9\nb,5,6,9"}
+OTHER_TABLES = {
+    "matrix.csv": ",M1,M2,due\nJ1,3,4,9\nJ2,5,,8",
+    "routes.csv": "job,route\na,saw[2] -> mill[1.5]\nb,mill(3)",
+    "pairs.csv": "job,machine 1,time 1,machine 2,time 2\na,saw,2,mill,3\nb,mill,1,,",
+}
+
+
+def damaged(random, content):
+    """The bytes after a few changes to words, lines or single bytes."""
+    for _ in range(random.choice([1, 1, 2, 4])):
+        pattern = random.choice([rb"([^\s,;:\"<>\[\]{}]+)"] * 3 + [rb"([^\n]*\n)", rb"(?s)(.)"])
+        parts = re.split(pattern, content)
+        if len(parts) == 1:
+            continue
+        one, other = (random.randrange(1, len(parts), 2) for _ in range(2))
+        word = random.choice(WORDS).encode()
+        changes = [word, word, word, b"", parts[other], parts[one] * 2, random.randbytes(1)]
+        parts[one] = random.choice(changes)
+        content = b"".join(parts[: one + 1] if random.random() < 0.05 else parts)
+    return content
+
+
+def zipped(members):
+    """The bytes of an archive."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def _damaged_part(random, book):
+    with zipfile.ZipFile(io.BytesIO(book)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    name = random.choice([name for name in parts if "sheet" in name or "Strings" in name])
+    return zipped({**parts, name: damaged(random, parts[name])})
+
+
+def _cases(random, folder):
+    """Sources with their options. A file is written just before it is given out."""
+
+    def saved(name, content):
+        (folder / name).write_bytes(content)
+        return folder / name
+
+    rows, _ = tables.workshop(random)
+    samples = benchmark_samples(random)
+    samples += [Sample("shop.csv", tables.as_text(random, rows), {}, []) for _ in range(8)]
+    for name, text in OTHER_TABLES.items():
+        samples += [Sample(name, text, {"kind": "flowshop"} if "matrix" in name else {}, [])] * 3
+    for name, content, options, _ in samples:
+        content = content if isinstance(content, bytes) else content.encode()
+        pack = random.choice([bytes] * 8 + [gzip.compress, lambda c: zipped({"shop": c})])
+        kind = random.choice([None, "openshop", "jobshop", "flowshop", "flexible"])
+        options = {**options, "kind": kind} if random.random() < 0.2 else options
+        yield saved(name, damaged(random, pack(content))), options
+    for sheets in [SHEETS] * 6 + [MATRICES] * 3:
+        texts = {title: text.encode() for title, text in sheets.items()}
+        title = random.choice(list(texts))
+        texts[title] = damaged(random, texts[title])
+        options = random.choice([{}, {}, {"unit": "days"}, {"start": "2027-03-01T00:00+01:00"}])
+        yield {title: saved(title, text) for title, text in texts.items()}, options
+    book = tables.as_workbook(random, rows)
+    yield saved("shop.xlsx", damaged(random, book)), {}
+    yield saved("shop.xlsx", _damaged_part(random, book)), {}
+
+
+def fuzz(seeds, folder):
+    """How many damaged sources were read and refused. Anything else raises, with its seed."""
+    outcomes = Counter()
+    for seed in seeds:
+        for source, options in _cases(Random(seed), folder):
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    model = osched.read(source, **options)
+                assert all(
+                    time >= type(time)() for t in model.tasks for time in t.durations.values()
+                )
+                outcomes["read"] += 1
+            except osched.OschedError as error:
+                assert str(folder) in str(error) or "the table" in str(error), (seed, error)  # noqa: PT017
+                outcomes["refused"] += 1
+            except Exception as error:
+                error.add_note(f"seed {seed}: {source} with {options}")
+                raise
+    return outcomes
+
+
+def _watched(seeds):
+    for seed in seeds:
+        faulthandler.dump_traceback_later(SECONDS_TO_A_HANG, exit=True)
+        yield seed
+
+
+if __name__ == "__main__":
+    count, first = [*map(int, sys.argv[1:]), *(1000, 0)[len(sys.argv) - 1 :]]
+    with tempfile.TemporaryDirectory() as scratch:
+        print(dict(fuzz(_watched(range(first, first + count)), Path(scratch))))

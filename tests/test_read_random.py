@@ -1,0 +1,50 @@
+"""Seeded shops come back from every spelling, and damage is refused or harmless."""
+
+import re
+from random import Random
+
+import pytest
+
+import osched
+from readers import tables
+from readers.benchmarks import benchmark_samples, contents
+from readers.fuzz import fuzz
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_every_benchmark_spelling_gives_the_shop_that_was_written(seed, tmp_path):
+    for name, text, options, jobs in benchmark_samples(Random(seed)):
+        (tmp_path / name).write_text(text)
+        assert contents(osched.read(tmp_path / name, **options)) == jobs, name
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_benchmark_that_loses_or_gains_a_row_or_a_number_is_not_misread(seed, tmp_path):
+    random = Random(seed)
+    for name, text, options, jobs in benchmark_samples(random):
+        lines = text.splitlines(keepends=True)
+        rows = [k for k, line in enumerate(lines) if re.fullmatch(r"[\d ]+\n", line)]
+        for k in random.sample(rows, min(len(rows), 6)):
+            shorter, longer = lines[k].rpartition(" ")[0] + "\n", lines[k].replace("\n", " 7\n")
+            for line in ("", lines[k] * 2, shorter, longer):
+                (tmp_path / name).write_text("".join([*lines[:k], line, *lines[k + 1 :]]))
+                try:
+                    model = osched.read(tmp_path / name, **options)
+                except osched.OschedError:
+                    continue
+                assert contents(model) == jobs, (name, k, line)
+
+
+@pytest.mark.filterwarnings("error", "ignore:.*read as Windows-1252")
+@pytest.mark.parametrize(("save", "count"), [(tables.as_text, 100), (tables.as_workbook, 12)])
+def test_a_table_as_people_save_it_gives_the_model_that_it_stands_for(save, count, tmp_path):
+    for seed in range(count):
+        random = Random(seed)
+        rows, model = tables.workshop(random)
+        (tmp_path / "shop").write_bytes(save(random, rows))
+        assert tables.facts(osched.read(tmp_path / "shop")) == tables.facts(model), seed
+
+
+def test_damaged_files_are_read_or_refused(tmp_path):
+    outcomes = fuzz(range(10), tmp_path)
+    assert outcomes["refused"] > outcomes["read"] > 0
