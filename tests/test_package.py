@@ -1,25 +1,50 @@
 """The package as it ships: its stub, its imports and the examples in its documents."""
 
+import ast
 import doctest
 import importlib
 import pkgutil
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
 import osched
-from support import assert_examples_print_their_comments, examples, run_command
+from support import DOCUMENTS, ROOT, assert_examples_print_their_comments, examples, run_command
 
 
 def test_the_stub_matches_the_extension(tmp_path):
-    command = [sys.executable, "-m", "mypy.stubtest", "osched._core"]
+    # Following the imports of the optional packages would take most of a minute.
+    skipped = "[mypy-matplotlib.*,pandas.*,numpy.*,dask.*,distributed.*]"
+    config = f"[mypy]\n{skipped}\nfollow_imports = skip\nfollow_imports_for_stubs = True\n"
+    (tmp_path / "mypy.ini").write_text(config)
+    flags = ["--mypy-config-file", "mypy.ini"]
+    command = [sys.executable, "-m", "mypy.stubtest", *flags, "osched._core"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 0, done.stdout
     assert Path(osched.__file__).with_name("py.typed").exists()
+
+
+def test_importing_loads_nothing_but_the_standard_library():
+    script = (
+        "import sys; before = set(sys.modules); import osched, osched._cli;"
+        "print({name.split('.')[0] for name in set(sys.modules) - before})"
+    )
+    loaded = ast.literal_eval(subprocess.check_output([sys.executable, "-c", script], text=True))
+    others = loaded - sys.stdlib_module_names
+    assert {name for name in others if not name.startswith("_sysconfigdata")} == {"osched"}
+
+
+def test_the_extra_all_is_the_others_together():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    others = extras.keys() - {"all", "dev", "job-shop-lib"}
+    assert set(extras["all"]) == {package for extra in others for package in extras[extra]}
 
 
 def test_reading_and_solving_import_nothing_more():
@@ -48,6 +73,7 @@ def test_the_examples_in_docstrings_hold():
 
 @pytest.mark.parametrize("blocks", examples("python"))
 def test_python_examples_print_what_their_comments_say(blocks, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     assert_examples_print_their_comments(blocks, capsys)
 
@@ -56,5 +82,25 @@ def test_python_examples_print_what_their_comments_say(blocks, tmp_path, monkeyp
 def test_command_examples_succeed(blocks, tmp_path):
     commands = re.findall(r"^\$ osched (.*)$", "".join(blocks), re.MULTILINE)
     assert commands
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     for command in commands:
         assert run_command(*shlex.split(command), cwd=tmp_path).returncode == 0, command
+
+
+def test_the_first_command_of_the_readme_makes_a_chart(tmp_path):
+    (command,) = re.findall(r"\.venv/bin/osched (.*)", (ROOT / "README.md").read_text("utf-8"))
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    assert run_command(*shlex.split(command), cwd=tmp_path).returncode == 0
+    assert (tmp_path / "plan.html").stat().st_size > 0
+
+
+@pytest.mark.parametrize("document", DOCUMENTS, ids=lambda path: path.name)
+def test_links_lead_to_files_and_headings_that_exist(document):
+    text = re.sub(r"```.*?```|`[^`\n]*`", "", document.read_text("utf-8"), flags=re.DOTALL)
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = document.parent / name if name else document
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in slugs, f"{name}#{anchor}"

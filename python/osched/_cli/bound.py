@@ -21,7 +21,7 @@ def add_parser(
         help="prove a lower bound on the makespan of a shop",
         description="Prints one of Torres and Lopez's destructive lower bounds, by default under "
         "the rules R2. Ctrl-C stops and prints the bound so far.",
-        epilog="example: osched bound ta01 --level 2",
+        epilog="example: osched bound tai_7x7_1 --level 2",
         allow_abbrev=False,
     )
     add = parser.add_argument

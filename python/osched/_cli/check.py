@@ -17,7 +17,7 @@ def add_parser(
         "check",
         help="list the rules that a schedule breaks",
         description="Checks a schedule from anywhere. Exits with 0 if it is feasible, else with 1.",
-        epilog="example: osched check ta01 ta01.json",
+        epilog="example: osched check ta01 plan.csv",
         allow_abbrev=False,
     )
     parser.add_argument("file", metavar="FILE", help=FILE_HELP)

@@ -34,6 +34,7 @@ def add_parser(
     parser = subcommands.add_parser(
         "solve",
         help="find the best schedule of a shop",
+        usage="%(prog)s FILE [FILE ...] [options]",
         description="Finds the best schedule. Ctrl-C stops and prints the best one so far.",
         epilog="example: osched solve ta01 --time-limit 10 --output plan.csv --gantt plan.html",
         allow_abbrev=False,
