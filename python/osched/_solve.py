@@ -1,7 +1,6 @@
 """One solve: checks the options, calls the extension for each objective and dresses its answer."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
@@ -14,7 +13,6 @@ from osched._data import ShopData
 from osched._errors import OschedError
 from osched._heuristics import Heuristic, Steering
 from osched._result import Progress, Result, Stats, Status
-from osched._review.replan import Start
 from osched._scale.shop import ScaledShop
 from osched._schedule import Schedule
 from osched._settings import settings_of
@@ -26,6 +24,7 @@ Solver: TypeAlias = "Callable[[_core._Shop, _core._Options, _core._Callbacks], _
 
 MOST_THREADS = 1024
 _LARGEST_COUNT = 2**64 - 1
+_NO_HEURISTIC = Heuristic()
 # After these, no further objective is taken up.
 _USER_STOPS = ("interrupted", "callback")
 
@@ -63,14 +62,18 @@ class Solve:
     def __init__(self, data: ShopData, start_from: object = None) -> None:
         self._began = perf_counter()
         data = data.copy()
-        self._start = None if start_from is None else Start(data, start_from)
+        self._start = None
+        if start_from is not None:
+            from osched._review.replan import Start
+
+            self._start = Start(data, start_from)
         self._scaled = ScaledShop(data) if self._start is None else self._start.scaled_shop()
         self._solver: Solver = _core.solve
         self._found: _core._Schedule | None = None
         self._best: Schedule | None = None
         self._bounds = [0] * len(self._scaled.costs)
         self._work = 0
-        self._counters: Counter[str] = Counter()
+        self._counters: dict[str, int] = {}
         self._history: list[tuple[float, int | None, int, int]] = []
         # Which objective the extension is at, and the seconds that passed before it began.
         self._stage, self._offset = 0, 0.0
@@ -98,7 +101,7 @@ class Solve:
         `on_found` is `on_schedule` for those who seldom look: it gets a function for the progress.
         """
         scaled, settings = self._scaled, settings_of(method)
-        own = settings.branching if isinstance(settings.branching, Heuristic) else Heuristic()
+        own = settings.branching if isinstance(settings.branching, Heuristic) else _NO_HEURISTIC
         options: _core._Options = {
             "settings": settings,
             "heuristic": Steering(own, scaled.data, scaled.step, scaled.plain["durations"]).plain(),
@@ -117,8 +120,8 @@ class Solve:
             if status is Status.INFEASIBLE and scaled.is_cut:
                 raise scaled.cut_error()
             if self._start is not None:
-                counters = self._counters
-                self._start.warn(was_used=counters["start.repaired"] + counters["start.kept"] > 0)
+                uses = map(self._counters.get, ("start.repaired", "start.kept"))
+                self._start.warn(was_used=any(uses))
             if self._best is not None and len(scaled.costs) > 1:
                 status, stop_reason = self._later_objectives(options, callbacks, stop_reason)
         self.ending = self._ending(status, stop_reason)
@@ -191,7 +194,7 @@ class Solve:
         self._work += outcome["work"]
         for name, count in outcome["counters"]:
             if not (has_own_start and name.startswith("start.")):
-                self._counters[name] += count
+                self._counters[name] = self._counters.get(name, 0) + count
         self._history += [(self._offset + at, a, b, stage) for at, a, b in outcome["history"]]
         self._last = outcome["progress"]
         return Status(outcome["status"]), outcome["stop_reason"]
@@ -244,7 +247,7 @@ class Solve:
             "bounds": self._bounds,
             "seconds": self._offset + seconds,
             "work": self._work,
-            "counters": dict(self._counters),
+            "counters": self._counters,
             "history": self._history,
         }
 

@@ -6,7 +6,7 @@ import pickle
 import pkgutil
 import signal
 from collections.abc import Callable, Collection, Coroutine
-from concurrent.futures import Future
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from typing import Any
 from uuid import uuid4
@@ -100,13 +100,24 @@ class DaskWorkers(Workers):
                 f"not {shown(cluster)}"
             )
         try:
+            if isinstance(cluster, str):
+                # On a thread of its own, since a notebook has a loop running on this one.
+                with ThreadPoolExecutor(1) as thread:
+                    thread.submit(asyncio.run, self._knock(address)).result()
             client = self._dask.Client(cluster, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise OschedError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+            cause = str(error.__cause__ or error) or "no answer"
+            raise OschedError(f"cannot reach a Dask scheduler at {address}: {cause}") from None
         owned.callback(client.close)
         if is_local:
             client.run(_ignore_ctrl_c)
         return client
+
+    async def _knock(self, address: str) -> None:
+        """A client would wait for ever at a port that accepts its call and then stays silent."""
+        security = self._dask.Security().get_connection_args("client")
+        call = self._dask.connect(address, timeout=_SECONDS_TO_CONNECT, **security)
+        await (await asyncio.wait_for(call, _SECONDS_TO_CONNECT + 1)).close()
 
     def _local_cluster(self, size: int) -> Any:
         return self._dask.LocalCluster(

@@ -6,11 +6,13 @@ statements that change these objects, so they may be saved wherever Ctrl-C strik
 
 from collections.abc import Iterable
 from itertools import count
+from operator import index
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from osched._cluster import records
 from osched._errors import OschedError
 from osched._files.output import write_atomically
+from osched._review.check import check
 from osched._saved.model import model_to_dict
 from osched._scale.shop import ScaledShop
 from osched._schedule import Schedule
@@ -68,8 +70,8 @@ class Findings:
         """The proof for the shop's objective, by which `best` is costed from now on."""
         caps = [cap for _, cap in shop["caps"]]
         if self.best is not None:
-            ends = Schedule(self._scaled, self.best.schedule)._end_steps
-            self.best = self.best._replace(cost=self._scaled.costs[len(caps)].of(shop, ends))
+            costs = self._costs(Schedule(self._scaled, self.best.schedule))
+            self.best = self.best._replace(cost=costs[len(caps)])
         proof = self._proofs.get(len(caps))
         if proof is None or proof.caps != caps:
             proof = Proof(caps, signature, 0, [WHOLE])
@@ -102,15 +104,39 @@ class Findings:
     def _load(self, path: str, lines: list[bytes]) -> None:
         if len(lines) != 1:
             raise records.damaged(path, f"it has {len(lines) + 1} lines in place of 2")
-        record: dict[str, Any] = records.unsealed(lines[0], path, 2)
-        if record["model"] != self._model:
-            raise OschedError(f"the checkpoint {path} is of another model")
-        if record["step"] != list(self._scaled.step):
-            raise OschedError(f"the checkpoint {path} needs the start_from that it was made with")
-        if record["schedule"] is not None:
-            starts, values, placements = record["schedule"]
-            self.best = Best(0, (starts, values, list(map(tuple, placements))))
-        for proof in record["proofs"]:
-            subproblems = [(decisions, nogoods) for decisions, nogoods in proof["open"]]
-            caps = proof["caps"]
-            self._proofs[len(caps)] = Proof(caps, proof["signature"], proof["bound"], subproblems)
+        record = records.unsealed(lines[0], path, 2)
+        try:
+            if record["model"] != self._model:
+                raise OschedError(f"the checkpoint {path} is of another model")
+            if record["step"] != list(self._scaled.step):
+                raise OschedError(f"the checkpoint {path} needs the start_from of its first run")
+            self._proofs = {len(saved["caps"]): _proof_of(saved) for saved in record["proofs"]}
+            if record["schedule"] is not None:
+                starts, values, placements = record["schedule"]
+                schedule = _integers(starts), _integers(values), list(map(tuple, placements))
+                self.best = Best(0, schedule)
+                self._check(path, Schedule(self._scaled, schedule))
+        except OschedError:
+            raise
+        except (LookupError, TypeError, ValueError):
+            raise records.damaged(path, "its record is incomplete or malformed") from None
+
+    def _check(self, path: str, schedule: Schedule) -> None:
+        if faults := check(self._scaled.data, schedule):
+            raise records.damaged(path, f"its schedule is not feasible: {faults[0].text}")
+        costs = self._costs(schedule)
+        for stage, proof in self._proofs.items():
+            if proof.caps == costs[:stage] and proof.bound > costs[stage]:
+                raise records.damaged(path, "its schedule contradicts its bound")
+
+    def _costs(self, schedule: Schedule) -> list[int]:
+        return [cost.of(self._scaled.plain, schedule._end_steps) for cost in self._scaled.costs]
+
+
+def _proof_of(saved: dict[str, Any]) -> Proof:
+    subproblems = [(_integers(path), list(map(_integers, rest))) for path, rest in saved["open"]]
+    return Proof(_integers(saved["caps"]), saved["signature"], index(saved["bound"]), subproblems)
+
+
+def _integers(values: Any) -> list[int]:
+    return list(map(index, values))

@@ -1,0 +1,93 @@
+"""What the tests of batches, checkpoints and clusters share."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+
+import osched
+from osched._cluster.roster import Roster
+from reference import random_shop
+from support import PATIENCE
+from test_random_shops import build as build_shop
+from workshops.generate import random_workshop
+from workshops.shop import build as build_workshop
+
+# That of `hard_shop`, as an ordinary solve proves it in about a second.
+HARD_OPTIMUM = 1046
+
+
+def tight_shop(size, seed):
+    """An open shop whose jobs and machines all have the same load, which makes proofs hard."""
+    rng = random.Random(seed)
+    times = [[1000 // size] * size for _ in range(size)]
+    for _ in range(2 * size * size):
+        (a, b), (c, d) = rng.sample(range(size), 2), rng.sample(range(size), 2)
+        moved = rng.randrange(min(times[a][c], times[b][d]))
+        for job, machine, sign in ((a, c, -1), (b, d, -1), (a, d, 1), (b, c, 1)):
+            times[job][machine] += sign * moved
+    return osched.open_shop(times)
+
+
+def hard_shop():
+    return tight_shop(7, 11)
+
+
+def random_models(count):
+    """Each with a label: plain shops, workshops with all features, and shops that need search."""
+    for seed in range(count):
+        yield f"shop {seed}", build_shop(random_shop(seed))
+        yield f"workshop {seed}", build_workshop(random_workshop(seed))
+        yield f"tight shop {seed}", tight_shop(4 + seed % 2, seed)
+
+
+def only_prove(monkeypatch):
+    """Leaves out the ordinary solves, which would settle a small model before any split."""
+    create = Roster.__init__
+
+    def without_improving(roster, proof, _, split):
+        create(roster, proof, 1.0, split)
+        roster._can_improve = False
+
+    monkeypatch.setattr(Roster, "__init__", without_improving)
+
+
+def assert_same_answer(model, result, label):
+    ordinary = model.solve(threads=1)
+    assert result.status == ordinary.status, label
+    assert result.objectives == ordinary.objectives, label
+    assert result.lower_bounds == ordinary.lower_bounds, label
+    assert result.schedule is None or model.check(result) == [], label
+
+
+def saved_state(path):
+    return json.loads(path.read_text().splitlines()[1])["record"]
+
+
+def wait_until(condition):
+    end = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < end, "gave up waiting"
+        time.sleep(0.02)
+
+
+@contextmanager
+def started(command):
+    """A process in a group of its own, which takes signals as a terminal's job does."""
+    with subprocess.Popen(
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A shell's background jobs inherit an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)

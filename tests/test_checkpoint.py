@@ -1,0 +1,244 @@
+"""A shared search on this machine's threads, and its checkpoints."""
+
+import json
+import random
+import signal
+from collections import Counter
+from itertools import pairwise
+
+import pytest
+
+import osched
+from osched import _core
+from osched._cluster import records
+from osched._cluster.proof import WHOLE, Proof
+from osched._cluster.roster import Roster
+from sharing import (
+    assert_same_answer,
+    only_prove,
+    random_models,
+    saved_state,
+    tight_shop,
+)
+from support import ROOT, UNSOLVED, refused, run_command
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "proof"
+
+
+@pytest.fixture
+def unfinished(path, monkeypatch):
+    """A model whose checkpoint has a schedule and several open subproblems."""
+    only_prove(monkeypatch)
+    model = tight_shop(7, 8)
+    assert model.solve(checkpoint=path, threads=3, work_limit=5000).status == "feasible"
+    assert len(saved_state(path)["proofs"][0]["open"]) > 1
+    return model
+
+
+def test_split_searches_agree_with_ordinary_ones(path, monkeypatch):
+    only_prove(monkeypatch)
+    seen = Counter()
+    for label, model in random_models(30):
+        result = model.solve(checkpoint=path, threads=3)
+        assert_same_answer(model, result, label)
+        assert_same_answer(model, model.solve(checkpoint=path, time_limit=0), label)
+        seen[result.status, result.stats.counters.get("cluster.closed_subproblems", 0) > 1] += 1
+        path.unlink()
+    assert seen["optimal", True] > 20
+    assert seen["infeasible", False] > 0
+
+
+@pytest.mark.parametrize("has_improvers", [False, True])
+def test_a_search_in_many_short_runs_agrees_with_an_ordinary_one(has_improvers, path, monkeypatch):
+    if not has_improvers:
+        only_prove(monkeypatch)
+    rng, resumed = random.Random(0), Counter()
+    for label, model in random_models(12):
+        best = model.solve(threads=1)
+        for run in range(60):
+            options = {"threads": rng.randint(1, 3), "work_limit": int(10 * 1.5**run), "seed": run}
+            result = model.solve(checkpoint=path, **options)
+            assert result.lower_bound <= best.lower_bound, label
+            if result.status in ("optimal", "infeasible"):
+                break
+            resumed[len(result.objectives) > 1] += 1
+        assert_same_answer(model, result, label)
+        path.unlink()
+    assert min(resumed[False], resumed[True]) > 0
+
+
+def test_a_run_keeps_the_schedule_and_the_open_subproblems_of_the_last(unfinished, path):
+    before = saved_state(path)
+    result = unfinished.solve(checkpoint=path, time_limit=0)
+    assert result.starts.tolist() == before["schedule"][0]
+    assert saved_state(path) == before
+
+
+def test_subproblems_of_another_method_are_not_taken_over(unfinished, path):
+    before = saved_state(path)
+    method = osched.Settings(symmetry_cut="none")
+    unfinished.solve(checkpoint=path, method=method, time_limit=0)
+    after = saved_state(path)
+    assert after["proofs"][0]["open"] == [[[], []]]
+    assert after["schedule"] == before["schedule"]
+    assert_same_answer(unfinished, unfinished.solve(checkpoint=path), "")
+
+
+def test_a_checkpoint_of_version_1_is_resumed(path):
+    path.write_bytes((ROOT / "tests" / "samples" / "checkpoint-1.jsonl").read_bytes())
+    model, saved = tight_shop(5, 1), saved_state(path)
+    assert model.solve(checkpoint=path, time_limit=0).starts.tolist() == saved["schedule"][0]
+    assert_same_answer(model, model.solve(checkpoint=path), "")
+
+
+def test_a_checkpoint_of_another_model_is_refused_and_kept(unfinished, path):
+    content = path.read_bytes()
+    unfinished.minimize("total_completion")
+    for model in (unfinished, tight_shop(7, 9)):
+        with refused(str(path), "of another model"):
+            model.solve(checkpoint=path)
+    with refused("the checkpoint of one solve, not of a batch"):
+        osched.solve_many([], checkpoint=path)
+    assert path.read_bytes() == content
+
+
+def test_any_damage_is_refused(unfinished, path):
+    content, rng = path.read_bytes(), random.Random(0)
+    cuts = [content[: rng.randrange(1, len(content) - 1)] for _ in range(30)]
+    places = [*range(content.index(b"\n")), *rng.sample(range(len(content)), 100)]
+    flips = [content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :] for at in places]
+    for damaged in (*cuts, *flips, content * 2, content.splitlines(True)[0], b"[" * 10**5):
+        path.write_bytes(damaged)
+        with refused(str(path)):
+            unfinished.solve(checkpoint=path)
+        assert path.read_bytes() == damaged
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda state: state["schedule"][0].sort(),
+        lambda state: state["schedule"][0].pop(),
+        lambda state: state.pop("proofs"),
+        lambda state: state["proofs"][0].update(bound="high"),
+        lambda state: state["proofs"][0].update(bound=10**6),
+        lambda state: state["proofs"][0].update(open=[[["a"], []]]),
+    ],
+)
+def test_nonsense_under_a_right_checksum_is_refused(change, unfinished, path):
+    state = saved_state(path)
+    change(state)
+    path.write_bytes(records.heading(records.SOLVE) + records.sealed(state))
+    with refused(str(path), "is damaged"):
+        unfinished.solve(checkpoint=path)
+
+
+def test_a_later_format_is_refused_by_its_version(unfinished, path):
+    path.write_text(path.read_text().replace('"format_version": 1', '"format_version": 2'))
+    with refused("format version 2", "reads version 1"):
+        unfinished.solve(checkpoint=path)
+
+
+@pytest.mark.parametrize(
+    ("reason", "value"),
+    [
+        ("time_limit", 0.1),
+        ("work_limit", 20_000),
+        ("gap_limit", 0.3),
+        ("stall_limit", 0.02),
+        ("target", 2400),
+    ],
+)
+def test_each_limit_ends_the_search(reason, value, path):
+    result = osched.read(UNSOLVED).solve(checkpoint=path, threads=2, **{reason: value})
+    assert (result.status, result.stats.stop_reason) == ("feasible", reason)
+    assert result.starts.tolist() == saved_state(path)["schedule"][0]
+
+
+def test_callbacks_hear_of_each_improvement_and_may_stop_or_raise(path):
+    model, heard, bounds = tight_shop(6, 0), [], []
+    result = model.solve(checkpoint=path, on_schedule=heard.append, on_bound=bounds.append)
+    assert all(a.objective > b.objective for a, b in pairwise(heard))
+    assert heard[-1].objective == bounds[-1].lower_bound == result.objective
+    assert all(model.check(progress.schedule) == [] for progress in heard)
+    path.unlink()
+    model = osched.read(UNSOLVED)
+    assert model.solve(checkpoint=path, on_schedule=lambda _: True).stats.stop_reason == "callback"
+    path.unlink()
+    with pytest.raises(ZeroDivisionError):
+        model.solve(checkpoint=path, on_schedule=lambda _: 1 / 0)
+    assert saved_state(path)["schedule"] is not None
+
+
+def test_a_starting_schedule_counts_at_once(unfinished, path):
+    best = unfinished.solve(threads=1)
+    resumed = unfinished.solve(checkpoint=path, start_from=best, time_limit=0)
+    assert resumed.objective == best.objective
+
+
+@pytest.mark.parametrize("objective", ["total_completion", "tardy_jobs"])
+def test_a_very_late_starting_schedule_need_not_be_given_again(objective, path):
+    model = osched.Model()
+    machines = [model.add_machine() for _ in range(3)]
+    for number in range(6):
+        job = model.add_job(due=25, ordered=False)
+        for machine in machines:
+            job.add_task(machine, 1 + (number * 5 + machine.index * 3) % 11)
+    model.minimize(objective)
+    rows = model.solve(threads=1).to_dict()["schedule"]
+    last = max(rows, key=lambda row: row["end"])
+    last.update(start=last["start"] + 10**6, end=last["end"] + 10**6)
+    first = model.solve(checkpoint=path, start_from=rows, work_limit=0)
+    assert first.status == "feasible"
+    assert_same_answer(model, model.solve(checkpoint=path, threads=2), "")
+
+
+def test_ctrl_c_between_taking_and_handing_out_a_subproblem_loses_none(path, monkeypatch):
+    only_prove(monkeypatch)
+    model, next_duty = tight_shop(6, 0), Roster.next_duty
+
+    def interrupted(*arguments):
+        next_duty(*arguments)
+        signal.default_int_handler(signal.SIGINT, None)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Roster, "next_duty", interrupted)
+        result = model.solve(checkpoint=path, threads=2)
+    assert result.stats.stop_reason == "interrupted"
+    assert result.status != "optimal"
+    assert_same_answer(model, model.solve(checkpoint=path), "")
+
+
+def test_a_model_too_large_to_split_is_only_improved(path, monkeypatch):
+    survey = _core.survey
+    monkeypatch.setattr(_core, "survey", lambda *given: {**survey(*given), "proof_share": 0.0})
+    monkeypatch.delattr(_core, "prove")
+    model = tight_shop(6, 0)
+    assert_same_answer(model, model.solve(checkpoint=path, threads=2), "")
+
+
+@pytest.mark.parametrize(
+    ("slots", "share", "improvers"), [(2, 0.96, 0), (8, 0.96, 1), (64, 0.75, 16)]
+)
+def test_some_of_many_workers_only_improve(slots, share, improvers):
+    roster, running = Roster(Proof([], 0, 0, [WHOLE] * 64), share, None), []
+    for _ in range(slots):
+        running.append(roster.next_duty(running, slots, 0.0))
+    assert sum(duty.number is None for duty in running) == improvers
+    assert len(roster.recalls(running, 1, 0.0)) == improvers
+
+
+@pytest.mark.parametrize("method", ["rrcp", osched.Heuristic()])
+def test_methods_that_cannot_be_split_are_refused(method, path):
+    with refused("only the default method"):
+        tight_shop(4, 0).solve(checkpoint=path, method=method)
+    assert not path.exists()
+
+
+def test_the_command_resumes(path):
+    flags = ["solve", "tai_7x7_1", "--json", "--checkpoint", path]
+    assert run_command(*flags).returncode == 0
+    assert json.loads(run_command(*flags, "--time-limit", 0).stdout)["status"] == "optimal"

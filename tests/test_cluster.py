@@ -1,0 +1,308 @@
+"""Batches and shared searches on real Dask clusters, whose workers are processes on loopback."""
+
+import json
+import logging
+import os
+import pickle
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+
+import pytest
+
+import cluster as bench
+import osched
+from osched import _core
+from osched._cluster import dask_workers, turns
+from osched._cluster.shared import _Search
+from osched._solve import Solve, checked_numbers
+from sharing import (
+    HARD_OPTIMUM,
+    assert_same_answer,
+    hard_shop,
+    only_prove,
+    random_models,
+    saved_state,
+    started,
+    tight_shop,
+    wait_until,
+)
+from support import COMMAND, PATIENCE, UNSOLVED, refused, run_command
+
+distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+
+# Dies as soon as its checkpoint holds several open subproblems.
+DOOMED_CLIENT = """
+import os, pickle, signal, sys
+from osched._cluster import proof, shared
+def save_and_die(findings, save=proof.Findings.save):
+    save(findings)
+    if len(findings._proofs[0].open) > 2:
+        os.kill(os.getpid(), signal.SIGKILL)
+proof.Findings.save, shared._SECONDS_BETWEEN_SAVES, shared._SAVING_SHARE = save_and_die, 0, 1e9
+pickle.load(sys.stdin.buffer).solve(cluster=sys.argv[1], checkpoint=sys.argv[2])
+"""
+
+
+@contextmanager
+def connected(workers, **options):
+    cluster = distributed.LocalCluster(
+        host="127.0.0.1",
+        n_workers=workers,
+        threads_per_worker=1,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+        **options,
+    )
+    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def shared_client():
+    with connected(2) as client:
+        yield client
+
+
+@pytest.fixture
+def client(shared_client):
+    """Two workers, which every test must leave idle."""
+    shared_client.wait_for_workers(2, timeout=PATIENCE)
+    yield shared_client
+    wait_until(lambda: not any(busy_workers(shared_client)))
+
+
+def busy_workers(client):
+    threads = client.run(lambda dask_worker: len(dask_worker.active_threads), on_error="ignore")
+    return [worker for worker, count in threads.items() if count]
+
+
+def address_of(client):
+    return client.scheduler.address
+
+
+def assert_hard_optimum(model, result):
+    assert (result.status, result.stats.stop_reason) == ("optimal", "proof")
+    assert result.objective == result.lower_bound == HARD_OPTIMUM
+    assert model.check(result) == []
+
+
+def when_a_part_starts(monkeypatch, action):
+    """Calls the action with the worker's address, at most until it returns true."""
+    answer, calls = _Search._answer, []
+
+    def watched(search, ticket, worker, *news):
+        number = search._running[ticket].number
+        if not any(calls) and number in search._proof.open and search._proof.open[number][0]:
+            calls.append(action(worker))
+        answer(search, ticket, worker, *news)
+
+    monkeypatch.setattr(_Search, "_answer", watched)
+    return calls
+
+
+def test_all_workers_share_a_proof(client, monkeypatch):
+    model, workers = hard_shop(), set()
+    when_a_part_starts(monkeypatch, workers.add)
+    assert_hard_optimum(model, model.solve(cluster=client))
+    assert len(workers) == 2
+    assert model.solve(threads=1).objective == HARD_OPTIMUM
+
+
+@pytest.mark.parametrize("has_improvers", [False, True])
+def test_random_models_get_the_ordinary_answer(client, has_improvers, monkeypatch):
+    if not has_improvers:
+        only_prove(monkeypatch)
+    for label, model in random_models(8):
+        assert_same_answer(model, model.solve(cluster=client), label)
+
+
+def solve_until(condition, client, monkeypatch):
+    """Improves an open problem, in turns that never end, until the condition holds."""
+    survey = _core.survey
+    monkeypatch.setattr(_core, "survey", lambda *given: {**survey(*given), "proof_share": 0.0})
+    result = Solve(osched.read(UNSOLVED)._data).run(
+        **checked_numbers(None, 0, PATIENCE, None, None, None),
+        method="auto",
+        target=None,
+        on_schedule=None,
+        on_bound=None,
+        on_heartbeat=condition,
+        cluster=client,
+    )
+    assert result.stats.stop_reason == "callback"
+
+
+def test_running_turns_hear_of_each_others_schedules(client, monkeypatch):
+    first_cost = osched.read(UNSOLVED).solve(work_limit=0).objective
+
+    def have_one_new_schedule(_):
+        # Each turn has its own seed, so only one of them can have found it.
+        first, second = client.run(lambda: [t.best for t in turns._TURNS.values()]).values()
+        return first != [] and first == second and first[0].cost < 0.9 * first_cost
+
+    solve_until(have_one_new_schedule, client, monkeypatch)
+
+
+def test_the_optimum_is_right_when_a_worker_is_killed_midway(client, monkeypatch):
+    model, processes = hard_shop(), client.run(os.getpid)
+
+    def kill(worker):
+        os.kill(processes[worker], signal.SIGKILL)
+        return True
+
+    kills = when_a_part_starts(monkeypatch, kill)
+    assert_hard_optimum(model, model.solve(cluster=client))
+    assert kills == [True]
+
+
+def test_the_optimum_is_right_when_the_client_is_killed_and_resumed(client, tmp_path):
+    model, path, copy = hard_shop(), tmp_path / "proof", tmp_path / "copy"
+    command = [sys.executable, "-c", DOOMED_CLIENT, address_of(client), path]
+    done = subprocess.run(command, input=pickle.dumps(model), timeout=PATIENCE)
+    assert done.returncode == -signal.SIGKILL
+    assert len(saved_state(path)["proofs"][0]["open"]) > 2
+    copy.write_bytes(path.read_bytes())
+    assert_hard_optimum(model, model.solve(cluster=client, checkpoint=path))
+    assert_hard_optimum(model, model.solve(checkpoint=copy))
+
+
+def test_the_work_of_a_killed_client_stops(client):
+    with started([*COMMAND, "solve", UNSOLVED, UNSOLVED, "--cluster", address_of(client)]):
+        wait_until(lambda: len(busy_workers(client)) == 2)
+    wait_until(lambda: not busy_workers(client))
+
+
+def test_workers_may_join_late(monkeypatch):
+    model = hard_shop()
+    with connected(0) as client:
+        alone = model.solve(cluster=client, time_limit=0.1)
+        assert (alone.status, alone.stats.stop_reason) == ("feasible", "time_limit")
+        result = model.solve(cluster=client, on_schedule=lambda _: client.cluster.scale(1))
+        assert_hard_optimum(model, result)
+
+        def has_a_second_joined_in(_):
+            client.cluster.scale(2)
+            return len(busy_workers(client)) == 2
+
+        solve_until(has_a_second_joined_in, client, monkeypatch)
+
+
+def test_the_time_limit_stops_the_remote_work(client):
+    model = osched.read(UNSOLVED)
+    result = model.solve(cluster=client.cluster, time_limit=1)
+    assert (result.status, result.stats.stop_reason) == ("feasible", "time_limit")
+    assert result.objective < model.solve(work_limit=0).objective
+    assert model.check(result) == []
+
+
+def test_ctrl_c_on_a_local_cluster_returns_the_best_schedule(tmp_path):
+    path = tmp_path / "proof"
+    flags = ["--cluster", "local", "--threads", 2, "--json", "--checkpoint", path]
+    with started([*COMMAND, "solve", UNSOLVED, *flags]) as process:
+        costs = (line.split()[3] for line in process.stderr if "%" in line)
+        first = next(costs)
+        better = next(cost for cost in costs if cost != first)
+        os.killpg(process.pid, signal.SIGINT)
+        output, errors = process.communicate(timeout=PATIENCE)
+    assert process.returncode == 0
+    assert "Traceback" not in errors
+    result = json.loads(output)
+    assert (result["status"], result["stats"]["stop_reason"]) == ("feasible", "interrupted")
+    assert result["objective"] <= int(better)
+    assert [row["start"] for row in result["schedule"]] == saved_state(path)["schedule"][0]
+
+
+def test_a_batch_runs_on_the_cluster_and_resumes_without_it(client, tmp_path):
+    models, path = dict(random_models(8)), tmp_path / "batch"
+    models["with a lock"] = locked = osched.Model()
+    locked.add_job().add_task(locked.add_machine(), 1, data=threading.Lock())
+    bad = {"too long": osched.open_shop([[10**9 - 1, 10**9]] * 6)}
+    solved = {s.key: s for s in osched.solve_many(models | bad, cluster=client, checkpoint=path)}
+    assert "past the limit" in str(solved.pop("too long").error)
+    for label, model in models.items():
+        assert_same_answer(model, solved[label].result, label)
+    assert all(s.is_resumed for s in osched.solve_many(models, checkpoint=path))
+
+
+def test_a_batch_outlives_a_worker(client):
+    batch = osched.solve_many([UNSOLVED] * 5, cluster=client, time_limit=0.2)
+    first = next(batch)
+    os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
+    assert {s.key: s.result.status for s in [first, *batch]} == dict.fromkeys(range(5), "feasible")
+
+
+@pytest.mark.parametrize("is_late", [False, True])
+def test_a_worker_with_another_version_is_named(client, is_late):
+    worker = min(client.nthreads())
+
+    def set_version(version):
+        client.run(lambda: setattr(sys.modules["osched"], "__version__", version), workers=[worker])
+
+    client.run(lambda: __import__("osched") and None)
+    if not is_late:
+        set_version("0.0.0")
+    try:
+        with refused(f"worker at {worker} has osched 0.0.0", f"has osched {osched.__version__}"):
+            osched.read(UNSOLVED).solve(cluster=client, on_schedule=lambda _: set_version("0.0.0"))
+    finally:
+        set_version(osched.__version__)
+
+
+@pytest.mark.parametrize("is_listening", [False, True])
+def test_an_unreachable_scheduler_is_named(is_listening, monkeypatch):
+    monkeypatch.setattr(dask_workers, "_SECONDS_TO_CONNECT", 0.3)
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        if is_listening:
+            held.listen()
+        address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
+        with refused(f"cannot reach a Dask scheduler at {address}"):
+            hard_shop().solve(cluster=address)
+
+
+def test_a_scheduler_that_goes_away_gives_an_error_and_a_checkpoint(tmp_path):
+    path = tmp_path / "proof"
+    with connected(0) as client, refused("lost the connection to the Dask scheduler"):
+        hard_shop().solve(
+            cluster=address_of(client),
+            checkpoint=path,
+            on_schedule=lambda _: client.cluster.close(),
+        )
+    assert saved_state(path)["schedule"] is not None
+
+
+def test_bad_clusters_are_refused(client):
+    with refused("cluster must be a Dask client", "not 3"):
+        hard_shop().solve(cluster=3)
+    with refused("threads cannot be set for a cluster"):
+        hard_shop().solve(cluster=client, threads=2)
+    closed = distributed.Client(address_of(client), set_as_default=False)
+    closed.close()
+    with refused("the Dask client is closed"):
+        hard_shop().solve(cluster=closed)
+    done = run_command("solve", "ta01", "--cluster", "nonsense://")
+    assert done.returncode == 2
+    assert "cannot reach a Dask scheduler at nonsense://" in done.stderr
+
+
+def test_the_replay_of_a_known_recording():
+    leaf = {"seconds": 2.0, "splitting": 0.0, "parts": []}
+    tree = {"seconds": 1.0, "splitting": 0.5, "parts": [leaf] * 4}
+    assert [bench.replay(tree, workers, 0, 0) for workers in (1, 2, 3, 4)] == [9.5, 5.5, 5.5, 3.5]
+    assert bench.replay(tree, 4, latency=0.25, dispatch=0.125) == 3.5 + 2 * 0.25 + 5 * 0.125
+
+
+def test_a_proof_is_recorded_and_replayed(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(bench, "model_named", lambda _: tight_shop(7, 8))
+    monkeypatch.setattr(bench, "OPENING_SECONDS", 0.0)
+    arguments = ["project", "tight", "--workers", "4", "--trace", str(tmp_path / "trace.json")]
+    bench.main(arguments)
+    recorded = capsys.readouterr().out
+    assert int(recorded.splitlines()[-1].split("|")[2]) > 4
+    bench.main(arguments)
+    assert capsys.readouterr().out == recorded
