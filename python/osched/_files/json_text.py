@@ -7,6 +7,7 @@ from osched._checks import shown
 from osched._errors import OschedError
 
 MOST_DEPTH = 100
+MOST_CONTAINERS = 10_000_000
 
 
 def parse_json(text: str, path: str) -> Any:
@@ -17,6 +18,8 @@ def parse_json(text: str, path: str) -> Any:
             raise OschedError(f"{path}: an object has a key twice: {shown(pairs)}")
         return found
 
+    if text.count("[") + text.count("{") > MOST_CONTAINERS:
+        raise OschedError(f"{path}: the JSON is past the limit of {MOST_CONTAINERS:,} brackets")
     too_deep = OschedError(f"{path}: the JSON is too deep, past the limit of {MOST_DEPTH} levels")
     try:
         data = json.loads(text, object_pairs_hook=without_repeats)

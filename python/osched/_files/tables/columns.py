@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._files.tables.cells import Cell, Grid, folded
+from osched._files.tables.cells import Cell, Grid, folded, require_size
 from osched._files.tables.headers import UNIT_WORDS, key_of, meaning_of
 
 # From a role to the user's header for it, or to `None` for no column.
@@ -87,6 +87,7 @@ class Table:
             # A header may be repeated on each printed page.
             if grid.rows[index] and grid.rows[index] != headers
         ]
+        require_size(len(self.rows), len(self.rows) * len(headers), grid.name)
         self.units = _units(grid.rows[self.rows[0]]) if self.rows else {}
         del self.rows[: bool(self.units)]
         cells = (pair for row in self.rows for pair in enumerate(grid.rows[row]))
