@@ -161,8 +161,8 @@ def test_an_option_or_another_cell_settles_what_is_ambiguous(read):
     assert named(model) == {"a": [{"saw": timedelta(minutes=90)}]}
     assert due(model) == datetime(2027, 3, 5, 9, tzinfo=UTC)
     assert due(read("job,machine,time (min),due (days)\na,saw,90,2\n")) == timedelta(days=2)
-    russian = f"{HEADER}\nдиск,щит,2\n".encode("cp1251")
-    assert named(read(russian, encoding="cp1251")) == {"диск": [{"щит": 2}]}
+    russian = f"{HEADER}\nшип,щит,2\n".encode("cp1251")
+    assert named(read(russian, encoding="cp1251")) == {"шип": [{"щит": 2}]}
 
 
 @pytest.mark.parametrize(

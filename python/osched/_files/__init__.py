@@ -67,7 +67,7 @@ def read(
 def read_source(source: Any, options: ReadOptions) -> Reading:
     """`read`, with an account of what was read."""
     options.check()
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, (str, os.PathLike)):
         from osched._files.tables.shop import given_grids, table_shop
 
         return table_shop(given_grids(source, options.encoding), "the table", options)

@@ -51,6 +51,7 @@ def number_rows(text: str, path: str) -> list[Row]:
     """The lines that hold anything but spaces and `#` comments."""
     rows: list[Row] = []
     count = 0
+    is_ordinary = _is_ordinary(text)
     for line_number, line in enumerate(StringIO(text), 1):
         content = line.partition("#")[0]
         if words := content.split(maxsplit=MOST_NUMBERS):
@@ -60,8 +61,9 @@ def number_rows(text: str, path: str) -> list[Row]:
                     f"{place}: the file is past the limit of {MOST_NUMBERS:,} numbers or "
                     f"{MOST_TASKS:,} rows; a model has at most {MOST_TASKS:,} tasks"
                 )
-            if numbers := _integers(content, words):
-                rows.append(Row(place, numbers))
+            if (is_ordinary or _is_ordinary(content)) and (numbers := _integers(words)):
+                # Twice as quick as `Row(...)`, which shows on small files.
+                rows.append(tuple.__new__(Row, (place, numbers, "")))
             elif all(map(NUMBER.fullmatch, words)):
                 rows.append(Row(place, [_number(word, place) for word in words]))
             else:
@@ -69,10 +71,13 @@ def number_rows(text: str, path: str) -> list[Row]:
     return rows
 
 
-def _integers(content: str, words: list[str]) -> list[Exact] | None:
+def _is_ordinary(text: str) -> bool:
+    """`int` takes 1_000 and the digits of any script."""
+    return text.isascii() and "_" not in text
+
+
+def _integers(words: list[str]) -> list[Exact] | None:
     """The quick way through a line of ordinary integers."""
-    if "_" in content or not content.isascii():  # `int` takes 1_000 and the digits of any script
-        return None
     try:
         numbers: list[Exact] = list(map(int, words))
     except ValueError:

@@ -1,7 +1,7 @@
 """The plain benchmark files: a line `jobs machines`, then rows of numbers."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from osched._checks import Exact, plain
 from osched._data import MOST_MACHINES, ShopData
@@ -176,13 +176,13 @@ def checked_durations(row: Row, numbers: list[Exact]) -> list[Exact]:
 def checked_route(row: Row, numbers: list[Exact], machines: int, first: int = 0) -> list[int]:
     """Machines that the file numbers from `first`, numbered from 0."""
     end = first + machines
-    route = [number for number in numbers if isinstance(number, int) and first <= number < end]
-    if len(route) < len(numbers):
-        known = set(route)
-        unknown = next(number for number in numbers if number not in known)
+    # One fraction among them makes the sum a `Fraction`.
+    if numbers and not (type(sum(numbers)) is int and first <= min(numbers) <= max(numbers) < end):
+        unknown = next(n for n in numbers if not (isinstance(n, int) and first <= n < end))
         raise row.error(
             f"unknown machine {plain(unknown)}: machines are numbered from {first} to {end - 1}"
         )
+    route = cast("list[int]", numbers)
     return [number - first for number in route] if first else route
 
 

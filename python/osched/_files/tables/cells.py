@@ -14,6 +14,7 @@ from osched._errors import OschedError
 Cell: TypeAlias = str | int | Decimal | Fraction | date | time | timedelta | None
 
 MOST_CELLS = 10_000_000
+MOST_COLUMNS = 16_384
 MOST_ROWS = 2_100_000
 # How many rows of titles, not counting empty ones, may stand above a header.
 MOST_TITLES = 20

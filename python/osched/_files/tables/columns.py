@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._files.tables.cells import Cell, Grid, folded, require_size
+from osched._files.tables.cells import MOST_COLUMNS, Cell, Grid, folded, require_size
 from osched._files.tables.headers import UNIT_WORDS, key_of, meaning_of
 
 # From a role to the user's header for it, or to `None` for no column.
@@ -14,6 +14,7 @@ Mapped: TypeAlias = Mapping[str, str | None]
 
 # How people and programs mark a cell as empty.
 _BLANKS = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "nan", "nat", "null", "none", "<na>"}
+_EMPTY = {None, "-"}
 _WHOLE = re.compile(r"(\d+)\.0+")
 _FAILED_FORMULA = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)")
 _TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
@@ -64,7 +65,7 @@ class Entry(NamedTuple):
     @property
     def key(self) -> str:
         """What two spellings of one name share."""
-        if _FAILED_FORMULA.fullmatch(name := self.name):
+        if (name := self.name).startswith("#") and _FAILED_FORMULA.fullmatch(name):
             raise self.error("is the error of a formula; mend it")
         return folded(name).removesuffix(".")
 
@@ -85,7 +86,7 @@ class Table:
             index
             for index in range(header_row + 1, len(grid.rows))
             # A header may be repeated on each printed page.
-            if grid.rows[index] and grid.rows[index] != headers
+            if grid.rows[index] != headers and not _EMPTY.issuperset(grid.rows[index])
         ]
         require_size(len(self.rows), len(self.rows) * len(headers), grid.name)
         self.units = _units(grid.rows[self.rows[0]]) if self.rows else {}
@@ -177,6 +178,8 @@ def is_total(entry: Entry) -> bool:
 
 def find_table(grid: Grid, roles: tuple[str, ...], mapped: Mapped) -> Table:
     """The header is the first of the top rows with the most roles, if it has two or more."""
+    if max(map(len, grid.rows), default=0) > MOST_COLUMNS:
+        raise OschedError(f"{grid.name}: the table is past the limit of {MOST_COLUMNS:,} columns")
     counts = {row: len(_claims(grid.rows[row], roles, mapped)) for row in grid.top_rows()}
     if not counts:
         raise OschedError(f"{grid.name}: the table is empty")
@@ -197,12 +200,13 @@ def _claims(headers: list[Cell], roles: Iterable[str], mapped: Mapped) -> dict[s
     """The columns with the best claim to each role. A column has one role, the first it wins."""
     claims: dict[str, list[int]] = {}
     free = {place: header for place, header in enumerate(headers) if header is not None}
+    meanings = {place: meaning_of(header).ranks for place, header in free.items()}
+    known = {place: ranks for place, ranks in meanings.items() if ranks}
     for role in sorted(roles, key=lambda role: role not in mapped):
         if role in mapped:
             ranks = _mapped_ranks(free, mapped[role])
         else:
-            known = ((place, meaning_of(header).ranks) for place, header in free.items())
-            ranks = {place: ranks[role] for place, ranks in known if role in ranks}
+            ranks = {k: own[role] for k, own in known.items() if role in own and k in free}
         if ranks:
             best = min(ranks.values())
             claims[role] = [place for place, rank in ranks.items() if rank == best]

@@ -152,7 +152,13 @@ def _read_shop(
     beside_corner = [r for r, column in table.columns.items() if column is not table.all_columns[0]]
     if set(beside_corner) <= set(_JOB_ROLES) and matrices.is_matrix(table):
         layout = matrices.read_matrix(_job_table(grid, mapped), plan)
-        return layout, settle_kind(["openshop", "flowshop"], kind, name)
+        try:
+            return layout, settle_kind(["openshop", "flowshop"], kind, name)
+        except OschedError as error:
+            raise OschedError(
+                f"{error}. If this is no matrix of times but has a row per operation, name its "
+                "job, machine and duration with columns= (--column ROLE=HEADER)"
+            ) from None
     table.require_shape()
     table.columns.pop("route", None)
     layout = read_operations(table, plan)
