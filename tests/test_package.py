@@ -40,6 +40,12 @@ def test_importing_loads_nothing_but_the_standard_library():
     assert {name for name in others if not name.startswith("_sysconfigdata")} == {"osched"}
 
 
+def test_every_public_name_is_there_and_no_other():
+    assert [name for name in osched.__all__ if getattr(osched, name).__name__ != name] == []
+    assert set(dir(osched)) == {*osched.__all__, "__version__"}
+    assert not hasattr(osched, "solve")
+
+
 def test_the_extra_all_is_the_others_together():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
@@ -47,12 +53,17 @@ def test_the_extra_all_is_the_others_together():
     assert set(extras["all"]) == {package for extra in others for package in extras[extra]}
 
 
-def test_reading_and_solving_import_nothing_more():
+def test_reading_and_solving_import_nothing_more(tmp_path):
+    shops = {"openshop": "2 2\n3 2\n1 4", "jobshop": "1 2\n0 3 1 2", "flexible": "1 2 2\n1 2 1 3 2 4"}
+    for kind, text in shops.items():
+        (tmp_path / kind).write_text(text)
     script = (
         "import sys, osched; before = set(sys.modules);"
-        "osched.read('tai_4x4_1').solve().to_dict(); print(set(sys.modules) - before)"
+        f"models = [osched.read('tai_4x4_1'), *(osched.read(k, k) for k in {list(shops)})];"
+        "[model.solve().to_dict() for model in models]; print(set(sys.modules) - before)"
     )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=tmp_path)
+    assert printed == "set()\n"
 
 
 @pytest.mark.parametrize("extra", ["pyjobshop", "job-shop-lib"])

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args
 
 from osched import _variables
 from osched._checks import Number, exact_time, flag, one_of, shown
@@ -12,13 +12,8 @@ from osched._errors import OschedError
 from osched._features import setups_of, stops_of
 from osched._handles import Job, Machine, Task, claim_name
 from osched._heuristics import Heuristic
-from osched._node import Node
 from osched._objectives import Objective, goals_of
-from osched._queries import Query
 from osched._result import Result
-from osched._review.check import Violation, check
-from osched._review.entries import AnySchedule
-from osched._review.replan import freeze
 from osched._rules import Rules
 from osched._schedule import Schedule
 from osched._settings import Settings
@@ -26,6 +21,12 @@ from osched._solve import Callback, Solve
 from osched._time.clock import Clock, Moment, Span, TimeReader, checked_datetime
 from osched._time.shifts import Shifts, calendar_of
 from osched._variables import Comparison, Variable
+
+# What reading and solving do not need is imported at its first use.
+if TYPE_CHECKING:
+    from osched._node import Node
+    from osched._review.check import Violation
+    from osched._review.entries import AnySchedule
 
 PrecedenceKind: TypeAlias = Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"]
 
@@ -225,15 +226,17 @@ class Model:
         times = TimeReader(self._data.clock)
         self._data.goals, self._data.clock = goals_of(objective, times), times.clock
 
-    def freeze(self, schedule: AnySchedule, *, before: Moment) -> None:
+    def freeze(self, schedule: "AnySchedule", *, before: Moment) -> None:
         """Keeps the past: pins each task that starts in a schedule before some time.
 
         No other task, even one added later, starts before that time unless it is pinned there.
         The schedule is given and matched to this model as in `check`.
         """
+        from osched._review.replan import freeze
+
         freeze(self._data, schedule, before)
 
-    def check(self, schedule: AnySchedule) -> list[Violation]:
+    def check(self, schedule: "AnySchedule") -> "list[Violation]":
         """Lists the rules that a schedule breaks. It is feasible if there are none.
 
         Args:
@@ -242,6 +245,8 @@ class Model:
                 "end". Jobs, tasks and machines are matched by name where they have one, else by
                 number.
         """
+        from osched._review.check import check
+
         return check(self._data, schedule)
 
     def solve(
@@ -308,7 +313,7 @@ class Model:
         *,
         makespan: "Moment | None" = None,
         time_limit: float | None = None,
-    ) -> Node | None:
+    ) -> "Node | None":
         """What the rules alone deduce, or `None` if they find that there is no schedule.
 
         Args:
@@ -317,6 +322,8 @@ class Model:
                 optimal schedule do not pass.
             time_limit: Seconds after which it raises `TimeoutError`.
         """
+        from osched._queries import Query
+
         return Query(self._data, rules, makespan, exact_ends=True).propagate(time_limit)
 
     def solutions(
@@ -338,6 +345,8 @@ class Model:
             rules: `Rules`, or the name of a set of them.
             time_limit: Seconds of search, after which the loop raises `TimeoutError`.
         """
+        from osched._queries import Query
+
         return Query(self._data, rules, makespan).solutions(heuristic, time_limit)
 
     def to_dict(self) -> dict[str, Any]:

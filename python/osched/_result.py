@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from osched._errors import OschedError
 from osched._handles import Machine, Task
-from osched._review.explain import Explanation, explain
 from osched._scale.shop import ScaledShop
 from osched._schedule import Array, Placement, Schedule
 from osched._time.clock import Reported, jsonable
@@ -19,6 +18,7 @@ if TYPE_CHECKING:
 
     from osched._charts import Gantt
     from osched._model import Model
+    from osched._review.explain import Explanation
 
 FORMAT = "osched-result"
 # Rises when a key of `Result.to_dict` goes or changes its meaning.
@@ -154,7 +154,7 @@ class Result:
         """The share of its working time up to the makespan that each machine spends on tasks."""
         return self._best().utilisation()
 
-    def explain(self, *, time_limit: float | None = None) -> Explanation:
+    def explain(self, *, time_limit: float | None = None) -> "Explanation":
         """Why the model is infeasible: requirements that cannot all hold, none of them to spare.
 
         At the time limit or at Ctrl-C it returns a set that still cannot hold, but whose
@@ -162,6 +162,8 @@ class Result:
         """
         if self.status is not Status.INFEASIBLE:
             raise OschedError(f"there is nothing to explain: the status is {self.status.value!r}")
+        from osched._review.explain import explain
+
         return explain(self._scaled, time_limit)
 
     def gantt(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 from osched._handles import Machine, Task
-from osched._review.analysis import Analysis
 from osched._scale.shop import ScaledShop
 from osched._time.clock import Reported, jsonable
 from osched._variables import Variable
@@ -16,6 +15,7 @@ if TYPE_CHECKING:
 
     from osched import _core
     from osched._charts import Gantt
+    from osched._review.analysis import Analysis
 
 Array: TypeAlias = "NDArray[Any]"
 
@@ -162,7 +162,9 @@ class Schedule:
     def _hints(self) -> "list[_core._Hint | None]":
         return list(zip(self._start_steps, self._machines, self._operators, strict=True))
 
-    def _analysis(self) -> Analysis:
+    def _analysis(self) -> "Analysis":
+        from osched._review.analysis import Analysis
+
         times = self._start_steps, self._end_steps
         return Analysis(self._scaled.plain, *times, self._machines, self._operators)
 

@@ -2,18 +2,20 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from osched import _core
 from osched._checks import Exact
 from osched._data import Family, ShopData
 from osched._errors import OschedError
 from osched._scale.costs import scaled_costs
-from osched._scale.horizon import Unrolled, common_period, sufficient_horizon, unroll
 from osched._scale.limits import too_late, too_long
 from osched._steps import common_step
 from osched._time.clock import Reported
 from osched._time.shifts import MOST_SHIFTS
+
+if TYPE_CHECKING:
+    from osched._scale.horizon import Unrolled
 
 
 class ScaledShop:
@@ -65,8 +67,10 @@ class ScaledShop:
             "To tell which, give every job a deadline, or round the times to a coarser unit"
         )
 
-    def _unrolled(self, on_steps: Collection[Exact], reach: Exact) -> Unrolled:
+    def _unrolled(self, on_steps: Collection[Exact], reach: Exact) -> "Unrolled":
         """Also refines the step, which must divide the shifts."""
+        from osched._scale.horizon import common_period, sufficient_horizon, unroll
+
         data, needed = self.data, sufficient_horizon(self.data, reach)
         first = unroll(data, min(needed, common_period(data)))
         step = common_step(data, *on_steps, *first.times())
@@ -76,7 +80,7 @@ class ScaledShop:
         self.is_cut = end < needed
         return unrolled._replace(end=end)
 
-    def _add_shifts(self, unrolled: Unrolled) -> None:
+    def _add_shifts(self, unrolled: "Unrolled") -> None:
         end = self.step.count(unrolled.end)
         for machines, stops in unrolled.downtimes:
             # The step divides every stop, and plain integers are many times faster than its count.
