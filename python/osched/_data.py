@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple, Self, TypeAlias
 
 from osched._checks import Exact
@@ -19,6 +20,7 @@ Setups: TypeAlias = dict[tuple[Family | None, Family], Exact]
 
 MOST_MACHINES = 1_000_000
 MOST_TASKS = 2_000_000
+_CONTAINERS = frozenset((list, dict, set))
 
 
 def require_room(tasks: int, what: str) -> None:
@@ -57,7 +59,7 @@ class Pin(NamedTuple):
     operator: int | None = None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class ShopData:
     """Validated values. Lists have an entry per item; dictionaries hold what few items have.
 
@@ -132,12 +134,13 @@ class ShopData:
         """A shop from two validated matrices with a row per job."""
         require_room(sum(map(len, durations)), "the shop")
         data, stamp = cls(clock), new_stamp()
+        jobs, lengths = data.task_jobs, data.durations
         for job, (route, times) in enumerate(zip(machines, durations, strict=True)):
-            first = len(data.durations)
-            data.job_tasks.append(list(range(first, first + len(times))))
-            data.task_jobs += [job] * len(times)
+            first = len(lengths)
+            lengths += times
+            jobs += [job] * len(times)
+            data.job_tasks.append(list(range(first, len(lengths))))
             data.task_machines += route
-            data.durations += times
         data.machine_stamps = [stamp] * machine_count
         data.job_stamps = [stamp] * len(durations)
         data.job_is_ordered = [ordered] * len(durations)
@@ -146,9 +149,8 @@ class ShopData:
 
     def copy(self) -> Self:
         """A copy that later changes to this one do not reach."""
-        values = [getattr(self, column) for column in self.__dataclass_fields__]
-        copy = type(self)(*[v.copy() if type(v) in (list, dict, set) else v for v in values])
-        copy.job_tasks = [tasks.copy() for tasks in self.job_tasks]
+        copy = type(self)(*[v.copy() if type(v) in _CONTAINERS else v for v in _columns(self)])
+        copy.job_tasks = list(map(list.copy, self.job_tasks))
         copy.is_snapshot = False
         return copy
 
@@ -202,3 +204,6 @@ class ShopData:
     def precedence_label(self, before: int, after: int) -> str:
         """A precedence as messages name it."""
         return f"precedence from ({self.task_label(before)}) to ({self.task_label(after)})"
+
+
+_columns = attrgetter(*ShopData.__dataclass_fields__)

@@ -189,7 +189,7 @@ class Result:
         return {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
-            "status": self.status.value,
+            "status": str(self.status),
             "objective": jsonable(self.objective),
             "lower_bound": bounds[0],
             "gap": self.gap,

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from operator import add
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 from osched._handles import Machine, Task
@@ -45,7 +46,7 @@ class Schedule:
         if placements:
             ends, machines, operators = map(list, zip(*placements, strict=True))
         else:
-            ends = [a + b for a, b in zip(starts, scaled.plain["durations"], strict=True)]
+            ends = list(map(add, starts, scaled.plain["durations"]))
             machines, operators = scaled.plain["task_machines"], [None] * len(starts)
         self._start_steps: list[int] = starts
         self._end_steps: list[int] = ends
@@ -138,6 +139,7 @@ class Schedule:
 
     def _rows(self, starts: list[Any], ends: list[Any]) -> list[dict[str, Any]]:
         data, machines = self._data, self._machines
+        job_names, task_names, machine_names = data.job_names, data.task_names, data.machine_names
         rows = [
             {
                 "job": job,
@@ -145,9 +147,9 @@ class Schedule:
                 "machine": machines[task],
                 "start": starts[task],
                 "end": ends[task],
-                "job_name": data.job_names.get(job),
-                "task_name": data.task_names.get(task),
-                "machine_name": data.machine_names.get(machines[task]),
+                "job_name": job_names.get(job),
+                "task_name": task_names.get(task),
+                "machine_name": machine_names.get(machines[task]),
             }
             for job, tasks in enumerate(data.job_tasks)
             for operation, task in enumerate(tasks)
@@ -155,7 +157,7 @@ class Schedule:
         if data.task_operators:
             for row in rows:
                 operator = self._operators[data.job_tasks[row["job"]][row["operation"]]]
-                name = None if operator is None else data.machine_names.get(operator)
+                name = None if operator is None else machine_names.get(operator)
                 row.update(operator=operator, operator_name=name)
         return rows
 

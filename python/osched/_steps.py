@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from fractions import Fraction
 from math import gcd, lcm
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, cast
 
 from osched._checks import Exact, reduced
 from osched._data import ShopData
@@ -18,6 +18,8 @@ class Step(NamedTuple):
     @classmethod
     def dividing(cls, values: Collection[Exact]) -> Self:
         """The longest step that divides them all."""
+        if Fraction not in map(type, values):
+            return cls(gcd(*cast("Collection[int]", values)) or 1, 1)
         numerator = gcd(*[value.numerator for value in values])
         return cls(numerator or 1, lcm(*[value.denominator for value in values]))
 

@@ -7,7 +7,7 @@ from osched import _core
 from osched._checks import Exact, exact_time, shown
 from osched._data import ShopData
 from osched._errors import OschedError
-from osched._objectives import Goal
+from osched._objectives import MAKESPAN, Goal
 from osched._steps import Step
 from osched._time.clock import Clock, Reported, TimeReader
 
@@ -51,6 +51,8 @@ class Cost(NamedTuple):
 
 def scaled_costs(data: ShopData, step: Step) -> tuple[list[Cost], list[int]]:
     """Each objective, and the jobs' weights, which are left out if they make no difference."""
+    if data.goals is MAKESPAN:
+        return [Cost((1, 0, 0, 0, 0), step, bool(data.clock.is_real))], []
     weights: list[Exact] = []
     if data.job_weights and any(any(goal[1:]) for goal in data.goals):
         weights = [data.job_weights.get(job, 1) for job in range(len(data.job_stamps))]
