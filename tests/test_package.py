@@ -54,7 +54,11 @@ def test_the_extra_all_is_the_others_together():
 
 
 def test_reading_and_solving_import_nothing_more(tmp_path):
-    shops = {"openshop": "2 2\n3 2\n1 4", "jobshop": "1 2\n0 3 1 2", "flexible": "1 2 2\n1 2 1 3 2 4"}
+    shops = {
+        "openshop": "2 2\n3 2\n1 4",
+        "jobshop": "1 2\n0 3 1 2",
+        "flexible": "1 2 2\n1 2 1 3 2 4",
+    }
     for kind, text in shops.items():
         (tmp_path / kind).write_text(text)
     script = (

@@ -10,7 +10,7 @@ from osched._result import Progress, Result, Stats, Status
 from osched._saved.result import save_result
 
 _SHORTEST_PAUSE = 0.2
-# So that saving takes at most a twentieth of one core's time, however large the shop is.
+# So that saving takes a twentieth of the time in the long run, however large the shop is.
 _PAUSE_PER_SECOND_OF_SAVING = 19
 
 
