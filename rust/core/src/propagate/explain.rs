@@ -9,7 +9,11 @@ impl Engine<'_> {
     /// Appends literals that were true before the event at `position` and that imply `lit`, which
     /// is that event's literal or a weaker one.
     pub fn explain(&mut self, position: usize, lit: Lit, reasons: &mut Vec<Lit>) {
+        #[cfg(test)]
+        let first = reasons.len();
         self.explain_inference(Some(lit), self.state.trail()[position].reason, position, reasons);
+        #[cfg(test)]
+        super::audit::explanation(self, position, Some(lit), &reasons[first..]);
     }
 
     /// Appends true literals that together caused the last conflict.
@@ -21,6 +25,8 @@ impl Engine<'_> {
         });
         self.explain_inference(weakest, reason, self.state.trail().len(), reasons);
         reasons.extend(weakest.map(|lit| !lit));
+        #[cfg(test)]
+        super::audit::explanation(self, self.state.trail().len(), None, reasons);
     }
 
     fn explain_inference(
@@ -123,6 +129,8 @@ impl Engine<'_> {
     /// Adds a clause whose first literal is open and whose others are false, the second having
     /// become so last, and makes the first true. `glue` is the number of levels that it spanned.
     pub fn learn(&mut self, lits: &[Lit], glue: u32) -> Result<(), Conflict> {
+        #[cfg(test)]
+        super::audit::clause(self, lits);
         self.clauses.decay();
         let reason = match lits {
             [_] => Reason::Given,
@@ -134,6 +142,8 @@ impl Engine<'_> {
     /// At the root, adds any clause that holds within the current limit. With no glue, it stays.
     pub fn add_clause(&mut self, mut lits: Vec<Lit>, glue: u32) -> Result<(), Conflict> {
         debug_assert_eq!(self.state.level(), 0);
+        #[cfg(test)]
+        super::audit::clause(self, &lits);
         if lits.iter().any(|&lit| self.state.is_true(lit)) {
             return Ok(());
         }

@@ -21,6 +21,8 @@ impl Engine<'_> {
         if let Some(extras) = &mut self.extras {
             extras.conclude(&self.state, result);
         }
+        #[cfg(test)]
+        super::audit::propagation(self, result);
         result?;
         if self.state.level() == 0 {
             self.state.forget_root_events();

@@ -27,6 +27,8 @@ pub use rules::{PositionShaving, Rules, Sides};
 pub use symmetry::SymmetryCut;
 
 #[cfg(test)]
+mod audit;
+#[cfg(test)]
 mod tests;
 #[cfg(test)]
 pub(crate) use extras::tests::{all_assignments, any_rules, plain_schedules, random_variables};
