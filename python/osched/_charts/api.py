@@ -20,7 +20,7 @@ By: TypeAlias = Literal["machine", "job"]
 Path: TypeAlias = str | os.PathLike[str]
 
 _PICTURES = (".png", ".svg", ".pdf")
-_CHARTS = (".html", *_PICTURES)
+CHART_SUFFIXES = (".html", *_PICTURES)
 
 
 class Gantt:
@@ -49,7 +49,7 @@ class Gantt:
 
     def save(self, path: Path) -> None:
         """Writes an .html page, or with the `plot` extra a .png, .svg or .pdf picture."""
-        name, suffix = _checked(path, _CHARTS)
+        name, suffix = _checked(path, CHART_SUFFIXES)
         if suffix == ".html":
             write_atomically(name, self.to_html())
         else:
@@ -117,7 +117,7 @@ def plot_progress(result: Result, path: Path | None = None) -> "Figure":
 
 def check_chart_path(path: Path) -> None:
     """Finds out, before any time is spent on solving, whether `Gantt.save` would work."""
-    _checked(path, _CHARTS)
+    _checked(path, CHART_SUFFIXES)
 
 
 def _checked(path: object, suffixes: tuple[str, ...]) -> tuple[str, str]:

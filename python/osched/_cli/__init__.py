@@ -1,4 +1,4 @@
-"""The `osched` command. Each subcommand has a module with `add_parser` and `run`."""
+"""The `osched` command. Each subcommand has a module with its help, `add_arguments` and `run`."""
 
 import argparse
 import warnings
@@ -9,7 +9,13 @@ from osched._cli import bound, check, convert, generate, solve
 from osched._cli.console import ExitCode, tell
 from osched._errors import OschedError
 
-_SUBCOMMANDS = (solve, check, convert, generate, bound)
+_SUBCOMMANDS = {
+    "solve": solve,
+    "check": check,
+    "convert": convert,
+    "generate": generate,
+    "bound": bound,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,8 +28,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"osched {__version__}")
     subcommands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for subcommand in _SUBCOMMANDS:
-        subcommand.add_parser(subcommands).set_defaults(run=subcommand.run)
+    for name, module in _SUBCOMMANDS.items():
+        subparser = subcommands.add_parser(
+            name,
+            help=module.SUMMARY,
+            description=module.DESCRIPTION,
+            epilog=f"example: {module.EXAMPLE}",
+            allow_abbrev=False,
+        )
+        module.add_arguments(subparser)
+        subparser.set_defaults(run=module.run)
     options = parser.parse_args(arguments)
     try:
         with warnings.catch_warnings():

@@ -11,19 +11,16 @@ from osched._queries import Query
 from osched._rules import RULE_SETS
 from osched._time.clock import jsonable
 
+SUMMARY = "prove a lower bound on the makespan of a shop"
+DESCRIPTION = (
+    "Prints one of Torres and Lopez's destructive lower bounds, by default under "
+    "the rules R2. Ctrl-C stops and prints the bound so far."
+)
+EXAMPLE = "osched bound tai_7x7_1 --level 2"
 
-def add_parser(
-    subcommands: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
-    """Declares the subcommand and its flags."""
-    parser = subcommands.add_parser(
-        "bound",
-        help="prove a lower bound on the makespan of a shop",
-        description="Prints one of Torres and Lopez's destructive lower bounds, by default under "
-        "the rules R2. Ctrl-C stops and prints the bound so far.",
-        epilog="example: osched bound tai_7x7_1 --level 2",
-        allow_abbrev=False,
-    )
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
     add = parser.add_argument
     add("file", metavar="FILE", help=FILE_HELP)
     add(
@@ -37,7 +34,6 @@ def add_parser(
     add("--time-limit", type=float, metavar="S", help="print the bound reached after S seconds")
     add("--json", action="store_true", help="print the bound and the stop reason as JSON")
     add_shop_options(parser)
-    return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:

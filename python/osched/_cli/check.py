@@ -8,18 +8,13 @@ from osched._cli.files import announce
 from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
 from osched._review.check import Violation
 
+SUMMARY = "list the rules that a schedule breaks"
+DESCRIPTION = "Checks a schedule from anywhere. Exits with 0 if it is feasible, else with 1."
+EXAMPLE = "osched check ta01 plan.csv"
 
-def add_parser(
-    subcommands: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
-    """Declares the subcommand and its flags."""
-    parser = subcommands.add_parser(
-        "check",
-        help="list the rules that a schedule breaks",
-        description="Checks a schedule from anywhere. Exits with 0 if it is feasible, else with 1.",
-        epilog="example: osched check ta01 plan.csv",
-        allow_abbrev=False,
-    )
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
     parser.add_argument("file", metavar="FILE", help=FILE_HELP)
     parser.add_argument(
         "schedule",
@@ -28,7 +23,6 @@ def add_parser(
     )
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
     add_shop_options(parser)
-    return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:

@@ -4,6 +4,7 @@ import argparse
 import os
 from collections.abc import Mapping
 
+from osched._charts import CHART_SUFFIXES
 from osched._cli.console import ExitCode
 from osched._cli.files import add_chart_flag, announce, require_distinct, save_chart
 from osched._cli.shop import FILE_HELP, ShopOptions, add_shop_options, read_shop, shop_options
@@ -15,33 +16,27 @@ from osched._files.text import read_text
 from osched._result import FORMAT, Result
 from osched._saved.result import RESULT_SUFFIXES, result_from_dict
 
-_CHART_SUFFIXES = (".html", ".png", ".svg", ".pdf")
+SUMMARY = "write a shop or a saved result in another format"
+DESCRIPTION = (
+    "Writes a shop as JSON, as a table of operations or as a benchmark file, and "
+    "refuses a format that cannot hold it. Turns a result from solve --output into a table "
+    "or a chart."
+)
+EXAMPLE = "osched convert ta01 ta01.csv"
 
 
-def add_parser(
-    subcommands: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
-    """Declares the subcommand and its flags."""
-    parser = subcommands.add_parser(
-        "convert",
-        help="write a shop or a saved result in another format",
-        description="Writes a shop as JSON, as a table of operations or as a benchmark file, and "
-        "refuses a format that cannot hold it. Turns a result from solve --output into a table "
-        "or a chart.",
-        epilog="example: osched convert ta01 ta01.csv",
-        allow_abbrev=False,
-    )
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
     add = parser.add_argument
     add("file", metavar="FILE", help=f"{FILE_HELP}; or a result in a .json file")
     add(
         "output",
         metavar="OUTPUT",
         help=f"for a shop {' '.join(MODEL_SUFFIXES)}; "
-        f"for a result {' '.join(RESULT_SUFFIXES + _CHART_SUFFIXES)}",
+        f"for a result {' '.join(RESULT_SUFFIXES + CHART_SUFFIXES)}",
     )
     add_chart_flag(parser)
     add_shop_options(parser)
-    return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:
@@ -54,7 +49,7 @@ def run(options: argparse.Namespace) -> ExitCode:
         announce(options.file, read_shop(options.file, shop)).save(output)
     elif shop != ShopOptions():
         raise OschedError(f"{options.file} is a result, to which the flags of a shop do not apply")
-    elif suffix_of(output, RESULT_SUFFIXES + _CHART_SUFFIXES) in _CHART_SUFFIXES:
+    elif suffix_of(output, RESULT_SUFFIXES + CHART_SUFFIXES) in CHART_SUFFIXES:
         save_chart(result, output, options)
     else:
         result.save(output)

@@ -16,18 +16,13 @@ from osched._saved.values import json_text
 _SIZES = ("jobs", "machines", "seed")
 _WINDOWS = ("bottlenecks", "spread", "margin")
 
+SUMMARY = "write a random shop, or one of Taillard's"
+DESCRIPTION = "Writes a shop. The same arguments always give the same one."
+EXAMPLE = "osched generate jobshop --jobs 20 --machines 10 --output shop.csv"
 
-def add_parser(
-    subcommands: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
-    """Declares the subcommand and its flags."""
-    parser = subcommands.add_parser(
-        "generate",
-        help="write a random shop, or one of Taillard's",
-        description="Writes a shop. The same arguments always give the same one.",
-        epilog="example: osched generate jobshop --jobs 20 --machines 10 --output shop.csv",
-        allow_abbrev=False,
-    )
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
     add = parser.add_argument
     add(
         "shop",
@@ -43,7 +38,6 @@ def add_parser(
     add("--bottlenecks", type=int, metavar="N", help="machines with longer tasks; default: 1")
     add("--spread", type=float, metavar="S", help="of releases and deadlines; default: 0.2")
     add("--margin", type=float, metavar="S", help="the spare share of the horizon")
-    return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:

@@ -26,19 +26,14 @@ from osched._solve import Solve
 _OF_DUE_DATES = CRITERIA[2:]
 _SECONDS_TO_EXPLAIN = 10.0
 
+SUMMARY = "find the best schedule of a shop"
+DESCRIPTION = "Finds the best schedule. Ctrl-C stops and prints the best one so far."
+EXAMPLE = "osched solve ta01 --time-limit 10 --output plan.csv --gantt plan.html"
 
-def add_parser(
-    subcommands: "argparse._SubParsersAction[argparse.ArgumentParser]",
-) -> argparse.ArgumentParser:
-    """Declares the subcommand and its flags."""
-    parser = subcommands.add_parser(
-        "solve",
-        help="find the best schedule of a shop",
-        usage="%(prog)s FILE [FILE ...] [options]",
-        description="Finds the best schedule. Ctrl-C stops and prints the best one so far.",
-        epilog="example: osched solve ta01 --time-limit 10 --output plan.csv --gantt plan.html",
-        allow_abbrev=False,
-    )
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the flags."""
+    parser.usage = "%(prog)s FILE [FILE ...] [options]"
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help=f"{FILE_HELP}; several give a summary table")
     add(
@@ -72,7 +67,6 @@ def add_parser(
     add("--gap-limit", type=float, metavar="G", help="stop at this relative gap, such as 0.01")
     add("--stall-limit", type=float, metavar="S", help="stop S seconds after the last improvement")
     add("--target", type=_number_or_hours, metavar="T", help="stop at an objective of at most T")
-    return parser
 
 
 def run(options: argparse.Namespace) -> ExitCode:
