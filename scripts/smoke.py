@@ -13,6 +13,7 @@ from pathlib import Path
 
 TABLE = Path(__file__).resolve().parent.parent / "examples" / "workshop.csv"
 COMMAND = Path(sysconfig.get_path("scripts")) / "osched"
+OPTIONAL = {"dask", "defusedxml", "distributed", "matplotlib", "openpyxl", "pandas", "pyjobshop"}
 
 
 def osched(*arguments, expect=0):
@@ -36,7 +37,13 @@ def everything():
     osched("convert", TABLE, "shop.xlsx")
     osched("solve", "shop.xlsx", "--time-limit", "10", "--output", "plan.xlsx", "--gantt", "a.png")
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    osched("solve", "shop.xlsx", "--start-from", "plan.xlsx", "--gantt", "a.html")
+    assert b"cut keyway" in Path("a.html").read_bytes()
     assert osched("check", "shop.xlsx", "plan.xlsx").stdout == "feasible\n"
+    script = "import sys, osched; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "osched" in loaded
+    assert OPTIONAL.isdisjoint(loaded), OPTIONAL.intersection(loaded)
 
 
 if __name__ == "__main__":
