@@ -83,6 +83,20 @@ def test_the_copies_of_one_instance_agree_in_their_labels():
     assert rows(last) == rows(osched.read("ta10"))
 
 
+def test_an_option_for_tables_is_not_lost_on_a_benchmark(read):
+    with refused("shop is not a table, so it takes no unit"):
+        read(SHOP, unit="hours")
+
+
+def test_a_guess_at_the_code_page_of_json_is_reported(read):
+    model = osched.Model()
+    model.add_machine("щит")
+    saved = json.dumps(model.to_dict(), ensure_ascii=False).encode("cp1251")
+    with pytest.warns(UserWarning, match="read as Windows-1252"):
+        read(saved)
+    assert read(saved, encoding="cp1251").machines[0].name == "щит"
+
+
 def test_setups_lags_and_windows_bind(read):
     assert read(FAMILIES).solve().objective == 1 + 5 + 3 + 6
     result = read("2 1 1\n1 1 1 5\n1 1 1 6\n\n99 7\n2 99\n").solve()

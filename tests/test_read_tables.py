@@ -2,6 +2,7 @@
 
 import json
 from datetime import UTC, date, datetime, timedelta
+from fractions import Fraction
 from pathlib import Path
 
 import pandas as pd
@@ -59,6 +60,8 @@ def due(model):
         (f"{HEADER}\na,,\n,saw,2\n,mill,1.5\n{HEADER}\nb,,\n,mill,3\n", None),
         ("Order,Op,Machine,Hours\na,Op 10,mill,1:30\na,Op 9,saw,2\nb,Op 1,mill,180 min\n", None),
         (f"{HEADER}\n,,h\na,saw,2:00\na,mill,PT1H30M\nb,mill,3\n", None),
+        ("WO#,Oper Seq,Work Ctr,Est. Hours\na,2,mill,1h30\na,1,saw,2\nb,1,mill,3\n", None),
+        ("job,step,saw,mill\na,2,,1.5\na,1,2,\nb,1,-,3\n", "flexible"),
         ("job;route\na;saw[2] -> mill[1,5]\nb;mill (3)\n", None),
         ("job,machine 1,time 1,machine 2,time 2\na,saw,2,mill,1.5\nb,mill,3\n", None),
         (",saw,mill\na,2,1.5\nb,-,3\n", "flowshop"),
@@ -93,6 +96,79 @@ def test_a_cell_may_list_machines(read, cell):
 def test_alternatives_may_have_a_column_or_rows_of_their_own(read):
     assert named(read(f"{HEADER},alternatives\na,x,2,y\n")) == {"a": [{"x": 2, "y": 2}]}
     assert named(read(f"{HEADER},step\na,x,2,1\na,y,5,1\n")) == {"a": [{"x": 2, "y": 5}]}
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (f"{HEADER}\na,x | y,2 | 5\n", None),
+        (f'{HEADER}\na,"[x, y]","[2, 5]"\n', None),
+        (f"{HEADER},alternatives\na,x,2;5,y\n", None),
+        ("job,route\na,x|y[2|5]\n", None),
+        ("job,operation,x,y\na,cut,2,5\n", "flexible"),
+    ],
+)
+def test_each_choice_may_have_its_own_time(read, content, kind):
+    assert named(read(content, kind)) == {"a": [{"x": 2, "y": 5}]}
+
+
+def test_a_column_named_after_a_letter_is_a_machine_and_no_unit(read):
+    model = read("job,Machine C,Machine D\na,1,2\n", "flowshop")
+    assert named(model) == {"a": [{"Machine C": 1}, {"Machine D": 2}]}
+
+
+def test_an_operation_without_a_name_is_known_by_its_step(read):
+    frame = read(f"{HEADER},step\na,x,1,0020\na,y,1,0010\n").solve().to_frame()
+    assert list(zip(frame["operation"], frame["machine"], strict=True)) == [
+        ("10", "y"),
+        ("20", "x"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("cell", "meant"),
+    [
+        ("0.333333333", Fraction(1, 3)),
+        ("1.66666666666667", Fraction(5, 3)),
+        ("0.30000000000000004", Fraction(3, 10)),
+        ("0.333333", Fraction("0.333333")),
+        ("0.33333334", Fraction("0.33333334")),
+    ],
+)
+def test_only_the_rounding_of_a_formula_is_undone(read, cell, meant):
+    assert read(f"{HEADER}\na,x,{cell}\n")._data.durations == [meant]
+
+
+def test_without_families_the_setups_are_between_jobs(read):
+    model = read(f"{HEADER}\na,saw,2\nb,saw,3\n", setups=",a,b\na,0,4\nb,9,0\n")
+    assert model.solve().objective == 2 + 4 + 3
+
+
+def test_a_stop_may_be_for_all_machines(read):
+    stop = "machine,start,end\nAll,0,10\n"
+    assert list(read(f"{HEADER}\na,x,2\nb,y,2\n", downtime=stop).solve().schedule.starts) == [
+        10,
+        10,
+    ]
+    model = read(f"{HEADER}\na,all,2\nb,y,20\n", downtime=stop)
+    assert list(model.solve().schedule.starts) == [10, 0]
+
+
+def test_a_job_that_is_overdue_at_a_given_start_is_late_from_then(read):
+    with pytest.warns(UserWarning, match="'2027-03-02' is before the plan starts; the lateness"):
+        model = read(DATED.format("2027-03-02"), start="2027-03-08 06:00")
+    model.minimize("total_tardiness")
+    assert model.solve().objective == timedelta(hours=1)
+    with refused("column 'deadline'", "before the plan starts"):
+        read(DATED.format("2027-03-02").replace("due", "deadline"), start="2027-03-08")
+
+
+def test_dates_may_be_eight_digits_or_begin_with_a_short_year(read):
+    end, shop = datetime(2027, 3, 18), "job,machine,hours,release,due\na,x,1,20270315,20270317"
+    assert due(read(shop)) == due(osched.read(pd.read_csv("shop.csv"))) == end
+    assert due(read(DATED.format("27-03-17"), date_order="ymd")) == end
+    assert due(read(DATED.format("17-03-27"), date_order="dmy")) == end
+    assert due(read("job,machine,time (s),due (s)\na,x,1,20270317")) == 20270317
 
 
 def test_deadlines_operators_and_an_open_shop_bind(read):
@@ -171,6 +247,7 @@ def test_an_option_or_another_cell_settles_what_is_ambiguous(read):
         (f"{HEADER},customer\na,saw,2,x\n", {}, "shop.csv: columns not used: 'customer'"),
         (f"{HEADER},weight\na,saw,2,5\n", {"columns": {"weight": None}}, "not used: 'weight'"),
         (f"{HEADER},priority\na,saw,2,5\n", {}, "a higher number matters more"),
+        (f"{HEADER} (min),due\na,saw,2,5\n", {}, "without a unit, so taken in minutes: 'due'"),
         (f"{HEADER}\na,saw,2\nTotal,,2\n", {}, "row 3: a row of totals"),
         (f"{HEADER}\na,saw,2\nb,SAW,2\n", {}, "'SAW' is taken for 'saw'"),
         (f"{HEADER}\na,saw/drill,2\n", {}, "is taken for one machine"),
@@ -195,6 +272,18 @@ def test_what_is_passed_over_or_assumed_is_reported(read, content, options, note
         (f"{HEADER}\na,,1\n", {}, ["column 'machine': an empty cell gives no machine"]),
         (f"{HEADER}\na,#REF!,1\n", {}, ["'#REF!' is the error of a formula"]),
         (f"{HEADER}\n,saw,1\n", {}, ["names no job"]),
+        (f"{HEADER}\na,saw,1\n-,mill,1\n", {}, ["row 3", "'-' names no job"]),
+        (f'{HEADER}\na,saw,1\n"""",mill,1\n', {}, ["row 3", "names no job"]),
+        (f'{HEADER}\na,"M1,M2","2,3"\n', {}, ["'2,3' may be one number or a time per machine"]),
+        (f"{HEADER}\na,x|y,1|2|3\n", {}, ["one for each of 2 machines"]),
+        (f"{HEADER},step\na,x,1,1.9\na,y,1,1.10\n", {}, ["'1.10' may be a decimal or a tenth"]),
+        (f"{HEADER},priority\na,x,1,High\n", {}, ["'High' is not a number", "--column weight="]),
+        (f"{HEADER},due\na,x,1,46461\n", {"unit": "hours"}, ["a date that lost its format"]),
+        (FAMILIES, {"downtime": "machine,start,end\nsaw,46461,46462"}, ["lost its format"]),
+        (DATED.format("27-03-17"), {}, ["may be in 2027 or in 2017", "--date-order"]),
+        ("job,step,x,y\na,1,2,3\n", {}, ["no machine column", "--kind flexible"]),
+        ("job,step,x,y\na,1,2,0\n", {"kind": "flexible"}, ["column 'y'", "no time or no choice"]),
+        ("job,step,x\na,1,2\na,2,\n", {"kind": "flexible"}, ["row 3: no machine has a time"]),
         (f"{HEADER}\n", {}, ["no rows"]),
         (f"{HEADER} (min)\na,saw,1:30\n", {}, ["write 1:30:00 or 0:1:30"]),
         (f"{HEADER}\na,saw,1:30\na,saw,45\n", {}, ["row 3", "'45' has no unit", "--unit"]),

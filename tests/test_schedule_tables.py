@@ -103,9 +103,27 @@ def test_a_workbook_has_real_dates_on_the_local_clock_and_a_summary(tmp_path):
     assert (facts["status"], facts["objective"]) == ("optimal", 8 * HOUR)
 
 
+@pytest.mark.parametrize("spelling", ["%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M %p", "%d/%m/%y %H:%M"])
+def test_a_schedule_reads_back_after_a_spreadsheet_has_respelled_its_dates(spelling, tmp_path):
+    model, path = in_real_time(datetime(2027, 3, 12, 8), 5 * HOUR), tmp_path / "plan.csv"
+    frame = model.solve().to_frame()
+    frame.to_csv(path, date_format=spelling)
+    assert model.check(path) == []
+    frame[:1].to_csv(path, date_format="%d/%m/%Y %H:%M")
+    with refused("row 2, column 'start'", "may be 12 March or 3 December"):
+        model.check(path)
+
+
+def test_a_schedule_in_real_time_may_leave_out_the_seconds(tmp_path):
+    rows = "".join(f"0,{k},{k}:30\n" for k in range(8))
+    (tmp_path / "plan.csv").write_text(f"job,operation,start\n{rows}")
+    assert in_real_time(None, HOUR).check(tmp_path / "plan.csv") == []
+    assert in_real_time(None, 1.1 * HOUR).check(tmp_path / "plan.csv")
+
+
 def test_a_local_time_that_the_clocks_show_twice_is_refused(tmp_path):
     (tmp_path / "plan.csv").write_text("job,operation,start\n0,0,2027-10-31 02:30\n")
-    with refused("row 2: the start", "when the clocks change", "2027-10-31T02:30:00+02:00"):
+    with refused("row 2, column 'start'", "when the clocks change", "2027-10-31T02:30:00+02:00"):
         SHOPS["clock change"]().check(tmp_path / "plan.csv")
 
 

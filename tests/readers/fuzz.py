@@ -23,7 +23,8 @@ SECONDS_TO_A_HANG = 60
 WORDS = [
     *("", "0", "1", "2", "-1", "0.5", "1e400", "1e-400", "9" * 18, "9" * 5000, "nan", "²", "٣"),
     *("1,250", "1:30", "99999999999 days", "03/04/2027", "9999-12-31", "0001-01-01T00:00+14:00"),
-    *("2027-03-15T08:00Z", "31.02.2027", '"', "[", "]", "[]", "{}", "null", "|", "*", "#", "\n"),
+    *("2027-03-15T08:00Z", "27-03-17", "20270231", "all", "1|2", "1.10", "0.0000001"),
+    *("31.02.2027", '"', "[", "]", "[]", "{}", "null", "|", "*", "#", "\n"),
     *("\\ud800", "-", "Total", "#REF!", "Times", "Machines", "TL=", "job", "machine", "h", ",;\t"),
 ]
 SHEETS = {
@@ -35,8 +36,11 @@ SHEETS = {
     "stops": "machine,start,duration (h)\nmill,2027-03-15 12:00,2",
 }
 MATRICES = {"machines": "job,O1,O2\na,1,2\nb,2,1", "times": "job,O1,O2,due\na,3,4,9\nb,5,6,9"}
+KINDS = {"matrix.csv": "flowshop", "choices.csv": "flexible"}
 OTHER_TABLES = {
     "matrix.csv": ",M1,M2,due\nJ1,3,4,9\nJ2,5,,8",
+    "choices.csv": "job,step,saw,mill\na,1,2,3\na,2,,1.5\nb,1,4,",
+    "lists.csv": "job,machine,hours,release,due\na,x|y,2|1h30,20270315,20270316\nb,x,0.333333333,,",
     "routes.csv": "job,route\na,saw[2] -> mill[1.5]\nb,mill(3)",
     "pairs.csv": "job,machine 1,time 1,machine 2,time 2\na,saw,2,mill,3\nb,mill,1,,",
 }
@@ -84,7 +88,7 @@ def _cases(random, folder):
     samples = benchmark_samples(random)
     samples += [Sample("shop.csv", tables.as_text(random, rows), {}, []) for _ in range(8)]
     for name, text in OTHER_TABLES.items():
-        samples += [Sample(name, text, {"kind": "flowshop"} if "matrix" in name else {}, [])] * 3
+        samples += [Sample(name, text, {"kind": KINDS.get(name)}, [])] * 3
     for name, content, options, _ in samples:
         content = content if isinstance(content, bytes) else content.encode()
         pack = random.choice([bytes] * 8 + [gzip.compress, lambda c: zipped({"shop": c})])

@@ -38,8 +38,9 @@ def workshop(random):
         for step, first in enumerate(random.sample(names, random.randint(2, 4) if number else 4)):
             own = sorted({first, random.choice([first, first, *names])}, key=names.index)
             duration = timedelta(minutes=15 * random.randint(1, 120))
-            job.add_task([machines[name] for name in own], duration, family=family)
             row = {"job": job.name, "order": 10 * step + 10, "machine": " | ".join(own)}
+            choices = [machines[name] for name in own]
+            job.add_task(choices, duration, name=str(row["order"]), family=family)
             rows.append({**row, "duration": duration, "family": family, **facts})
     return rows, model
 

@@ -8,6 +8,7 @@ from osched._features import require_permutation_shop
 from osched._files import read_source
 from osched._files.kinds import KINDS
 from osched._files.options import Reading, ReadOptions
+from osched._files.tables.dates import ORDERS
 from osched._files.tables.headers import UNITS
 
 FILE_HELP = "a benchmark file, a table, a saved model, - for standard input, or a name such as ta01"
@@ -41,7 +42,7 @@ def add_shop_options(parser: argparse.ArgumentParser) -> None:
     add("--downtime", metavar="FILE", help="a table of stops")
     add("--start", metavar="DATE", help="when the plan starts; default: the earliest release")
     add("--unit", choices=UNITS, help="of the times whose header names none")
-    add("--date-order", choices=("dmy", "mdy"), help="whether 03/04/2027 is in April or in March")
+    add("--date-order", choices=ORDERS, help="whether 03/04/2027 is in April or in March")
     add("--encoding", metavar="NAME", help="the code page of text that is not Unicode, as cp1250")
 
 

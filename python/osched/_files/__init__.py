@@ -13,7 +13,7 @@ from osched._files.archives import SIGNATURES, unpack
 from osched._files.benchmarks import benchmark_shop, opens_with_sizes
 from osched._files.kinds import choose_instance, require_kind
 from osched._files.options import Reading, ReadOptions
-from osched._files.text import decode, name_of, read_bytes
+from osched._files.text import decode, guess_note, name_of, read_bytes
 from osched._model import Model
 
 _MISSING = "no such file, nor one of Taillard's instances such as tai_10x10_1 or ta01"
@@ -41,7 +41,7 @@ def read(
             from sheet names to frames or paths. Where no such file exists, a name such as
             "tai_10x10_1" or "ta01" is one of Taillard's instances.
         kind: "openshop", "jobshop", "flowshop" or "flexible". It is needed only where the contents
-            fit two problems, and for an open shop with a row per operation.
+            fit two problems, and for tables of open shops or with a column per choice of machine.
         instance: Which of several instances, archive members or sheets: a name or a number from 1.
         columns: The headers that a table has for some roles, as in `{"duration": "Zeit"}`. With
             `None`, no column has that role.
@@ -49,7 +49,7 @@ def read(
         downtime: The same for stops.
         start: When a table's plan starts; by default, at its earliest release date.
         unit: "seconds", "minutes", "hours" or "days", for times whose header names no unit.
-        date_order: "dmy" or "mdy", for dates such as 03/04/2027.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 03/04/2027.
         encoding: The code page of text that is not Unicode; by default, "cp1252".
 
     >>> read("ta01")
@@ -91,7 +91,8 @@ def read_source(source: Any, options: ReadOptions) -> Reading:
         from osched._files.tables.delimited import is_table, text_grid
 
         if _JSON.match(text) or name.lower().endswith(".json"):
-            return _of_json(text, name, options)
+            reading = _of_json(text, name, options)
+            return reading._replace(notes=reading.notes + (guess_note(name, "a name"),) * is_guess)
         if name.lower().endswith(_TABLE_SUFFIXES) or is_table(text):
             from osched._files.tables.shop import table_shop
 

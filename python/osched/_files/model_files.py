@@ -116,7 +116,8 @@ def _sheets(data: ShopData) -> dict[str, Sheet]:
             "weight": _weight(data, job),
         }
         for job, label in enumerate(_labels(data.job_names, len(data.job_tasks)))
-        for order, task in enumerate(data.job_tasks[job], 1)
+        # From 0, since a task without a name is read back under this number.
+        for order, task in enumerate(data.job_tasks[job])
         for machine, duration in data.choices(task).items()
     ]
     header = [key for key in next(iter(rows), ()) if any(row[key] is not None for row in rows)]

@@ -33,9 +33,12 @@ class ReadOptions(NamedTuple):
             raise OschedError(f"encoding must be a name, not {shown(self.encoding)}")
 
     def require_no_table(self, name: str) -> None:
-        """Refuses the options that would add to a table, since they would be lost."""
-        if self.setups is not None or self.downtime is not None or self.start is not None:
-            raise OschedError(f"{name} is not a table, so it takes no setups, downtime or start")
+        """Refuses the options for tables, since they would be lost."""
+        for option in ("columns", "setups", "downtime", "start", "unit", "date_order"):
+            if getattr(self, option) is not None:
+                raise OschedError(
+                    f"{name} is not a table, so it takes no {option.replace('_', ' ')}"
+                )
 
 
 class Reading(NamedTuple):

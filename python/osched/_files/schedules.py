@@ -1,19 +1,21 @@
 """Schedules from files and data frames."""
 
-import re
 from collections.abc import Iterator
-from datetime import date, datetime, time, timedelta
+from contextlib import suppress
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import Any
 
 from osched._errors import OschedError
 from osched._files.archives import unpack
 from osched._files.json_text import parse_json
-from osched._files.rows import NUMBER
 from osched._files.sheets import is_repeated
-from osched._files.tables.cells import Cell, Grid
+from osched._files.tables.cells import Grid
+from osched._files.tables.columns import Column, Entry
+from osched._files.tables.dates import AmbiguousDateError, date_of, date_order
 from osched._files.tables.delimited import text_grid
 from osched._files.tables.headers import key_of
+from osched._files.tables.numbers import decimal_marks, decimal_of, span_of
 from osched._files.tables.workbooks import workbook_grids
 from osched._files.text import decode, name_of, read_bytes
 from osched._time.clock import Clock
@@ -25,9 +27,6 @@ _COLUMNS = {
     **{key_of(column): column for column in (*_ITEMS, *_NAMES, *_TIMES)},
     **{"task": "operation", "finish": "end", "starttime": "start", "endtime": "end"},
 }
-# In a table with decimal commas, this is a thousands separator.
-_GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
-_HOURS = re.compile(r"(\d{1,9}):([0-5]\d):([0-5]\d(?:\.\d{1,6})?)", re.ASCII)
 
 
 def read_schedule_file(path: str) -> tuple[object, list[Grid]]:
@@ -52,6 +51,16 @@ def table_rows(grids: list[Grid], clock: Clock) -> Iterator[tuple[str, dict[str,
     if len(found) > 1:
         raise OschedError(f"both {found[0][0].name} and {found[1][0].name} hold a schedule")
     grid, (top, columns) = found[0]
+    times = {
+        key: Column(grid, number, grid.rows[top][number])
+        for number, key in enumerate(columns)
+        if key in _TIMES
+    }
+    entries = [
+        column.at(row) for column in times.values() for row in range(top + 1, len(grid.rows))
+    ]
+    marks = decimal_marks(entries)
+    order = None if clock.origin is None else date_order({entry.value for entry in entries})
     for index, cells in enumerate(grid.rows[top + 1 :], top + 1):
         place = grid.place(index)
         if len(cells) > len(columns):
@@ -60,14 +69,14 @@ def table_rows(grids: list[Grid], clock: Clock) -> Iterator[tuple[str, dict[str,
             continue
         row: dict[str, Any] = dict.fromkeys(filter(None, columns))
         for key, cell in zip(columns, cells, strict=False):
-            if key in _TIMES:
-                row[key] = _time(cell, grid.delimiter, clock, f"{place}: the {key}")
-            elif key is not None and cell is not None:
+            if key is not None and cell is not None:
                 # A spreadsheet or a data frame makes a number of a name such as "1001".
                 row[key] = str(cell)
-        for key in _TIMES:
-            if key in row and row[key] is None:
+        for key, column in times.items():
+            if (entry := column.at(index)).value is None:
                 raise OschedError(f"{place} has no {key}")
+            origin = clock.origin
+            row[key] = _date(entry, origin, order) if origin else _time(entry, marks, clock)
         yield place, row
 
 
@@ -83,43 +92,43 @@ def _header(grid: Grid) -> tuple[int, list[str | None]] | None:
     return None
 
 
-def _time(cell: Cell, delimiter: str, clock: Clock, what: str) -> object:
-    """A time in the model's terms. What is none passes as it is, for the matcher to refuse."""
-    if clock.origin is not None:
-        return _date(cell, clock.origin, what)
-    if clock.is_real and isinstance(cell, time):
-        return datetime.combine(date.min, cell) - datetime.min
-    if not isinstance(cell, str):
-        return cell
-    if clock.is_real and (parts := _HOURS.fullmatch(cell)):
-        return timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
-    grouped = _GROUPED.fullmatch(cell)
-    if grouped and (grouped[1] == "," or delimiter == ";"):
-        raise OschedError(
-            f"{what} is {cell}, which may be a decimal or thousands: "
-            "leave out the separator, or add a 0 at the end"
-        )
-    number = cell if delimiter == "," else cell.replace(",", ".")
-    return Decimal(number) if NUMBER.fullmatch(number) else cell
+def _time(entry: Entry, marks: set[str], clock: Clock) -> object:
+    """A number or seconds. What is neither passes as it is, for the matcher to refuse."""
+    cell = entry.value
+    if isinstance(cell, str) and (number := decimal_of(cell, entry, marks)) is not None:
+        return number
+    if clock.is_real and isinstance(cell, str | time):
+        seconds = span_of(entry, marks, None)
+        return cell if seconds is None else Decimal(seconds.numerator) / seconds.denominator
+    return cell
 
 
-def _date(cell: Cell, origin: datetime, what: str) -> object:
+def _date(entry: Entry, origin: datetime, order: str | None) -> datetime:
     """A spreadsheet knows no zones, so a date without one is on the model's clock."""
-    if isinstance(cell, str):
-        try:
-            cell = datetime.fromisoformat(cell)
-        except ValueError:
-            return cell
-    if not isinstance(cell, date):
-        return cell
+    cell = _day(entry, order)
     moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
     if moment.tzinfo is not None or origin.tzinfo is None:
         return moment
     localize = getattr(origin.tzinfo, "localize", None)
     local = localize(moment) if localize else moment.replace(tzinfo=origin.tzinfo)
     if is_repeated(local):
-        raise OschedError(
-            f"{what} is {moment}, when the clocks change in {origin.tzinfo}: "
+        raise entry.error(
+            f"is when the clocks change in {origin.tzinfo}: "
             f"write it with its offset, as in {local.isoformat()}"
         )
     return local
+
+
+def _day(entry: Entry, order: str | None) -> date:
+    if isinstance(entry.value, str):
+        with suppress(ValueError):
+            return datetime.fromisoformat(entry.value)
+    try:
+        day = date_of(entry.value, order)
+    except AmbiguousDateError as error:
+        raise entry.error(f"may be {error}; write dates like 2027-04-03, or save as xlsx") from None
+    except ValueError:
+        day = None
+    if day is None:
+        raise entry.error("is not a date and time such as 2027-04-03 14:00")
+    return day

@@ -89,6 +89,14 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     return text, is_guess
 
 
+def guess_note(name: str, sample: str) -> str:
+    """Says that a file's code page was assumed."""
+    return (
+        f"{name} is not UTF-8 and was read as Windows-1252; if {sample} looks wrong, "
+        "give encoding= (--encoding on the command line), such as cp1250"
+    )
+
+
 def _guessed_text(content: bytes) -> str:
     """Windows-1252, or UTF-8 with stray bytes of it. Digits are the same in every code page."""
     valid = content.decode("utf-8", "ignore")

@@ -14,6 +14,9 @@ from osched._files.tables.times import Times
 from osched._handles import Job, Machine
 from osched._model import Model
 
+# What stands for every machine, unless one has that name.
+_ALL = {"all", "all machines", "*"}
+
 
 class Builder:
     """Adds the machines with their setups and stops, and then the jobs."""
@@ -24,6 +27,8 @@ class Builder:
         self._machines: dict[str | None, Machine] = {}
         # By table and noun, the names that no operation has.
         self._unknown: dict[tuple[str, str], dict[str, None]] = {}
+        if plan.setups and not any(step.family for step in plan.steps()):
+            _make_jobs_families(plan)
         for step in plan.steps():
             if step.family:
                 self._families.add(step.family)
@@ -42,6 +47,9 @@ class Builder:
                 setups={pair: time for pair, time in own.items() if pair[0] is not None},
                 initial_setups={pair[1]: time for pair, time in own.items() if pair[0] is None},
             )
+        shared = sum(self._is_all(stop.machine) for stop in self._plan.downtime)
+        if shared * len(self._machines) > MOST_CELLS:
+            raise OschedError(f"the machines' stops are past the limit of {MOST_CELLS:,}")
         for stop in self._plan.downtime:
             self._add_downtime(stop)
         for name in self._plan.job_names:
@@ -53,11 +61,6 @@ class Builder:
 
     def _setups(self) -> dict[str, dict[tuple[str | None, str], Any]]:
         setups: dict[str, dict[tuple[str | None, str], Any]] = {}
-        if self._plan.setups and not any(self._families):
-            raise OschedError(
-                f"{self._plan.setups[0].after.column.grid.name}: setups go by family, but no "
-                f"operation has one; add a family column or {mapping_advice('family')}"
-            )
         # An operator changes over only where a row names it.
         choices = (choice for step in self._plan.steps() for choice in step.choices)
         machines = {self._machine_names.add(choice.machine) for choice in choices}
@@ -66,6 +69,8 @@ class Builder:
         for machine, before, after, duration in self._plan.setups:
             if before and not self._families.get(before) and before.name.lower() in INITIAL:
                 before = None
+            if machine and self._is_all(machine):
+                machine = None
             time = self._times.span(duration)
             family = self._known(self._families, after, "family")
             previous = before and self._known(self._families, before, "family")
@@ -76,6 +81,9 @@ class Builder:
                 if setups.setdefault(each, {}).setdefault((previous, family), time) != time:
                     raise duration.error("differs from an earlier time for the same setup")
         return setups
+
+    def _is_all(self, machine: Entry) -> bool:
+        return machine.key in _ALL and self._machine_names.get(machine) is None
 
     def _known(self, names: Names, entry: Entry, noun: str) -> str | None:
         """A list of setups or stops may cover more than today's jobs, or have a slip."""
@@ -102,7 +110,10 @@ class Builder:
             )
         if end < start:
             raise last.error(f"is before the stop's start, {shown(stop.start.value)}")
-        if name := self._known(self._machine_names, stop.machine, "machine"):
+        if self._is_all(stop.machine):
+            for machine in self._machines.values():
+                machine.add_downtime(start, end)
+        elif name := self._known(self._machine_names, stop.machine, "machine"):
             self._machines[name].add_downtime(start, end)
 
     def _add_job(self, model: Model, name: str, order: Order, ordered: bool) -> None:
@@ -110,9 +121,9 @@ class Builder:
             raise order.name.error("is a job without operations; add them, or delete the row")
         readers: dict[str, Callable[[Entry], Any]] = {
             "release": self._times.moment,
-            "due": self._times.limit,
-            "deadline": self._times.limit,
-            "weight": self._times.number,
+            "due": self._times.due,
+            "deadline": self._times.deadline,
+            "weight": self._times.weight,
         }
         facts = {role: _agreed(own, readers[role], role) for role, own in order.facts.items()}
         job = model.add_job(name, ordered=ordered, **facts)
@@ -141,6 +152,19 @@ class Builder:
         operators = {self._machines[self._machine_names.get(entry)] for entry in step.operators}
         family = step.family and self._families.get(step.family)
         job.add_task(durations, name=name, family=family, operator=operators or None)
+
+
+def _make_jobs_families(plan: Plan) -> None:
+    """Without families, setups are between jobs."""
+    for setup in plan.setups:
+        if plan.job_names.get(setup.after) is None:
+            raise setup.after.error(
+                "is no job, and may be a family, but no operation has one; "
+                f"add a family column or {mapping_advice('family')}"
+            )
+    for job in plan.jobs.values():
+        for step in job.steps:
+            step.family = job.name
 
 
 def _agreed(entries: list[Entry], read: Callable[[Entry], Any], role: str) -> Any:

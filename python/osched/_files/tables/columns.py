@@ -127,13 +127,14 @@ class Table:
         """Whether it has a column for each."""
         return all(role in self.columns for role in roles)
 
-    def require(self, role: str, noun: str = "") -> Column:
+    def require(self, role: str, noun: str = "", *, advice: str = "") -> Column:
         """The column of a role that cannot be done without."""
         if role not in self.columns:
             headers = ", ".join(column.label for column in self.all_columns[:12])
             raise OschedError(
                 f"{self.place}: the table has no {noun or role} column, only {headers}; "
                 f"add one or, if it is among these, {mapping_advice(role)}"
+                + (advice and f". {advice}")
             )
         return self.columns[role]
 
@@ -169,6 +170,13 @@ def _units(row: list[Cell]) -> dict[int, int]:
 def mapping_advice(role: str) -> str:
     """How to give a column a role."""
     return f"name it with columns={{{role!r}: HEADER}} (--column {role}=HEADER on the command line)"
+
+
+def omitting_advice(role: str) -> str:
+    """How to give a role to no column."""
+    return (
+        f"to leave it out, give columns={{{role!r}: None}} (--column {role}= on the command line)"
+    )
 
 
 def is_total(entry: Entry) -> bool:

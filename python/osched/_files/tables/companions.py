@@ -77,7 +77,7 @@ def _with_machines(table: Table, plan: Plan) -> list[tuple[int, Entry | None]]:
     machine = None
     for row in table.rows:
         if is_total(table.all_columns[0].at(row)):
-            plan.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
+            plan.skip_totals(table, row)
             continue
         if table.has("machine"):
             entry = table.columns["machine"].at(row)

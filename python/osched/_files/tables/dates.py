@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 
 from osched._files.tables.cells import Cell, folded
 
-ORDERS = ("dmy", "mdy")
+ORDERS = ("dmy", "mdy", "ymd")
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july"),
     *("august", "september", "october", "november", "december"),
@@ -22,6 +22,9 @@ _TIME = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]) ?(\d\d?)\2 ?(\d\d?)\.?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", re.ASCII)
+# Where this is usual, the year comes first in some countries and last in others.
+_SHORT = re.compile(r"(\d\d)-(0[1-9]|1[0-2])-([0-2]\d|3[01])", re.ASCII)
+COMPACT = re.compile(r"(20[1-5]\d)(0[1-9]|1[0-2])([0-2]\d|3[01])", re.ASCII)
 _DAY, _MONTH = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", r"(?P<month>[a-z]{3,9})"
 _WORDY = [
     re.compile(r"[-/., ]{1,2}".join(parts), re.ASCII)
@@ -41,7 +44,8 @@ def date_order(cells: Iterable[Cell]) -> str | None:
     """The order of day and month that some cell shows and none contradicts."""
     orders = set()
     for cell in cells:
-        if isinstance(cell, str) and (found := _YEAR_LAST.fullmatch(_split(cell)[0])):
+        text = _split(cell)[0] if isinstance(cell, str) else ""
+        if (found := _YEAR_LAST.fullmatch(text)) and not _SHORT.fullmatch(text):
             if int(found[1]) > 12 >= int(found[3]):
                 orders.add("dmy")
             elif int(found[3]) > 12 >= int(found[1]):
@@ -69,8 +73,14 @@ def _split(cell: str) -> tuple[str, re.Match[str] | None]:
 def _day(text: str, order: str | None) -> date | None:
     if found := _YEAR_FIRST.fullmatch(text):
         return date(int(found[1]), int(found[3]), int(found[4]))
+    if found := COMPACT.fullmatch(text):
+        return date(*map(int, found.groups()))
+    if order is None and (found := _SHORT.fullmatch(text)) and found[1] != found[3]:
+        raise AmbiguousDateError(f"in {_year(found[1])} or in {_year(found[3])}")
     if found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), _year(found[4])
+        if order == "ymd":
+            return date(_year(found[1]), second, int(found[4]))
         # With points, the day comes first wherever the spelling is usual.
         if order is None and found[2] != "." and first != second and max(first, second) <= 12:
             one, other = date(year, second, first), date(year, first, second)

@@ -9,6 +9,7 @@ from osched._checks import shown
 from osched._errors import OschedError
 from osched._files.tables.cells import MOST_TITLES, Cell, Grid, clean_row, require_size
 from osched._files.tables.headers import meaning_of
+from osched._files.text import guess_note
 
 # In order of preference, since a comma is the likeliest to stand within a cell.
 DELIMITERS = "\t;|,"
@@ -66,8 +67,5 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int]:
 def _guess_notes(rows: list[list[Cell]], name: str) -> tuple[str, ...]:
     for cell in (cell for row in rows for cell in row):
         if isinstance(cell, str) and not cell.isascii():
-            return (
-                f"{name} is not UTF-8 and was read as Windows-1252; if {shown(cell)} looks wrong, "
-                "give encoding= (--encoding on the command line), such as cp1250",
-            )
+            return (guess_note(name, shown(cell)),)
     return ()

@@ -20,17 +20,19 @@ UNIT_WORDS = {
 _NAMES = {
     "job": "job, jobs; work order, wo, production order, shop order; order, routing; "
     "part, product, item, lot, batch",
-    "operation": "operation, op, task; activity, process",
+    "operation": "operation, op, oper, task; activity, process",
     "order": "sequence, seq, step, position, pos, operation order, operation sequence, op seq, "
-    "task order, task sequence, step order, sequence order; order",
+    "oper seq, task order, task sequence, step order, sequence order; order",
     "machine": "machine, machines, usable machines, eligible machines, allowed machines, "
-    "possible machines, work center, work centre, workstation; resource, station, equipment",
+    "possible machines, work center, work centre, work ctr, workstation; "
+    "resource, station, equipment",
     "alternatives": "alternatives, alternative, alternative machine, alternative machines, "
     "alternate machine, alternate machines, alt machine, alt machines, other machines",
     "operator": "operator, operators",
     "duration": "duration, dur, processing time, process time, proc time, processing, run time, "
     "task time, operation time, op time, task duration, operation duration, machining time; "
-    "time, times",
+    "time, times, machine time, work time, estimated time, est time, estimated duration, "
+    "est duration, planned time, planned duration",
     "route": "route, routing, phases, steps, operations",
     "release": "release, release date, release time, released, earliest start, ready, ready time, "
     "ready date, arrival, arrival time, arrival date, available from, not before",
@@ -66,7 +68,7 @@ def _ranks() -> dict[str, dict[str, int]]:
                 for suffix, rank in suffixes.items():
                     ranks.setdefault(name + suffix, {})[role] = 3 * tier + rank
     for suffix in ("no", "nr", "num", "number", "index"):
-        for name in ("operation", "op", "task"):
+        for name in ("operation", "op", "oper", "task"):
             ranks[name + suffix] = {"order": 3}
         del ranks["order" + suffix]["order"]
     for suffix in ("id", "code", "name"):
@@ -92,14 +94,20 @@ def key_of(header: Cell) -> str:
 @lru_cache(maxsize=1024)
 def meaning_of(header: Cell) -> Meaning:
     """The roles and the unit of a header such as "Run time (min)"."""
-    words, unit = words_of(header), None
+    words = words_of(header)
     if words[-2:] in (["h", "mm"], ["hh", "mm"]):
         words = words[:-2]
     elif words[-3:] in (["h", "mm", "ss"], ["hh", "mm", "ss"]):
         words = words[:-3]
-    elif words and words[-1] in UNIT_WORDS and (len(words) > 1 or len(words[0]) > 2):
-        unit, words = UNIT_WORDS[words[-1]], words[: -2 if words[-2:-1] == ["in"] else -1]
-    ranks = _RANKS.get("".join(words) or ("time" if unit else ""), {})
-    if unit is not None:
-        ranks = {role: rank for role, rank in ranks.items() if role in TIME_ROLES}
-    return Meaning(ranks, unit)
+    elif words and words[-1] in UNIT_WORDS:
+        return _with_unit(words)
+    return Meaning(_RANKS.get("".join(words), {}), None)
+
+
+def _with_unit(words: list[str]) -> Meaning:
+    """A spelled unit may stand for "time", as in "Run hours". A letter may not: "Machine D"."""
+    name, is_spelled = "".join(words[: -2 if words[-2:-1] == ["in"] else -1]), len(words[-1]) > 2
+    for key in [name, f"{name}time"] if is_spelled else [name]:
+        if ranks := {r: rank for r, rank in _RANKS.get(key, {}).items() if r in TIME_ROLES}:
+            return Meaning(ranks, UNIT_WORDS[words[-1]])
+    return Meaning({}, UNIT_WORDS[words[-1]] if name or is_spelled else None)

@@ -1,13 +1,15 @@
-"""Several machines in one cell."""
+"""Several machines in one cell, and their times."""
 
 import re
 
 from osched._files.tables.cells import folded
 from osched._files.tables.columns import Entry
 from osched._files.tables.headers import words_of
+from osched._files.tables.plan import Choice
 
 _CERTAIN = re.compile(r"[|;]")
 _DOUBTFUL = re.compile(r"[,/]| or ", re.IGNORECASE)
+_BETWEEN_TIMES = re.compile(r"[|;]|,(?= )")
 _NUMBERED = re.compile(r"(\D*)\d+")
 _OF_LISTS = {"machines", "operators", "alternatives", "alternative", "alternate", "alt"}
 
@@ -19,6 +21,23 @@ class MachineLists:
         self._known = {entry.key for entry in machines}
         self._notes = notes
         self._lists: dict[tuple[int, str], list[str]] = {}
+
+    def choices(self, cells: list[Entry], duration: Entry) -> list[Choice]:
+        """The machines in these cells, with one time for all or a list of a time for each."""
+        machines = [machine for cell in cells for machine in self.split(cell)]
+        if len(machines) == 1 or not isinstance(duration.value, str):
+            return [Choice(machine, duration) for machine in machines]
+        times = [time.strip() for time in _BETWEEN_TIMES.split(duration.value.strip("[]"))]
+        if len(times) == 1:
+            if 0 < times[0].count(",") == len(re.findall(r",(?! )", cells[0].name)):
+                raise duration.error(
+                    "may be one number or a time per machine; put | between the machines, "
+                    "and between the times if they are several"
+                )
+            times *= len(machines)
+        if len(times) != len(machines) or not all(times):
+            raise duration.error(f"must be one time, or one for each of {len(machines)} machines")
+        return [Choice(m, duration._replace(value=t)) for m, t in zip(machines, times, strict=True)]
 
     def split(self, entry: Entry) -> list[Entry]:
         """An entry per machine."""

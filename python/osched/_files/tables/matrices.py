@@ -27,7 +27,7 @@ def job_rows(table: Table, plan: Plan) -> Iterator[tuple[Entry, int]]:
         if name.value is None:
             raise name.error("names no job")
         if is_total(name):
-            plan.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
+            plan.skip_totals(table, row)
         elif name.key in seen:
             raise name.error("has a second row, though this table has one row per job")
         else:
@@ -55,7 +55,7 @@ def read_routes(table: Table, plan: Plan) -> str:
             machines, duration = (route._replace(value=part.strip()) for part in visit.groups())
             if not machines.value:
                 raise route.error("has a time without a machine")
-            job.steps.append(Step([Choice(each, duration) for each in lists.split(machines)]))
+            job.steps.append(Step(lists.choices([machines], duration)))
             end = visit.end()
         add_facts(job, table, row)
     plan.notes += table.unused_notes()
@@ -129,6 +129,12 @@ def read_matrix(table: Table, plan: Plan) -> str:
         _add_visits(plan.job(name), plan.machines, [column.at(row) for column in columns])
         add_facts(plan.job(name), table, row)
     return f"a matrix with a row per job{blanks}"
+
+
+def machine_columns(table: Table, plan: Plan) -> list[tuple[Entry, Column]]:
+    """Each machine that heads a column of times, and that column."""
+    headers = ((column.at(table.header_row), column) for column in _time_columns(table, plan))
+    return [(header._replace(value=_without_unit(header)), column) for header, column in headers]
 
 
 def read_two_matrices(machines: Table, times: Table, plan: Plan) -> str:
@@ -267,4 +273,4 @@ def _add_steps(job: Order, pairs: list[tuple[Entry, Entry]], lists: MachineLists
             given, missing = (time, "machine") if machines.is_blank else (machines, "time")
             raise given.error(f"has no {missing} to go with it")
         if not time.is_blank:
-            job.steps.append(Step([Choice(machine, time) for machine in lists.split(machines)]))
+            job.steps.append(Step(lists.choices([machines], time)))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from string import ascii_letters
 
-from osched._checks import LARGEST_TIME, Exact, exact_time
+from osched._checks import LARGEST_TIME, Exact, exact_time, reduced
 from osched._files.rows import NUMBER
 from osched._files.tables.cells import folded
 from osched._files.tables.columns import Entry
@@ -20,6 +20,10 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]
 _DECIMAL = re.compile(r"(?:\d*|\d{1,3}(?:[., ]\d{3})+)([.,])\d+")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?", re.ASCII)
 _AMOUNT = re.compile(r"(\d[\d.,]*) ?([a-z]+)\.? ?", re.ASCII)
+_HOURS_AND_MINUTES = re.compile(r"\d+ ?h ?[0-5]\d", re.ASCII)
+# Seconds in hours and minutes in days are multiples of one such part.
+_PARTS = 7200
+_FEWEST_ROUNDED_DECIMALS = 7
 _ISO_SPAN = re.compile(r"p(\d+d)?(?:t(.+))?")
 
 
@@ -42,17 +46,29 @@ def number_of(entry: Entry, marks: set[str]) -> Exact | None:
     if isinstance(value, str):
         if len(value) < 18 and value.isascii() and value.isdigit():
             return int(value)
-        value = _decimal(folded(value), entry, marks)
+        value = decimal_of(folded(value), entry, marks)
     if not isinstance(value, int | Decimal | Fraction):
         return None
     if value < 0:
         raise entry.error("is negative")
     if value > LARGEST_TIME:
         raise entry.error("is past the limit of 10^18")
-    return exact_time(value, entry.place)
+    number = exact_time(value, entry.place)
+    return _unrounded(number, value) if isinstance(value, Decimal) else number
 
 
-def _decimal(text: str, entry: Entry, marks: set[str]) -> Decimal | None:
+def _unrounded(number: Exact, written: Decimal) -> Exact:
+    """A third, of which a formula left 0.333333333, and 0.3, for a float's 0.30000000000000004."""
+    decimals = -int(written.as_tuple().exponent)
+    if decimals < _FEWEST_ROUNDED_DECIMALS:
+        return number
+    nearest = Fraction(round(number * _PARTS), _PARTS)
+    error = max(Fraction(1, 2 * 10**decimals), Fraction(number, 10**15))
+    return reduced(nearest) if abs(nearest - number) <= error else number
+
+
+def decimal_of(text: str, entry: Entry, marks: set[str]) -> Decimal | None:
+    """The number of any sign in a cell's text or a part of it, or `None` if there is none."""
     if len(text) > _LONGEST_TEXT:
         return None
     if either := _EITHER.fullmatch(text):
@@ -98,12 +114,14 @@ def span_of(entry: Entry, marks: set[str], unit: int | None) -> Exact | None:
         return exact_time(((days * 24 + hours) * 60 + minutes) * 60 + rest, entry.place)
     if iso := _ISO_SPAN.fullmatch(text):
         text = "".join(iso.groups(""))
+    elif _HOURS_AND_MINUTES.fullmatch(text):
+        text += "min"
     amounts = _AMOUNT.findall(text)
     if not amounts or _AMOUNT.sub("", text):
         return None
     total: Exact = 0
     for digits, word in amounts:
-        amount = _decimal(digits, entry, marks)
+        amount = decimal_of(digits, entry, marks)
         if amount is None or word not in UNIT_WORDS:
             return None
         total += Fraction(amount) * UNIT_WORDS[word]

@@ -1,9 +1,10 @@
 """Tables with a row per operation."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from osched._checks import shown
 from osched._errors import OschedError
@@ -11,17 +12,24 @@ from osched._files.rows import NUMBER
 from osched._files.tables.columns import Entry, Table, is_total, mapping_advice
 from osched._files.tables.headers import key_of, meaning_of
 from osched._files.tables.lists import MachineLists
+from osched._files.tables.matrices import machine_columns
 from osched._files.tables.plan import JOB_FACTS, Choice, Order, Plan, Step
 
 _OF_AN_OPERATION = ("order", "operation", "machine", "alternatives", "duration", "operator")
 _AMOUNTS = {"pieces", "quantity", "qty", "units"}
+_DITTO_MARKS = ('"', "''", "\N{DITTO MARK}")
+_LEADING_ZEROS = re.compile(r"^0+(?=\d)")
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")
 
 
 class _Row(NamedTuple):
+    number: int
     cells: dict[str, Entry]
     # Whether the job's name is left out.
     continues: bool
+
+
+_Jobs: TypeAlias = list[tuple[Order, list[_Row]]]
 
 
 def read_operations(table: Table, plan: Plan) -> str:
@@ -29,20 +37,57 @@ def read_operations(table: Table, plan: Plan) -> str:
     _require_columns(table)
     jobs = _rows_by_job(table, plan)
     rows = [row for _, own in jobs for row in own]
+    for row in rows:
+        for role in ("machine", "duration"):
+            if role not in row.cells:
+                raise table.columns[role].at(row.number).error(f"gives no {role}; fill it in")
+    lists = MachineLists([row.cells["machine"] for row in rows], plan.notes)
+
+    def choices_of(row: _Row) -> list[Choice]:
+        cells = [row.cells[role] for role in ("machine", "alternatives") if role in row.cells]
+        return lists.choices(cells, row.cells["duration"])
+
+    layout = _add_steps(table, jobs, choices_of, lists)
+    plan.notes += table.unused_notes()
+    return layout
+
+
+def read_choice_matrix(table: Table, plan: Plan) -> str:
+    """A row per operation and a column per machine, where a blank is no choice."""
+    jobs, columns = _rows_by_job(table, plan), machine_columns(table, plan)
+
+    def choices_of(row: _Row) -> list[Choice]:
+        cells = (Choice(machine, column.at(row.number)) for machine, column in columns)
+        choices = [choice for choice in cells if not choice.duration.is_blank]
+        if not choices:
+            raise OschedError(f"{table.grid.place(row.number)}: no machine has a time")
+        for _, time in choices:
+            if time.name == "0" and len(choices) > 1:
+                raise time.error("may mean no time or no choice; leave all but the choices empty")
+        return choices
+
+    layout = _add_steps(table, jobs, choices_of, MachineLists([], plan.notes))
+    return f"{layout}, and a column per machine"
+
+
+def _add_steps(
+    table: Table, jobs: _Jobs, choices_of: Callable[[_Row], list[Choice]], lists: MachineLists
+) -> str:
+    rows = [row for _, own in jobs for row in own]
     ranks = _ranks(table, rows)
     _require_one_job_column(table, jobs)
     if ranks is not None:
         _require_steps(table, jobs, ranks)
-    lists = MachineLists([row.cells["machine"] for row in rows], plan.notes)
     for job, own in jobs:
         if ranks is None:
             _require_distinct(own)
             groups = [[row] for row in own]
         else:
-            own = sorted(own, key=lambda row: ranks[row.cells["machine"].row])
-            by_rank = groupby(own, key=lambda row: ranks[row.cells["machine"].row])
-            groups = [list(group) for _, group in by_rank]
-        job.steps += [_step(group, lists, table) for group in groups]
+            own = sorted(own, key=lambda row: ranks[row.number])
+            groups = [list(group) for _, group in groupby(own, key=lambda row: ranks[row.number])]
+        for group in groups:
+            choices = [choice for row in group for choice in choices_of(row)]
+            job.steps.append(_step(group, choices, lists, table))
     _spread_families(jobs)
     layout = "a row per operation"
     if len(rows) > sum(len(job.steps) for job, _ in jobs):
@@ -58,11 +103,14 @@ def _require_columns(table: Table) -> None:
             "has no machine speeds to get them from; add a duration column or, if there is one, "
             + mapping_advice("duration")
         )
+    if table.has("job") and not table.has("machine") and not table.has("duration"):
+        advice = "If each machine has a column of times, give kind='flexible' (--kind flexible)"
+        table.require("machine", advice=advice)
     for role in ("job", "machine", "duration"):
         table.require(role)
 
 
-def _rows_by_job(table: Table, plan: Plan) -> list[tuple[Order, list[_Row]]]:
+def _rows_by_job(table: Table, plan: Plan) -> _Jobs:
     jobs: dict[int, tuple[Order, list[_Row]]] = {}
     job = None
     for row in table.rows:
@@ -70,9 +118,11 @@ def _rows_by_job(table: Table, plan: Plan) -> list[tuple[Order, list[_Row]]]:
         cells = dict(table.entries(row, (*_OF_AN_OPERATION, "family")))
         facts = list(table.entries(row, JOB_FACTS))
         if "machine" not in cells and any(is_total(c.at(row)) for c in table.all_columns):
-            plan.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
+            plan.skip_totals(table, row)
             continue
         if name.value is not None:
+            if name.is_blank or name.value in _DITTO_MARKS:
+                raise name.error("names no job; name one, or empty the cell for the job above")
             job = plan.job(name)
         elif not cells and not facts:
             continue
@@ -83,10 +133,7 @@ def _rows_by_job(table: Table, plan: Plan) -> list[tuple[Order, list[_Row]]]:
         own = jobs.setdefault(id(job), (job, []))[1]
         # A row with only a job's name and facts is a heading for the rows below.
         if cells:
-            for role in ("machine", "duration"):
-                if role not in cells:
-                    raise table.columns[role].at(row).error(f"gives no {role}; fill it in")
-            own.append(_Row(cells, name.value is None))
+            own.append(_Row(row, cells, name.value is None))
     return list(jobs.values())
 
 
@@ -95,12 +142,12 @@ def _ranks(table: Table, rows: list[_Row]) -> dict[int, Decimal] | None:
     role = "order" if table.has("order") else "operation"
     if not table.has(role):
         return None
-    entries = [table.columns[role].at(row.cells["machine"].row) for row in rows]
+    entries = [table.columns[role].at(row.number) for row in rows]
     if all(entry.is_blank for entry in entries):
         return None
     ranks, prefixes, others = {}, set(), []
     for entry in entries:
-        text = entry.name.replace(",", ".").removesuffix(".")
+        text = entry.key.replace(",", ".")
         if len(text) < 40 and NUMBER.fullmatch(text):
             ranks[entry.row] = Decimal(text)
             prefixes.add("")
@@ -111,6 +158,7 @@ def _ranks(table: Table, rows: list[_Row]) -> dict[int, Decimal] | None:
         else:
             others.append(entry)
     if not others and len(prefixes) == 1:
+        _require_decimals(entries, ranks)
         return ranks
     stray = others[0] if others else entries[0]
     # A gap among numbers is a slip, and a column of words holds names.
@@ -127,14 +175,23 @@ def _ranks(table: Table, rows: list[_Row]) -> dict[int, Decimal] | None:
     return None
 
 
-def _require_one_job_column(table: Table, jobs: list[tuple[Order, list[_Row]]]) -> None:
+def _require_decimals(entries: list[Entry], ranks: dict[int, Decimal]) -> None:
+    """In an outline, 1.10 follows 1.9."""
+    decimals = {entry.row: ranks[entry.row].as_tuple() for entry in entries}
+    if any(number.exponent == -1 for number in decimals.values()):
+        for entry in entries:
+            if decimals[entry.row].exponent == -2 and decimals[entry.row].digits[-1] == 0:
+                raise entry.error("may be a decimal or a tenth step; use whole numbers")
+
+
+def _require_one_job_column(table: Table, jobs: _Jobs) -> None:
     """An order with several parts may be one job or several."""
     chosen = table.columns["job"]
     if "job" in table.mapped or "job" in key_of(chosen.header):
         return
     for column in table.spare_columns():
         for _, rows in jobs if "job" in meaning_of(column.header).ranks else ():
-            entries = [column.at(row.cells["machine"].row) for row in rows]
+            entries = [column.at(row.number) for row in rows]
             given = [entry for entry in entries if not entry.is_blank]
             for entry in (entry for entry in given if entry.key != given[0].key):
                 raise entry.error(
@@ -143,23 +200,18 @@ def _require_one_job_column(table: Table, jobs: list[tuple[Order, list[_Row]]]) 
                 )
 
 
-def _require_steps(
-    table: Table, jobs: list[tuple[Order, list[_Row]]], ranks: dict[int, Decimal]
-) -> None:
+def _require_steps(table: Table, jobs: _Jobs, ranks: dict[int, Decimal]) -> None:
     """A number that is the same throughout each job is a customer's order, and no step."""
     role = "order" if table.has("order") else "operation"
-    numbers = [{ranks[row.cells["machine"].row] for row in rows} for _, rows in jobs]
+    numbers = [{ranks[row.number] for row in rows} for _, rows in jobs]
     several = next((rows for _, rows in jobs if len(rows) > 1), None)
     if role in table.mapped or several is None or any(len(own) > 1 for own in numbers):
         return
     if not set(ranks.values()) <= {0, 1, 10}:
-        raise (
-            several[1]
-            .cells[role]
-            .error(
-                "is on all of the job's rows, which would make them choices for one operation; if "
-                f"that is meant, {mapping_advice(role)}, and if not, give None (--column {role}=)"
-            )
+        number = several[1].cells[role]
+        raise number.error(
+            "is on all of the job's rows, which would make them choices for one operation; if "
+            f"that is meant, {mapping_advice(role)}, and if not, give None (--column {role}=)"
         )
 
 
@@ -174,31 +226,26 @@ def _require_distinct(rows: list[_Row]) -> None:
             )
 
 
-def _step(rows: list[_Row], lists: MachineLists, table: Table) -> Step:
+def _step(rows: list[_Row], choices: list[Choice], lists: MachineLists, table: Table) -> Step:
     """One operation, from a row for each of its machines."""
     first, *others = (row.cells for row in rows)
     for cells in others:
         tie = cells.get("order") or cells["operation"]
-        earlier = table.grid.place(first["machine"].row).rpartition(", ")[2]
+        earlier = table.grid.place(rows[0].number).rpartition(", ")[2]
         for role in ("operation", "family", "operator"):
             if role in cells and first.setdefault(role, cells[role]).key != cells[role].key:
                 raise tie.error(
                     f"is also the job's number in {earlier}, which has another {role} "
                     f"({shown(first[role].value)}); give each operation a number of its own"
                 )
-    choices = [
-        Choice(machine, cells["duration"])
-        for cells in (first, *others)
-        for role in ("machine", "alternatives")
-        if role in cells
-        for machine in lists.split(cells[role])
-    ]
-    name = first.get("operation")
+    # Without a name, it is known by its number, as a spreadsheet would show that.
+    number = _LEADING_ZEROS.sub("", first["order"].name) if "order" in first else None
+    name = first["operation"].name if "operation" in first else number
     operators = lists.split(first["operator"]) if "operator" in first else []
-    return Step(choices, name and name.name, first.get("family"), operators)
+    return Step(choices, name, first.get("family"), operators)
 
 
-def _spread_families(jobs: list[tuple[Order, list[_Row]]]) -> None:
+def _spread_families(jobs: _Jobs) -> None:
     """Where a job is named only on its first row, a family that stands only there is the job's."""
     if all(row.continues and "family" not in row.cells for _, rows in jobs for row in rows[1:]):
         for job, rows in jobs:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from osched._files.tables.columns import Entry
+from osched._files.tables.cells import folded
+from osched._files.tables.columns import Entry, Table
 
 JOB_FACTS = ("release", "due", "deadline", "weight")
 
@@ -78,7 +79,7 @@ class Names:
 
 def natural_key(name: str) -> tuple[list[str | int], str]:
     """Puts M2 before M10."""
-    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    parts = re.split(r"([0-9]{1,18})", folded(name))
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 
 
@@ -109,9 +110,17 @@ class Plan:
         """Those of all jobs."""
         return [entry for job in self.jobs.values() for entry in job.facts.get(role, ())]
 
-    def times(self) -> list[Entry]:
-        """Every cell that holds a time."""
+    def spans(self) -> list[Entry]:
+        """Every cell that holds a length of time."""
         entries = [choice.duration for step in self.steps() for choice in step.choices]
-        entries += [*self.facts("release"), *self.facts("due"), *self.facts("deadline")]
         entries += [setup.duration for setup in self.setups]
-        return entries + [entry for stop in self.downtime for entry in stop[1:] if entry]
+        return entries + [stop.duration for stop in self.downtime if stop.duration]
+
+    def moments(self) -> list[Entry]:
+        """Every cell that holds a point in time."""
+        entries = [*self.facts("release"), *self.facts("due"), *self.facts("deadline")]
+        return entries + [end for stop in self.downtime for end in (stop.start, stop.end) if end]
+
+    def skip_totals(self, table: Table, row: int) -> None:
+        """Notes that a row of sums is passed over."""
+        self.notes.append(f"{table.grid.place(row)}: a row of totals is not used")

@@ -10,10 +10,10 @@ from osched._files.options import Reading, ReadOptions
 from osched._files.tables import companions, matrices
 from osched._files.tables.build import Builder
 from osched._files.tables.cells import Grid
-from osched._files.tables.columns import Mapped, Table, find_table, is_header
+from osched._files.tables.columns import Mapped, Table, find_table, is_header, omitting_advice
 from osched._files.tables.grids import is_frame, read_grids
 from osched._files.tables.headers import ROLES, key_of
-from osched._files.tables.operations import read_operations
+from osched._files.tables.operations import read_choice_matrix, read_operations
 from osched._files.tables.plan import JOB_FACTS, Plan
 from osched._files.tables.times import Times
 
@@ -70,14 +70,14 @@ def table_shop(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
         if "priority" in key_of(weight.column.header) and "weight" not in mapped:
             plan.notes.append(
                 f"{weight.column.grid.name}: {weight.column.label} is taken for the weight, so "
-                "a higher number matters more; to leave it out, give columns={'weight': None} "
-                "(--column weight= on the command line)"
+                f"a higher number matters more; {omitting_advice('weight')}"
             )
 
     times = Times(plan, options)
     model = Builder(plan, times).model(ordered=kind != "openshop")
     # In a flow shop's matrix, a job may skip a machine.
     require_kind(model._data, None if plan.machines else kind, name)
+    plan.notes += times.notes()
     spelling = ", ".join(filter(None, [layout, times.account]))
     return Reading(model, spelling, tuple(plan.notes))
 
@@ -161,9 +161,10 @@ def _read_shop(
             ) from None
     table.require_shape()
     table.columns.pop("route", None)
-    layout = read_operations(table, plan)
-    plan.notes += table.unused_notes()
-    return layout, kind
+    has_steps = table.has("job", "order") or table.has("job", "operation")
+    if kind == "flexible" and has_steps and not table.has("machine") and not table.has("duration"):
+        return read_choice_matrix(table, plan), kind
+    return read_operations(table, plan), kind
 
 
 def _job_table(grid: Grid, mapped: Mapped, *roles: str) -> Table:

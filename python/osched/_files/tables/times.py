@@ -1,5 +1,6 @@
 """Brings all the times of a shop's tables into one set of terms."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 from typing import NamedTuple
@@ -8,15 +9,15 @@ from osched._checks import Exact, one_of, reduced, shown
 from osched._errors import OschedError
 from osched._files.options import ReadOptions
 from osched._files.tables.cells import clean
-from osched._files.tables.columns import Entry
-from osched._files.tables.dates import ORDERS, AmbiguousDateError, date_of, date_order
+from osched._files.tables.columns import Column, Entry, omitting_advice
+from osched._files.tables.dates import COMPACT, ORDERS, AmbiguousDateError, date_of, date_order
 from osched._files.tables.headers import UNITS
 from osched._files.tables.numbers import decimal_marks, number_of, span_of
 from osched._files.tables.plan import Plan
 from osched._time.clock import checked_datetime
 
 _ORDER_ADVICE = (
-    "give date_order= (--date-order dmy or mdy on the command line), or write 2027-04-03"
+    "give date_order= (--date-order dmy, mdy or ymd on the command line), or write 2027-04-03"
 )
 # The numbers that spreadsheets have for the days from 2010 to 2060.
 _SERIALS = (40179, 58441)
@@ -38,7 +39,13 @@ class Times:
     """
 
     def __init__(self, plan: Plan, options: ReadOptions) -> None:
-        entries, releases = plan.times(), plan.facts("release")
+        moments, releases = _by_column(plan.moments()), plan.facts("release")
+        entries = plan.spans() + plan.moments()
+        self._compact = {
+            key
+            for key, own in moments.items()
+            if own[0].column.unit is None and all(COMPACT.fullmatch(each.name) for each in own)
+        }
         self._unit = None if options.unit is None else UNITS[one_of(options.unit, "unit", UNITS)]
         if options.date_order is not None:
             one_of(options.date_order, "date_order", ORDERS)
@@ -58,7 +65,7 @@ class Times:
                     self._values[_key(entry)] = value = self._parse(entry, order)
                     firsts.append((entry, value))
         _require_alike(firsts)
-        self._refuse_serial_dates(plan)
+        self._refuse_serial_dates(plan, moments.values())
 
         dates = [entry for entry, value in firsts if isinstance(value, date)]
         self.start = self._start(options.start, shared, dates, releases)
@@ -67,10 +74,19 @@ class Times:
         has_spans = not all(amount.is_bare for amount in amounts)
         self.is_real = self.start is not None or len(named) > 1 or (has_spans and not named)
         self._plain_unit = None if self.is_real or not named else named.pop()
+        self._without_unit: dict[tuple[int, int], Column] = {
+            _key(entry)[:2]: entry.column
+            for entry, value in firsts
+            if isinstance(value, _Amount) and value.number and value.unit is None
+        }
+        self._is_start_given = options.start is not None
+        self._overdue: list[Entry] = []
 
     def _parse(self, entry: Entry, order: str | None) -> _Amount | date:
         marks, unit = self._marks[id(entry.column.grid)], entry.column.unit or self._unit
-        if (number := number_of(entry, marks)) is not None:
+        if _key(entry)[:2] in self._compact:
+            entry = entry._replace(value=entry.name)
+        elif (number := number_of(entry, marks)) is not None:
             return _Amount(number, unit, True)
         if (span := span_of(entry, marks, unit)) is not None:
             return _Amount(span, 1, False)
@@ -86,11 +102,11 @@ class Times:
             raise entry.error("is not a time; write it like 1.5, 1:30, 90 min or 2027-04-03 14:00")
         return checked_datetime(day, entry.place) if isinstance(day, datetime) else day
 
-    def _refuse_serial_dates(self, plan: Plan) -> None:
+    def _refuse_serial_dates(self, plan: Plan, columns: Iterable[list[Entry]]) -> None:
         """A spreadsheet's number for a day, far beyond the end of all the work, is no time."""
-        for role in ("release", "due", "deadline"):
-            entries = plan.facts(role)
-            if entries and all(_is_serial(self._values[_key(entry)]) for entry in entries):
+        for entries in columns:
+            values = (self._values[_key(entry)] for entry in entries)
+            if entries[0].column.unit is None and all(map(_is_serial, values)):
                 work = (self._values[_key(step.choices[0].duration)] for step in plan.steps())
                 amounts = (each for each in work if isinstance(each, _Amount) and each.is_bare)
                 if 2 * sum(amount.number for amount in amounts) < _SERIALS[0]:
@@ -118,11 +134,27 @@ class Times:
             return f"starting {self.start.isoformat(' ').removesuffix(':00')}"
         return next((f"in {name}" for name, size in UNITS.items() if size == self._plain_unit), "")
 
-    def number(self, entry: Entry) -> Exact:
+    def notes(self) -> list[str]:
+        """What was assumed, once all the times have been used."""
+        notes = []
+        if self._plain_unit is not None and (columns := list(self._without_unit.values())):
+            grid = columns[0].grid
+            labels = (c.label if c.grid is grid else f"{c.label} of {c.grid.name}" for c in columns)
+            notes.append(
+                f"{grid.name}: without a unit, so taken {self.account}: {', '.join(labels)}"
+            )
+        if self._overdue:
+            notes.append(
+                f"{self._overdue[0].place}: {shown(self._overdue[0].value)} is before the plan "
+                "starts; the lateness of any such job counts from the start"
+            )
+        return notes
+
+    def weight(self, entry: Entry) -> Exact:
         """A cell that is no time."""
         number = number_of(entry, self._marks[id(entry.column.grid)])
         if number is None:
-            raise entry.error("is not a number")
+            raise entry.error(f"is not a number, as a weight must be; {omitting_advice('weight')}")
         return number
 
     def span(self, entry: Entry) -> Exact | timedelta:
@@ -162,15 +194,33 @@ class Times:
             raise entry.error(f"has a time zone, so the plan needs one too; give it in {_START}")
         return value
 
-    def limit(self, entry: Entry) -> Exact | timedelta | datetime:
-        """A due date or a deadline."""
+    def due(self, entry: Entry) -> Exact | timedelta | datetime:
+        """A due date. If the user named the start, a job may be overdue by then."""
         moment = self.moment(entry, is_end=True)
-        if self.start is not None and isinstance(moment, datetime) and moment < self.start:
+        if self._is_start_given and self.start is not None and self._is_past(moment):
+            self._overdue.append(entry)
+            return self.start
+        return self.deadline(entry)
+
+    def deadline(self, entry: Entry) -> Exact | timedelta | datetime:
+        """The end of a day or a moment, which is not before the start."""
+        moment = self.moment(entry, is_end=True)
+        if self._is_past(moment):
+            advice = "an earlier" if self._is_start_given else "the plan's"
             raise entry.error(
-                f"is before the plan starts, at {self.start}; change it, "
-                f"or give an earlier {_START}"
+                f"is before the plan starts, at {self.start}; change it, or give {advice} {_START}"
             )
         return moment
+
+    def _is_past(self, moment: object) -> bool:
+        return self.start is not None and isinstance(moment, datetime) and moment < self.start
+
+
+def _by_column(entries: list[Entry]) -> dict[tuple[int, int], list[Entry]]:
+    columns: dict[tuple[int, int], list[Entry]] = {}
+    for entry in entries:
+        columns.setdefault(_key(entry)[:2], []).append(entry)
+    return columns
 
 
 def _key(entry: Entry) -> tuple[int, int, object]:
@@ -179,7 +229,7 @@ def _key(entry: Entry) -> tuple[int, int, object]:
 
 def _is_serial(value: _Amount | date) -> bool:
     first, last = _SERIALS
-    return isinstance(value, _Amount) and value.unit is None and first <= value.number <= last
+    return isinstance(value, _Amount) and value.is_bare and first <= value.number <= last
 
 
 def _is_time_of_day(entry: Entry) -> bool:
