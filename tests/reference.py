@@ -1,9 +1,11 @@
-"""Random shops, a CP-SAT model and a checker, which share no code with osched."""
+"""Random shops, a CP-SAT model, brute force and a checker, which share no code with osched."""
 
 import random
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import combinations, pairwise
+from math import inf
+from operator import add, gt
 
 from ortools.sat.python import cp_model
 
@@ -41,6 +43,29 @@ class Shop:
                 groups["job", task.job].append(index)
         return groups.values()
 
+    def load(self):
+        """The work of the busiest machine or job."""
+        loads = (sum(self.tasks[index].duration for index in group) for group in self.resources())
+        return max(loads, default=0)
+
+    def horizon(self):
+        """If there is a schedule, one ends by this time."""
+        horizon = sum(task.duration for task in self.tasks)
+        horizon += sum(owner.release for owner in (*self.jobs, *self.tasks))
+        return horizon + sum(abs(low) + abs(high or 0) for _, _, low, high in self.precedences)
+
+    def arcs(self):
+        """Two tasks and the least time from the start of the first to that of the second."""
+        previous = {}
+        for index, task in enumerate(self.tasks):
+            if self.jobs[task.job].ordered and task.job in previous:
+                yield previous[task.job], index, self.tasks[previous[task.job]].duration
+            previous[task.job] = index
+        for before, after, min_lag, max_lag in self.precedences:
+            yield before, after, self.tasks[before].duration + min_lag
+            if max_lag is not None:
+                yield after, before, -self.tasks[before].duration - max_lag
+
     def conditions(self, starts):
         """Every rule but those of the resources, over numbers or over CP-SAT's variables."""
         ends = [start + task.duration for start, task in zip(starts, self.tasks, strict=True)]
@@ -60,28 +85,28 @@ class Shop:
                 yield starts[after] <= ends[before] + max_lag
 
 
-def random_shop(seed):
-    """Up to 5 x 5. Each feature is off in most shops, so that plain shops are common too."""
+def random_shop(seed, most=5):
+    """Up to `most` jobs and machines. Each feature is mostly off, so plain shops are common."""
     rng = random.Random(seed)
-    job_count, machines = rng.randint(1, 5), rng.randint(1, 5)
+    job_count, machines = rng.randint(1, most), rng.randint(1, most)
     share_ordered, share_zero = rng.choice([0, 0, 0.5, 1]), rng.choice([0, 0, 0.25])
     shortest, longest = rng.choice([(1, 2), (1, 9), (1, 99), (20, 30)])
     revisits = rng.random() < 0.3
     shop = Shop(machines, [Job(rng.random() < share_ordered) for _ in range(job_count)], [])
     for job in range(job_count):
         route = rng.sample(range(machines), machines)
-        for machine in rng.choices(route, k=rng.randint(0, 5)) if revisits else route:
+        for machine in rng.choices(route, k=rng.randint(0, most)) if revisits else route:
             duration = 0 if rng.random() < share_zero else rng.randint(shortest, longest)
             shop.tasks.append(Task(job, machine, duration))
     rng.shuffle(shop.tasks)
     if rng.random() < 0.4:
-        _add_windows(shop, rng, longest * max(job_count, machines))
+        add_windows(shop, rng, longest * max(job_count, machines))
     if shop.tasks and rng.random() < 0.5:
-        _add_precedences(shop, rng, longest)
+        add_precedences(shop, rng, longest)
     return shop
 
 
-def _add_windows(shop, rng, span):
+def add_windows(shop, rng, span):
     for owner in (*shop.jobs, *shop.tasks):
         if rng.random() < 0.2:
             owner.release = rng.randint(0, span // 2)
@@ -89,7 +114,7 @@ def _add_windows(shop, rng, span):
             owner.deadline = rng.randint(span // 3, span * 3 // 2)
 
 
-def _add_precedences(shop, rng, longest):
+def add_precedences(shop, rng, longest):
     may_cycle = rng.random() < 0.3
     for _ in range(rng.randint(1, 5)):
         pair = rng.choices(range(len(shop.tasks)), k=2)
@@ -99,14 +124,22 @@ def _add_precedences(shop, rng, longest):
             shop.precedences.append((*(pair if may_cycle else sorted(pair)), min_lag, max_lag))
 
 
-def cp_sat_optimum(shop, *, reversible=False):
-    """The least makespan on one thread, or None if there is no schedule.
+def cp_sat_optimum(shop, **options):
+    """The least makespan, or None if there is no schedule. It takes the options of `cp_sat_run`."""
+    status, makespan = cp_sat_run(shop, **options)
+    assert status in ("optimal", "infeasible")
+    return makespan
 
-    `reversible` adds the time-reversal cut, which holds for plain open shops.
+
+def cp_sat_run(shop, *, reversible=False, below=None, **parameters):
+    """The status on one thread, and the makespan if there is a schedule.
+
+    `reversible` adds the time-reversal cut, which holds for plain open shops. `below` admits only
+    smaller makespans. The other parameters are CP-SAT's.
     """
-    horizon = sum(task.duration for task in shop.tasks)
-    horizon += sum(owner.release for owner in (*shop.jobs, *shop.tasks))
-    horizon += sum(abs(low) + abs(high or 0) for _, _, low, high in shop.precedences)
+    horizon = shop.horizon() if below is None else below - 1
+    if horizon < 0:
+        return "infeasible", None
     model = cp_model.CpModel()
     starts = [model.new_int_var(0, horizon, "") for _ in shop.tasks]
     makespan = model.new_int_var(0, horizon, "")
@@ -129,9 +162,40 @@ def cp_sat_optimum(shop, *, reversible=False):
     solver.parameters.linearization_level = 0
     # Otherwise CP-SAT removes Python's handler for good, and a later SIGINT kills the process.
     solver.parameters.catch_sigint_signal = False
-    status = solver.solve(model)
-    assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-    return solver.value(makespan) if status == cp_model.OPTIMAL else None
+    for name, value in parameters.items():
+        setattr(solver.parameters, name, value)
+    status = solver.status_name(solver.solve(model)).lower()
+    return status, solver.value(makespan) if status in ("optimal", "feasible") else None
+
+
+def brute_force_optimum(shop, *, below=None):
+    """Like `cp_sat_optimum`, by ordering overlapping tasks both ways until none overlap."""
+    durations = [task.duration for task in shop.tasks]
+    owners = [(task, shop.jobs[task.job]) for task in shop.tasks]
+    deadlines = [min(inf if o.deadline is None else o.deadline for o in two) for two in owners]
+    pairs = [pair for group in shop.resources() for pair in combinations(group, 2)]
+    pairs.sort(key=lambda pair: -min(durations[pair[0]], durations[pair[1]]))
+
+    def least(starts, arcs, below):
+        for _ in range(len(starts) + 1):
+            before = starts.copy()
+            for a, b, lag in arcs:
+                starts[b] = max(starts[b], starts[a] + lag)
+            if starts == before:
+                break
+        else:
+            return None
+        ends = list(map(add, starts, durations))
+        if max(ends, default=0) >= below or any(map(gt, ends, deadlines)):
+            return None
+        for a, b in pairs:
+            if starts[a] < ends[b] and starts[b] < ends[a]:
+                first = least(starts.copy(), [*arcs, (a, b, durations[a])], below)
+                return least(starts, [*arcs, (b, a, durations[b])], first or below) or first
+        return max(ends, default=0)
+
+    releases = [max(task.release, job.release) for task, job in owners]
+    return least(releases, list(shop.arcs()), inf if below is None else below)
 
 
 def checked_makespan(shop, starts):

@@ -9,7 +9,7 @@ import osched
 from reference import checked_makespan, cp_sat_optimum, random_shop
 from support import PATIENCE, SEARCHES
 
-SHOPS = 2000
+SHOPS = 1000
 BATCH = 100
 
 

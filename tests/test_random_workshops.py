@@ -3,15 +3,18 @@
 import copy
 import random
 import warnings
+from contextlib import nullcontext
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cache
+from graphlib import CycleError
 from itertools import pairwise
 
 import pytest
 
 import osched
 from support import PATIENCE
+from workshops.check import checked_values
 from workshops.cp_sat import is_feasible, optima
 from workshops.generate import random_workshop
 from workshops.shop import Link, build, rows_of, runs_of
@@ -52,7 +55,8 @@ def test_status_and_optimum_agree_with_cp_sat(seeds):
                 assert model.check(result) == [], case
                 assert all(p.lower_bound <= best[p.stage] for p in result.stats.history), case
         if best is not None:
-            assert optima(shop, runs_of(model, result)) == best, seed
+            runs = runs_of(model, result)
+            assert optima(shop, runs) == checked_values(shop, runs) == best, seed
 
 
 def with_only(shop, requirements):
@@ -122,6 +126,8 @@ def test_the_checker_and_starting_schedules_agree_with_cp_sat(seeds):
             rows, values = rows_of(model, runs), optima(shop, runs)
             assert (model.check(rows) == []) == (values is not None), f"seed {seed}: {runs}"
             verdicts.add(values is None)
+            with pytest.raises((AssertionError, CycleError)) if values is None else nullcontext():
+                assert checked_values(shop, runs) == values or values is None, seed
             with warnings.catch_warnings(action="ignore" if values is None else "error"):
                 if values is not None:
                     kept = model.solve(threads=1, work_limit=0, start_from=rows)

@@ -15,7 +15,7 @@ def optima(shop, runs=None):
     for weights in shop.objectives:
         cost = sum(weight * statement.criterion(name) for name, weight in weights.items())
         statement.model.minimize(cost)
-        solver = new_solver()
+        solver = _quick_solver()
         status = solver.solve(statement.model)
         if status == cp_model.INFEASIBLE and not values:
             return None
@@ -26,7 +26,7 @@ def optima(shop, runs=None):
 
 
 def is_feasible(shop, runs=None):
-    status = new_solver().solve(_Statement(shop, runs).model)
+    status = _quick_solver().solve(_Statement(shop, runs).model)
     assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return status == cp_model.OPTIMAL
 
@@ -37,6 +37,15 @@ def new_solver():
     solver.parameters.linearization_level = 0
     # Otherwise CP-SAT removes Python's handler for good, and a later SIGINT kills the process.
     solver.parameters.catch_sigint_signal = False
+    return solver
+
+
+def _quick_solver():
+    """On models this small, a full presolve takes longer than the search."""
+    solver = new_solver()
+    solver.parameters.max_presolve_iterations = 1
+    solver.parameters.cp_model_probing_level = 0
+    solver.parameters.symmetry_level = 0
     return solver
 
 

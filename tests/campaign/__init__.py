@@ -1,0 +1,1 @@
+"""Seeded random models under every method, against brute force or CP-SAT."""
