@@ -137,6 +137,20 @@ def test_a_planner_gets_from_a_table_to_a_chart(run, tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("deadline", "code"),
+    [
+        ("11:00", 0),
+        ("10:59", 1),
+        ("2027-03-15", 0),
+        ("2027-03-15 19:00", 0),
+        ("2027-03-15T18:59", 1),
+    ],
+)
+def test_a_deadline_in_real_time_is_a_length_or_a_date(deadline, code, run):
+    run("solve", TABLE, "--deadline", deadline, code=code)
+
+
 def test_a_saved_model_keeps_its_objective_unless_flags_give_others(run):
     model = MODELS["dates"]()
     model.save("shop.json")

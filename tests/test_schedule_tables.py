@@ -24,6 +24,7 @@ NAMES = [
         "007",
         "1",
         "0",
+        "2.0",
         "1e3",
         "2027-03-04",
         "a,b;c",
@@ -112,6 +113,11 @@ def test_a_schedule_reads_back_after_a_spreadsheet_has_respelled_its_dates(spell
     frame[:1].to_csv(path, date_format="%d/%m/%Y %H:%M")
     with refused("row 2, column 'start'", "may be 12 March or 3 December"):
         model.check(path)
+
+
+def test_a_name_that_a_spreadsheet_made_a_number_still_tells_its_item(tmp_path):
+    (tmp_path / "plan.csv").write_text("job,operation,start\n1,1,0\n2.0,2.0,1\n7,7,2\n")
+    assert named(["01", "2", "007"]).check(tmp_path / "plan.csv") == []
 
 
 def test_a_schedule_in_real_time_may_leave_out_the_seconds(tmp_path):

@@ -1,6 +1,9 @@
 """The flags that state the model, for the subcommands that read one."""
 
 import argparse
+import re
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from osched._errors import OschedError
@@ -18,7 +21,7 @@ class ShopOptions(NamedTuple):
     """How to read a file, and the rules that it cannot state. It can be pickled."""
 
     reading: ReadOptions = ReadOptions()
-    deadline: float | None = None
+    deadline: float | timedelta | datetime | None = None
     permutation: bool = False
 
 
@@ -27,7 +30,7 @@ def add_shop_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the shop").add_argument
     add("--kind", choices=KINDS, help="the problem, where the contents fit more than one")
     add("--instance", metavar="NAME", help="one of several in the file: a name or a number from 1")
-    add("--deadline", type=float, metavar="T", help="every job must end by T")
+    add("--deadline", type=_moment, metavar="T", help="all jobs end by this number, H:MM or date")
     add("--permutation", action="store_true", help="all machines take the jobs in one order")
 
     add = parser.add_argument_group("tables").add_argument
@@ -44,6 +47,29 @@ def add_shop_options(parser: argparse.ArgumentParser) -> None:
     add("--unit", choices=UNITS, help="of the times whose header names none")
     add("--date-order", choices=ORDERS, help="whether 03/04/2027 is in April or in March")
     add("--encoding", metavar="NAME", help="the code page of text that is not Unicode, as cp1250")
+
+
+def number_or_hours(text: str) -> float | timedelta:
+    """The value of a flag that takes a length of time."""
+    if parts := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", text):
+        return timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=int(parts[3] or 0))
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor H:MM") from None
+
+
+def _moment(text: str) -> float | timedelta | datetime:
+    """As in a table, a day without a time means its end."""
+    with suppress(argparse.ArgumentTypeError):
+        return number_or_hours(text)
+    with suppress(ValueError, OverflowError):
+        return datetime.combine(date.fromisoformat(text) + timedelta(days=1), time())
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        expected = "a number, H:MM or a date such as 2027-04-03 14:00"
+        raise argparse.ArgumentTypeError(f"{text!r} is not {expected}") from None
 
 
 def shop_options(options: argparse.Namespace) -> ShopOptions:

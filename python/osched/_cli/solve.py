@@ -1,9 +1,7 @@
 """`osched solve`."""
 
 import argparse
-import re
 from contextlib import ExitStack, closing
-from datetime import timedelta
 
 from osched._charts import check_chart_path
 from osched._cli import batch
@@ -13,7 +11,7 @@ from osched._cli.keeper import Keeper
 from osched._cli.method import add_method_flags, chosen_settings
 from osched._cli.progress import ProgressDisplay
 from osched._cli.report import result_json, summary
-from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
+from osched._cli.shop import FILE_HELP, add_shop_options, number_or_hours, read_shop, shop_options
 from osched._errors import OschedError
 from osched._files.output import check_output
 from osched._model import Model
@@ -66,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--work-limit", type=int, metavar="N", help="stop after N units of deterministic work")
     add("--gap-limit", type=float, metavar="G", help="stop at this relative gap, such as 0.01")
     add("--stall-limit", type=float, metavar="S", help="stop S seconds after the last improvement")
-    add("--target", type=_number_or_hours, metavar="T", help="stop at an objective of at most T")
+    add("--target", type=number_or_hours, metavar="T", help="stop at an objective of at most T")
 
 
 def run(options: argparse.Namespace) -> ExitCode:
@@ -87,15 +85,6 @@ def run(options: argparse.Namespace) -> ExitCode:
     with_table = options.output is None and options.gantt != TERMINAL
     show(_report(result, explanation, options, with_table=with_table))
     return ExitCode.NO_SCHEDULE if result.schedule is None else ExitCode.SCHEDULE
-
-
-def _number_or_hours(text: str) -> float | timedelta:
-    if parts := re.fullmatch(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?", text):
-        return timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=int(parts[3] or 0))
-    try:
-        return float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is neither a number nor H:MM") from None
 
 
 def _check_outputs(options: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """A schedule from anywhere, matched to a model's tasks by name or by number."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
@@ -31,6 +32,7 @@ _MACHINE, _OPERATOR = ("machine", "machine_name"), ("operator", "operator_name")
 _TUPLE_KEYS = ("job", "operation", "machine", "start", "end")
 # Floats cannot hold thirds, and their sums stray in the last digits.
 _FLOAT_ERROR = 1e-14
+_NUMERAL = re.compile(r"0{0,18}([0-9]{1,18})(?:\.0+)?")
 
 
 class Entry(NamedTuple):
@@ -211,4 +213,6 @@ class _Names:
 
 def loosely(name: str) -> str:
     """Without the differences that typing and spreadsheets bring in."""
-    return " ".join(normalize("NFKC", name).casefold().split())
+    plain = " ".join(normalize("NFKC", name).casefold().split())
+    numeral = _NUMERAL.fullmatch(plain)
+    return numeral[1] if numeral else plain

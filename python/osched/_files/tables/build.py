@@ -39,7 +39,7 @@ class Builder:
         """The shop."""
         model = Model(start=self._times.start)
         names = dict.fromkeys(map(self._machine_names.add, self._plan.machines))
-        setups = self._setups()
+        setups = self._setups() if self._plan.setups else {}
         for name in names or self._machine_names:
             own = setups.get(name, {})
             self._machines[name] = model.add_machine(
