@@ -1,25 +1,32 @@
 """How much faster a proof gets on several workers.
 
 python benches/cluster.py compare --seeds 0 1 2
-python benches/cluster.py project j8-per0-1 --trace j8-per0-1.json
+python benches/cluster.py delays
+python benches/cluster.py project j8-per0-1 --seed 0 --trace j8-per0-1.json
 
-`compare` measures two single-threaded Dask workers against one thread. `project` records the
-subproblems of one proof on one core, and replays their times on more workers than there are.
+`compare` measures two single-threaded Dask workers against one thread, and `delays` the round trips
+to them. `project` records the subproblems of one proof on one core, and replays their times on more
+workers than there are.
 """
 
 import argparse
 import heapq
 import json
+import sys
 import time
 from collections import deque
+from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, mean, median
+from typing import NamedTuple
 
 import osched
 from osched import _core
 from osched._cluster.proof import WHOLE, Best
 from osched._cluster.roster import OPENING_SECONDS, PARTS_PER_IDLE_WORKER
 from osched._cluster.turns import inbox_with
+from osched._cluster.workers import Answered, Finished, hired
 from osched._scale.shop import ScaledShop
 from osched._solve import checked_numbers
 
@@ -41,30 +48,98 @@ def timed(function, *arguments, **options):
     return function(*arguments, **options), time.perf_counter() - began
 
 
-def compare(names, seeds, workers):
+@contextmanager
+def started(workers):
+    """A client of single-threaded workers on loopback, with Dask's default settings."""
     from distributed import Client, LocalCluster
 
-    print(f"| Instance | Seed | One thread, s | {workers} workers, s | Times faster | Work |")
-    print("| --- | --- | --- | --- | --- | --- |")
     pages = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     cluster = LocalCluster(
         host="127.0.0.1", n_workers=workers, threads_per_worker=1, scheduler_kwargs=pages
     )
-    ratios = []
     with cluster, Client(cluster) as client:
         # The workers import osched before the clock starts.
-        osched.read("ta41").solve(cluster=client, time_limit=1)
-        for name in names:
-            model = model_named(name)
-            for seed in seeds:
-                alone, one = timed(model.solve, threads=1, seed=seed)
-                shared, many = timed(model.solve, cluster=client, seed=seed)
-                assert (shared.status, shared.objective) == ("optimal", alone.objective)
-                ratios.append(one / many)
-                work = shared.stats.work / max(alone.stats.work, 1)
-                row = f"{one:.2f} | {many:.2f} | {ratios[-1]:.2f} | {work:.2f}"
-                print(f"| {name} | {seed} | {row} |", flush=True)
-    print(f"\nGeometric mean: {geometric_mean(ratios):.2f} times faster")
+        osched.read("ta41").solve(cluster=client, time_limit=0.5)
+        yield client
+
+
+class Pair(NamedTuple):
+    """One proof on one thread, and the same on the workers."""
+
+    one: float
+    many: float
+    # The workers' work, as a multiple of the one thread's.
+    work: float
+    turns: int
+    # The part of their time in which they did not search.
+    idle: float
+
+
+def pair(model, seed, client):
+    alone, one = timed(model.solve, threads=1, seed=seed)
+    shared, many = timed(model.solve, cluster=client, seed=seed)
+    assert (shared.status, shared.objective) == ("optimal", alone.objective)
+    counters, workers = shared.stats.counters, len(client.nthreads())
+    idle = 1 - counters.get("cluster.busy_milliseconds", 0) / 1000 / (workers * many)
+    work = max(shared.stats.work, 1) / max(alone.stats.work, 1)
+    print(f"seed {seed}: {one:.2f} s, {many:.2f} s, work {work:.2f}", file=sys.stderr, flush=True)
+    return Pair(one, many, work, counters.get("cluster.turns", 0), idle)
+
+
+def compare(names, seeds, client):
+    def print_row(name, pairs):
+        one, many, work, turns, idle = zip(*pairs, strict=True)
+        one, many, work = map(geometric_mean, (one, many, work))
+        times = f"{one:.2f} | {many:.2f} | {one / many:.2f}"
+        print(
+            f"| {name} | {times} | {work:.2f} | {mean(turns):.0f} | {mean(idle):.0%} |", flush=True
+        )
+
+    models, pairs = {name: model_named(name) for name in names}, []
+    many = f"{len(client.nthreads())} workers, s"
+    print(f"| Instance | One thread, s | {many} | Times faster | Work | Turns | Idle |")
+    print("| --- | --- | --- | --- | --- | --- | --- |")
+    for name, model in models.items():
+        pairs += [pair(model, seed, client) for seed in seeds]
+        print_row(name, pairs[-len(seeds) :])
+    print_row("All", pairs)
+    one, many = sum(pair.one for pair in pairs), sum(pair.many for pair in pairs)
+    print(f"\nTimes and work are geometric means over the seeds {', '.join(map(str, seeds))}.")
+    print(f"In total: {one:.1f} s against {many:.1f} s, which is {one / many:.2f} times faster.")
+
+
+def delays(client, repeats):
+    def print_row(name, action):
+        seconds = []
+        for _ in range(repeats):
+            # Dask delays a message that closely follows another, as a real turn's does not.
+            time.sleep(0.03)
+            seconds.append(timed(action)[1])
+        print(f"| {name} | {1000 * min(seconds):.1f} | {1000 * median(seconds):.1f} |", flush=True)
+
+    def wait_for(kind):
+        while not isinstance(workers.next_event(1), kind):
+            pass
+
+    def turn():
+        workers.submit(next(tickets), lambda *_: None, None)
+        wait_for(Finished)
+
+    def visit():
+        workers.visit(addresses[:1], abs, 0)
+        wait_for(Answered)
+
+    tickets, addresses, easy = count(), list(client.nthreads()), osched.read("tai_4x4_1")
+    print("| Delay | Least, ms | Median, ms |\n| --- | --- | --- |")
+    with hired(client, None) as workers:
+        print_row("An empty turn, there and back", turn)
+        began = time.process_time()
+        for _ in range(repeats):
+            turn()
+        dispatch = (time.process_time() - began) / repeats
+        print_row("News or a recall, there and back", visit)
+    print_row("A whole solve of an easy model", lambda: easy.solve(cluster=client))
+    print(f"\nA turn takes {1000 * dispatch:.1f} ms of the client's and the scheduler's one core.")
 
 
 class Recorder:
@@ -115,11 +190,11 @@ def record(name, seed, counts):
 
 def replay(tree, workers, latency, dispatch):
     """When the last turn ends. The one client hands out turns and splits, one after another."""
-    waiting, running, now, count = deque([tree]), [], 0.0, 0
+    waiting, running, now, order = deque([tree]), [], 0.0, count()
     while waiting or running:
         if waiting and len(running) < workers:
-            turn, now, count = waiting.popleft(), now + dispatch, count + 1
-            heapq.heappush(running, (now + latency + turn["seconds"], count, turn))
+            turn, now = waiting.popleft(), now + dispatch
+            heapq.heappush(running, (now + latency + turn["seconds"], next(order), turn))
         else:
             end, _, turn = heapq.heappop(running)
             now = max(now, end) + turn["splitting"]
@@ -136,6 +211,7 @@ def turns_of(tree):
 def project(trace, latency, dispatch):
     whole = trace["whole"]
     print(f"Projection for {trace['instance']}, whose unsplit proof takes {whole:.1f} s.")
+    print("It starts from an optimal schedule, so all the time goes to the proof.")
     print(f"It assumes {latency:g} s of latency and {dispatch:g} s of the client's time a turn.\n")
     print("| Workers | Subproblems | Work, s | Extra work | Projected, s | Times faster |")
     print("| --- | --- | --- | --- | --- | --- |")
@@ -147,6 +223,19 @@ def project(trace, latency, dispatch):
         print(f"| {workers} | {len(turns):,} | {row} |")
 
 
+def recording(options):
+    if options.trace is None or not options.trace.exists():
+        trace = record(options.instance, options.seed, options.workers)
+        if options.trace is not None:
+            options.trace.write_text(json.dumps(trace))
+        return trace
+    trace = json.loads(options.trace.read_text())
+    held = trace["instance"], trace["seed"], list(map(int, trace["trees"]))
+    if held != (options.instance, options.seed, options.workers):
+        sys.exit("{} records {}, seed {}, on {} workers".format(options.trace, *held))
+    return trace
+
+
 def main(arguments=None):
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -156,6 +245,8 @@ def main(arguments=None):
     add("instances", nargs="*", default=OPEN_HARD, help="open shops' names, or files")
     add("--seeds", type=int, nargs="+", default=[0])
     add("--workers", type=int, default=2)
+    add = commands.add_parser("delays").add_argument
+    add("--repeats", type=int, default=100)
     add = commands.add_parser("project").add_argument
     add("instance", help="an open shop's name, or a file")
     add("--seed", type=int, default=0)
@@ -165,15 +256,13 @@ def main(arguments=None):
     add("--dispatch", type=float, default=0.005, help="seconds that a turn takes of the client")
     options = parser.parse_args(arguments)
     if options.command == "compare":
-        compare(options.instances, options.seeds, options.workers)
-        return
-    if options.trace is not None and options.trace.exists():
-        trace = json.loads(options.trace.read_text())
+        with started(options.workers) as client:
+            compare(options.instances, options.seeds, client)
+    elif options.command == "delays":
+        with started(2) as client:
+            delays(client, options.repeats)
     else:
-        trace = record(options.instance, options.seed, options.workers)
-        if options.trace is not None:
-            options.trace.write_text(json.dumps(trace))
-    project(trace, options.latency, options.dispatch)
+        project(recording(options), options.latency, options.dispatch)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from datetime import timedelta
 import pytest
 
 import osched
+from osched._cluster import records
 from sharing import assert_same_answer, random_models, started, wait_until
 from support import COMMAND, PATIENCE, UNSOLVED, refused, run_command
 
@@ -109,6 +110,18 @@ def test_half_a_last_line_is_dropped_and_other_damage_is_refused(tmp_path):
     path.write_text(path.read_text().replace("[236]", "[235]"))
     with refused("is damaged", "line 3"):
         osched.solve_many(SMALL, checkpoint=path)
+    path.write_bytes(records.heading(records.BATCH) + records.sealed({"solve": "", "ending": {}}))
+    with refused("is damaged", "line 2 is incomplete"):
+        osched.solve_many(SMALL, checkpoint=path)
+
+
+def test_what_finishes_while_the_caller_is_busy_is_not_repeated(tmp_path):
+    path = tmp_path / "batch"
+    batch = osched.solve_many([UNSOLVED, "missing"], checkpoint=path, work_limit=10**5, threads=2)
+    next(batch)
+    wait_until(lambda: "osched" not in [thread.name for thread in threading.enumerate()])
+    batch.close()
+    assert by_key([UNSOLVED], checkpoint=path, work_limit=10**5)[0].is_resumed
 
 
 @pytest.mark.parametrize(

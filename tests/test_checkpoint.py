@@ -10,7 +10,7 @@ import pytest
 
 import osched
 from osched import _core
-from osched._cluster import records
+from osched._cluster import records, shared, turns
 from osched._cluster.proof import WHOLE, Proof
 from osched._cluster.roster import Roster
 from sharing import (
@@ -20,7 +20,7 @@ from sharing import (
     saved_state,
     tight_shop,
 )
-from support import ROOT, UNSOLVED, refused, run_command
+from support import PATIENCE, ROOT, UNSOLVED, refused, run_command
 
 
 @pytest.fixture
@@ -229,6 +229,38 @@ def test_some_of_many_workers_only_improve(slots, share, improvers):
         running.append(roster.next_duty(running, slots, 0.0))
     assert sum(duty.number is None for duty in running) == improvers
     assert len(roster.recalls(running, 1, 0.0)) == improvers
+
+
+@pytest.mark.parametrize("first_to_end", [0, 1])
+def test_the_opening_leads_to_a_split_for_all_without_a_recall(first_to_end):
+    def split(_, parts):
+        return [([part], []) for part in range(parts)]
+
+    roster, running = Roster(Proof([], 0, 0, [WHOLE]), 0.93, split), []
+    for _ in range(2):
+        running.append(roster.next_duty(running, 2, 0.0))
+        running[-1].began = 0.0
+    assert [duty.number for duty in running] == [0, None]
+    for duty in (running[first_to_end], running[1 - first_to_end]):
+        running.remove(duty)
+        roster.end(duty, WHOLE, is_exhausted=False)
+        while len(running) < 2 and (new := roster.next_duty(running, 2, 0.1)):
+            running.append(new)
+        assert roster.recalls(running, 2, 0.1) == []
+    assert [roster._proof.open[duty.number] for duty in running] == [([0], []), ([1], [])]
+
+
+@pytest.mark.parametrize("most_bytes", [0, 10**6])
+def test_a_schedule_arrives_before_its_turn_ends(most_bytes, path, monkeypatch):
+    survey, model = _core.survey, osched.read(UNSOLVED)
+    # Turns then last until they are recalled.
+    monkeypatch.setattr(_core, "survey", lambda *given: {**survey(*given), "proof_share": 0.0})
+    monkeypatch.setattr(turns, "_MOST_BYTES_IN_A_RING", most_bytes)
+    if most_bytes:
+        monkeypatch.delattr(shared, "fetch")
+    target = model.solve(work_limit=0).objective - 1
+    result = model.solve(checkpoint=path, threads=1, target=target, time_limit=PATIENCE)
+    assert result.stats.seconds < PATIENCE
 
 
 @pytest.mark.parametrize("method", ["rrcp", osched.Heuristic()])

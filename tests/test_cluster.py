@@ -16,7 +16,7 @@ import pytest
 import cluster as bench
 import osched
 from osched import _core
-from osched._cluster import dask_workers, turns
+from osched._cluster import dask_workers, roster, turns
 from osched._cluster.shared import _Search
 from osched._solve import Solve, checked_numbers
 from sharing import (
@@ -38,7 +38,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 # Dies as soon as its checkpoint holds several open subproblems.
 DOOMED_CLIENT = """
 import os, pickle, signal, sys
-from osched._cluster import proof, shared
+from osched._cluster import proof, roster, shared
+roster.OPENING_SECONDS = 0
 def save_and_die(findings, save=proof.Findings.save):
     save(findings)
     if len(findings._proofs[0].open) > 2:
@@ -102,6 +103,8 @@ def when_a_part_starts(monkeypatch, action):
         answer(search, ticket, worker, *news)
 
     monkeypatch.setattr(_Search, "_answer", watched)
+    # On a fast machine, the opening might settle the model before any split.
+    monkeypatch.setattr(roster, "OPENING_SECONDS", 0)
     return calls
 
 
@@ -180,7 +183,10 @@ def test_the_work_of_a_killed_client_stops(client):
 def test_workers_may_join_late(monkeypatch):
     model = hard_shop()
     with connected(0) as client:
-        alone = model.solve(cluster=client, time_limit=0.1)
+        with monkeypatch.context() as patch:
+            patch.setattr(dask_workers, "_SECONDS_WITHOUT_WORKERS", 0)
+            with pytest.warns(UserWarning, match="has no workers; waiting for one"):
+                alone = model.solve(cluster=client, time_limit=0.5)
         assert (alone.status, alone.stats.stop_reason) == ("feasible", "time_limit")
         result = model.solve(cluster=client, on_schedule=lambda _: client.cluster.scale(1))
         assert_hard_optimum(model, result)
@@ -253,6 +259,46 @@ def test_a_worker_with_another_version_is_named(client, is_late):
         set_version(osched.__version__)
 
 
+def test_a_worker_without_osched_is_named_and_survives_its_task(client):
+    processes = client.run(os.getpid)
+
+    def hide(dask_worker):
+        dask_worker.hidden = {n: m for n, m in sys.modules.items() if n.startswith("osched")}
+        sys.modules.update(dict.fromkeys(dask_worker.hidden))
+
+    def once_the_workers_are_checked():
+        client.run(hide)
+        yield "tai_4x4_1"
+
+    try:
+        with refused("the worker at", "cannot import osched"):
+            next(osched.solve_many(once_the_workers_are_checked(), cluster=client))
+    finally:
+        client.run(lambda dask_worker: sys.modules.update(dask_worker.hidden))
+    assert client.run(os.getpid) == processes
+
+
+def test_threads_limit_the_use_of_a_cluster(client, monkeypatch):
+    submit, running = _Search._submit, []
+
+    def counted(search, *duty):
+        submit(search, *duty)
+        running.append(len(search._running))
+
+    monkeypatch.setattr(_Search, "_submit", counted)
+    for threads, most in ((1, 1), (3, 2)):
+        osched.read(UNSOLVED).solve(cluster=client, threads=threads, work_limit=10_000)
+        assert max(running) == most
+
+
+def test_work_that_is_cancelled_from_outside_gives_an_error(client):
+    def cancel(_):
+        client.cancel([distributed.Future(key, client) for key in list(client.futures)])
+
+    with refused("was restarted, or told to cancel the work"):
+        osched.read(UNSOLVED).solve(cluster=client, on_schedule=cancel, time_limit=PATIENCE)
+
+
 @pytest.mark.parametrize("is_listening", [False, True])
 def test_an_unreachable_scheduler_is_named(is_listening, monkeypatch):
     monkeypatch.setattr(dask_workers, "_SECONDS_TO_CONNECT", 0.3)
@@ -279,8 +325,6 @@ def test_a_scheduler_that_goes_away_gives_an_error_and_a_checkpoint(tmp_path):
 def test_bad_clusters_are_refused(client):
     with refused("cluster must be a Dask client", "not 3"):
         hard_shop().solve(cluster=3)
-    with refused("threads cannot be set for a cluster"):
-        hard_shop().solve(cluster=client, threads=2)
     closed = distributed.Client(address_of(client), set_as_default=False)
     closed.close()
     with refused("the Dask client is closed"):
@@ -306,3 +350,13 @@ def test_a_proof_is_recorded_and_replayed(tmp_path, capsys, monkeypatch):
     assert int(recorded.splitlines()[-1].split("|")[2]) > 4
     bench.main(arguments)
     assert capsys.readouterr().out == recorded
+    with pytest.raises(SystemExit, match="records tight, seed 0"):
+        bench.main([*arguments, "--seed", "1"])
+
+
+def test_the_benchmark_compares_and_measures_delays(client, capsys):
+    bench.compare(["tai_4x4_1"], [0, 1], client)
+    bench.delays(client, repeats=1)
+    rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "|" in line]
+    assert [row[0] for row in rows[2:4]] == ["| tai_4x4_1", "| All"]
+    assert [float(row[1]) > 0 for row in rows[6:]] == [True] * 3

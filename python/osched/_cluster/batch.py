@@ -75,7 +75,8 @@ def solve_many(
         checkpoint: A file that keeps each result. A solve that it already holds, with the same
             model, seed, method and limits, is yielded without being repeated.
         progress: Whether to show a progress bar on standard error.
-        threads: How many threads of this machine work in all; by default, its available cores.
+        threads: How many threads work in all; by default, the available cores of this machine, or
+            all threads of the cluster.
 
     >>> for solved in solve_many({"small": "tai_4x4_1"}, progress=False):
     ...     print(solved.key, solved.result.objective)
@@ -154,8 +155,6 @@ class Batch:
             # A work limit promises the same run each time, which takes one thread.
             has_spare = cluster is None and total and self._runs[0]["work_limit"] is None
             threads = max(workers.slots // total, 1) if has_spare and total else 1
-            # Remote workers have their next solve at hand.
-            depth = 1 if cluster is None else 2
             bar = Bar(total, is_shown=progress)
 
             def read_model(source: Any) -> Model:
@@ -163,8 +162,9 @@ class Batch:
                 bar.erase()
                 return model_of(source)
 
+            solves = self._solved(self._due(sources, read_model), workers, threads)
             try:
-                for solved in self._solved(self._due(sources, read_model), workers, threads, depth):
+                for solved in solves:
                     if solved is not None:
                         bar.count(has_failed=solved.result is None, is_resumed=solved.is_resumed)
                         bar.erase()
@@ -172,6 +172,7 @@ class Batch:
                     bar.draw()
             finally:
                 bar.close()
+                solves.close()
 
     def _due(
         self, sources: Iterable[tuple[Any, Any]], model_of: Callable[[Any], Model]
@@ -203,28 +204,34 @@ class Batch:
         return [digest([shared, {**numbers, "threads": None}]) for numbers in self._runs]
 
     def _solved(
-        self, due: Iterator[_Pending | Solved], workers: "Workers", threads: int, depth: int
-    ) -> Iterator[Solved | None]:
+        self, due: Iterator[_Pending | Solved], workers: "Workers", threads: int
+    ) -> Generator[Solved | None, None, None]:
         """Yields `None` now and then while it waits."""
         from osched._cluster.workers import Finished
 
         running: dict[int, _Pending] = {}
         tickets, has_more = count(), True
-        while has_more or running:
-            # A cluster that grows on demand has no worker until it has a task.
-            has_room = has_more and len(running) < max(workers.slots * depth, 1)
-            event = workers.next_event(0 if has_room else _SECONDS_BETWEEN_LOOKS)
-            if isinstance(event, Finished):
-                yield self._finished(running.pop(event.ticket), event.value, event.error)
-            elif not has_room:
-                yield None
-            elif (pending := next(due, None)) is None:
-                has_more = False
-            elif isinstance(pending, Solved):
-                yield pending
-            else:
-                running[ticket := next(tickets)] = pending
-                workers.submit(ticket, _solve, self._order(pending, threads))
+        try:
+            while has_more or running:
+                # A cluster that grows on demand has no worker until it has a task.
+                has_room = has_more and len(running) < max(workers.slots * workers.depth, 1)
+                event = workers.next_event(0 if has_room else _SECONDS_BETWEEN_LOOKS)
+                if isinstance(event, Finished):
+                    yield self._finished(running.pop(event.ticket), event.value, event.error)
+                elif not has_room:
+                    yield None
+                elif (pending := next(due, None)) is None:
+                    has_more = False
+                elif isinstance(pending, Solved):
+                    yield pending
+                else:
+                    running[ticket := next(tickets)] = pending
+                    workers.submit(ticket, _solve, self._order(pending, threads))
+        finally:
+            # Solves that finished while the caller was busy are not to be repeated either.
+            for ticket, ending, _ in workers.unread_results():
+                if self._journal is not None and ticket in running:
+                    self._journal.add(running[ticket].digest, ending)
 
     def _order(self, pending: _Pending, threads: int) -> _Order:
         data = pending.solve._scaled.data

@@ -2,12 +2,16 @@
 
 import asyncio
 import logging
+import math
 import pickle
 import pkgutil
 import signal
+import warnings
+from collections import deque
 from collections.abc import Callable, Collection, Coroutine
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from time import monotonic
 from typing import Any
 from uuid import uuid4
 
@@ -15,6 +19,7 @@ from osched import _core
 from osched._checks import shown
 from osched._cluster.workers import (
     Answered,
+    ClusterError,
     Event,
     Finished,
     Line,
@@ -22,6 +27,7 @@ from osched._cluster.workers import (
     Rang,
     Task,
     Workers,
+    cores,
 )
 from osched._errors import OschedError
 from osched._extras import require
@@ -29,37 +35,55 @@ from osched._extras import require
 _SECONDS_TO_CONNECT = 5
 # A scheduler that is merely busy must not end a proof of hours.
 _SECONDS_TO_ANSWER = 60
+_SECONDS_TO_CHECK = 3
 _SECONDS_BETWEEN_COUNTS = 0.5
+_SECONDS_WITHOUT_WORKERS = 10
 _LOOPBACK = "127.0.0.1"
+# For `pkgutil.resolve_name`, which a worker has whether or not it has osched.
+_VERSION_NAME = "osched:__version__"
+# Dask's watch over itself feeds the dashboard, which is off, and would slow the search.
+_LOCAL_CONFIG = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+}
 
 
 class DaskWorkers(Workers):
     """The workers of a cluster, all of which have this version of osched."""
 
-    def __init__(self, cluster: object, local_size: int) -> None:
+    def __init__(self, cluster: object, threads: int | None) -> None:
         super().__init__()
+        self.slots = 0
+        self._most_slots = None if cluster == "local" else threads
+        # What is sent ahead would start at once on a thread beyond the limit.
+        self.depth = 2 if self._most_slots is None else 1
         self._dask = require("distributed", "cluster")
         self._pickled = require("cloudpickle", "cluster").dumps
         self._topic = f"osched-{uuid4().hex}"
         self._checked: set[str] = set()
         self._coroutines: set[Future[None]] = set()
+        self._collected: deque[Any] = deque()
+        self._warn_at = math.inf
         with ExitStack() as stack:
-            self._client = client = self._connect(cluster, local_size, stack)
+            self._client = client = self._connect(cluster, threads or cores(), stack)
             self._name = f"the Dask scheduler at {client.scheduler.address}"
             self._loop = client.loop.asyncio_loop
-            asyncio.run_coroutine_threadsafe(self._count(_SECONDS_TO_CONNECT), self._loop).result()
             client.subscribe_topic(self._topic, lambda event: self._events.put(Rang(*event[1])))
+            stack.callback(self._unsubscribe)
+            asyncio.run_coroutine_threadsafe(self._count(_SECONDS_TO_CONNECT), self._loop).result()
             self._owned = stack.pop_all()
+        if not self.slots:
+            self._warn_at = monotonic() + _SECONDS_WITHOUT_WORKERS
         self._watcher = self._start(self._watch())
 
     def submit(self, ticket: int, task: Task, argument: object) -> None:
         self._require_running()
         # Dask would walk through the lists of a shop, item by item.
         call = self._pickled((task, argument))
-        future = self._client.submit(
-            _run, _core.VERSION, self._topic, ticket, call, key=f"{self._topic}-{ticket}"
-        )
+        launch = pickle.dumps(_Launch(_core.VERSION, self._topic, ticket, call))
+        future = self._client.submit(pickle.loads, launch, key=f"{self._topic}-{ticket}")
         self._start(self._collect(ticket, future))
+        self._release()
 
     def visit(self, workers: Collection[str], function: Callable[[Any], Any], note: object) -> None:
         if workers:
@@ -68,20 +92,33 @@ class DaskWorkers(Workers):
     def cancel(self) -> None:
         for coroutine in self._coroutines - {self._watcher}:
             coroutine.cancel()
+        self._release()
 
     def close(self) -> None:
         with self._owned:
             self._watcher.cancel()
             self.cancel()
-            if self._client.status == "running":
-                self._client.unsubscribe_topic(self._topic)
 
     def next_event(self, seconds: float) -> Event | None:
         event = super().next_event(seconds)
         if event is None:
             # A client that is closed takes its loop, and so the coroutines, with it.
             self._require_running()
+        if self.slots:
+            self._warn_at = monotonic() + _SECONDS_WITHOUT_WORKERS
+        elif monotonic() >= self._warn_at:
+            self._warn_at = math.inf
+            warnings.warn(f"{self._name} has no workers; waiting for one", stacklevel=1)
         return event
+
+    def _unsubscribe(self) -> None:
+        if self._client.status == "running":
+            self._client.unsubscribe_topic(self._topic)
+
+    def _release(self) -> None:
+        """After any message, Dask holds the next back for 10 ms, so a new task must go first."""
+        while self._collected:
+            self._collected.pop().release()
 
     def _connect(self, cluster: Any, local_size: int, owned: ExitStack) -> Any:
         if isinstance(cluster, self._dask.Client):
@@ -106,8 +143,13 @@ class DaskWorkers(Workers):
                     thread.submit(asyncio.run, self._knock(address)).result()
             client = self._dask.Client(cluster, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
-            cause = str(error.__cause__ or error) or "no answer"
+            # Dask puts the Python object that failed before the cause.
+            cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"
             raise OschedError(f"cannot reach a Dask scheduler at {address}: {cause}") from None
+        # Its tracebacks about a lost scheduler would only bury the error that says so.
+        log = logging.getLogger("distributed.client")
+        owned.callback(setattr, log, "disabled", log.disabled)
+        log.disabled = True
         owned.callback(client.close)
         if is_local:
             client.run(_ignore_ctrl_c)
@@ -120,15 +162,23 @@ class DaskWorkers(Workers):
         await (await asyncio.wait_for(call, _SECONDS_TO_CONNECT + 1)).close()
 
     def _local_cluster(self, size: int) -> Any:
-        return self._dask.LocalCluster(
-            host=_LOOPBACK,
-            n_workers=size,
-            threads_per_worker=1,
-            memory_limit=None,
-            # Dask's status pages listen even without a dashboard, by default on a fixed port.
-            scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
-            silence_logs=logging.CRITICAL,
-        )
+        # Dask's status pages listen even without a dashboard, by default on a fixed port.
+        pages = {"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"}
+        try:
+            with require("dask", "cluster").config.set(_LOCAL_CONFIG):
+                return self._dask.LocalCluster(
+                    host=_LOOPBACK,
+                    n_workers=size,
+                    threads_per_worker=1,
+                    memory_limit=None,
+                    scheduler_kwargs=pages,
+                    silence_logs=logging.CRITICAL,
+                )
+        except RuntimeError as error:
+            raise OschedError(
+                f"cannot start a local cluster: {error} Its workers import the main script, "
+                'whose work must therefore stand under `if __name__ == "__main__":`'
+            ) from None
 
     def _start(self, coroutine: Coroutine[Any, Any, None]) -> Future[None]:
         def ended(future: Future[None]) -> None:
@@ -146,8 +196,8 @@ class DaskWorkers(Workers):
         if self._client.status != "running":
             raise self._lost()
 
-    def _lost(self) -> OschedError:
-        return OschedError(f"lost the connection to {self._name}")
+    def _lost(self) -> ClusterError:
+        return ClusterError(f"lost the connection to {self._name}")
 
     async def _watch(self) -> None:
         while True:
@@ -159,34 +209,46 @@ class DaskWorkers(Workers):
         try:
             threads = await asyncio.wait_for(self._client.nthreads(), seconds)
         except OSError:
-            raise OschedError(f"{self._name} does not answer") from None
-        if new := [worker for worker in threads if worker not in self._checked]:
-            # A function that a worker has whether or not it has osched.
-            versions = await self._client.run(
-                pkgutil.resolve_name, "osched:__version__", workers=new, on_error="return"
-            )
-            for worker, version in versions.items():
-                if not isinstance(version, OSError):
-                    _require_version(worker, version, _core.VERSION)
-                    self._checked.add(worker)
-        self.slots = sum(count for worker, count in threads.items() if worker in self._checked)
+            raise ClusterError(f"{self._name} does not answer") from None
+        if new := threads.keys() - self._checked:
+            # A worker that is slow to answer is not waited for: its tasks check the version too.
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._check(new), _SECONDS_TO_CHECK)
+            self._checked |= new
+        slots = sum(threads.values())
+        self.slots = min(slots, self._most_slots or slots)
+
+    async def _check(self, workers: Collection[str]) -> None:
+        versions = await self._client.run(
+            pkgutil.resolve_name, _VERSION_NAME, workers=list(workers), on_error="return"
+        )
+        for worker, version in versions.items():
+            if not isinstance(version, OSError):
+                _require_version(worker, version, _core.VERSION)
 
     async def _collect(self, ticket: int, future: Any) -> None:
         try:
-            value, error = pickle.loads(await future)
-        except self._dask.KilledWorker:
-            value, error = (
-                None,
-                LostTaskError("the workers that ran it died, perhaps for lack of memory"),
-            )
-        except Exception:
-            # A worker that joined just now may be the cause, and then this says so.
-            await self._count(_SECONDS_TO_ANSWER)
-            raise
-        finally:
+            value, error = await self._result(future)
+        except BaseException:
             # Also when this is cancelled, which is how the task learns of that.
             future.release()
+            raise
+        self._collected.append(future)
         self._events.put(Finished(ticket, value, error))
+
+    async def _result(self, future: Any) -> tuple[Any, Exception | None]:
+        try:
+            value, error = pickle.loads(await future)
+        except self._dask.KilledWorker:
+            return None, LostTaskError("the workers that ran it died, perhaps for lack of memory")
+        except CancelledError:
+            self._require_running()
+            raise ClusterError(f"{self._name} was restarted, or told to cancel the work") from None
+        except Exception:
+            # A worker without osched may be the cause, and then this says so.
+            await self._check(await self._client.nthreads())
+            raise
+        return value, error
 
     async def _visit(
         self, workers: list[str], function: Callable[[Any], Any], note: object
@@ -201,6 +263,19 @@ class DaskWorkers(Workers):
                     raise answer
                 if (value := pickle.loads(answer)) is not None:
                     self._events.put(Answered(value))
+
+
+class _Launch:
+    """Calls `_run` when it is unpickled, so that Dask sees nothing but bytes.
+
+    The scheduler then needs no osched, and a worker without it fails the task, not itself.
+    """
+
+    def __init__(self, *arguments: object) -> None:
+        self._arguments = arguments
+
+    def __reduce__(self) -> tuple[Callable[..., bytes], tuple[object, ...]]:
+        return _run, self._arguments
 
 
 def _require_version(worker: str, found: object, wanted: str) -> None:
@@ -220,7 +295,7 @@ def _ignore_ctrl_c() -> None:
 def _run(version: str, topic: str, ticket: int, call: bytes) -> bytes:
     """A task on its worker. Other releases must find this name and these arguments."""
     worker = require("distributed", "cluster").get_worker()
-    _require_version(worker.address, pkgutil.resolve_name("osched:__version__"), version)
+    _require_version(worker.address, pkgutil.resolve_name(_VERSION_NAME), version)
     key = worker.get_current_task()
 
     def is_cancelled() -> bool:

@@ -1,11 +1,14 @@
 """The checkpoint of a batch: a line for each finished solve, added as it finishes."""
 
 import os
+from typing import cast
 
 from osched._cluster import records
 from osched._errors import OschedError
 from osched._files.output import write_atomically
 from osched._solve import Ending
+
+_KEYS = Ending.__required_keys__
 
 
 class Journal:
@@ -19,7 +22,11 @@ class Journal:
         self._endings: dict[str, Ending] = {}
         for number, line in enumerate(whole, 2):
             record = records.unsealed(line, self._path, number)
-            self._endings[record["solve"]] = record["ending"]
+            try:
+                solve, ending = record["solve"], record["ending"]
+                self._endings[solve] = cast("Ending", {key: ending[key] for key in _KEYS})
+            except (LookupError, TypeError):
+                raise records.damaged(self._path, f"line {number} is incomplete") from None
         if whole != lines:
             write_atomically(self._path, b"".join([records.heading(records.BATCH), *whole]))
 

@@ -16,13 +16,16 @@ if TYPE_CHECKING:
 
 Splitter: TypeAlias = "Callable[[_core._Subproblem, int], list[_core._Subproblem]]"
 
-# An ordinary solve of this many seconds settles easy models, and gives the others a good schedule.
-OPENING_SECONDS = 0.25
+# Ordinary solves of this many seconds settle easy models, and give the others a good schedule.
+# Meanwhile one worker learns the ratings for the first split.
+OPENING_SECONDS = 0.1
 PARTS_PER_IDLE_WORKER = 4
 # A prover keeps its subproblem at least this long, so that most of a turn is search.
 _LEAST_SECONDS = 0.05
 # It reports after half the time so far, within these limits, which bound what a crash can lose.
 _TURN_SECONDS = (1.0, 30.0)
+# Each solve starts afresh, so a few long ones are worth more than many short ones.
+_LEAST_IMPROVING_SECONDS = 0.25
 # From this many workers on, one of them does nothing but improve.
 _MANY = 8
 
@@ -35,11 +38,15 @@ class Duty:
     number: int | None
     # `None` if it goes on until it is recalled.
     seconds: float | None
+    is_opening: bool = False
     # Both are unknown until it rings.
     worker: str | None = None
     began: float = math.inf
     is_recalled: bool = False
     work_limit: int = 0
+    # What it is known to have: the cost of a schedule, and a bound.
+    cost: float = math.inf
+    bound: int = 0
 
 
 class Roster:
@@ -51,8 +58,12 @@ class Roster:
         self._is_opening = list(proof.open.values()) == [WHOLE]
         self._can_prove, self._can_improve = proof_share > 0, True
         self._patience = _LEAST_SECONDS
-        # The seconds of improving that are due beyond those of the full-time improvers.
-        self._owed, self._owed_until = 0.0, 0.0
+        # A report costs a round trip and most nogoods, so none is due before some improving is.
+        until_due = _LEAST_IMPROVING_SECONDS / max(1 - proof_share, 1 / 16)
+        self._shortest_turn = max(until_due, _TURN_SECONDS[0])
+        # The seconds of improving that are due beyond those of the full-time improvers. Where a
+        # proof is unlikely, some are due before the first long turn of proving.
+        self._owed, self._owed_until = self._is_opening * (1 - proof_share), 0.0
 
     def next_duty(self, running: Collection[Duty], slots: int, now: float) -> Duty | None:
         """For one of the slots that are free."""
@@ -61,29 +72,30 @@ class Roster:
         # The wait for a first worker may have been long.
         self._owed, self._owed_until = min(self._owed, 2 * _TURN_SECONDS[1]), now
         if self._can_improve:
-            improvers = [duty for duty in running if duty.number is None]
-            if sum(duty.seconds is None for duty in improvers) < full_time:
+            if self._is_opening and self._can_prove and self._waiting and slots > 1:
+                return Duty(self._waiting.pop(), OPENING_SECONDS, is_opening=True)
+            if sum(duty.seconds is None for duty in running) < full_time:
                 return Duty(None, None)
-            # Meanwhile one worker learns the ratings for the first split.
-            if self._is_opening and len(improvers) < max(slots - 1, 1):
-                return Duty(None, OPENING_SECONDS)
-            # Each solve starts afresh, so a few long ones are worth more than many short ones.
-            if self._owed >= max(OPENING_SECONDS, min(now / 16, _TURN_SECONDS[1])):
+            if self._is_opening:
+                return Duty(None, OPENING_SECONDS, is_opening=True)
+            if self._owed >= max(_LEAST_IMPROVING_SECONDS, min(now / 16, _TURN_SECONDS[1])):
                 seconds, self._owed = self._owed, 0.0
                 return Duty(None, seconds)
         if not self._can_prove:
             return None
-        self._split_for(slots - len(running))
+        # The opening turns all end at about the same time.
+        self._split_for(slots - sum(not duty.is_opening for duty in running))
         if not self._waiting:
             return None
-        return Duty(self._waiting.pop(), min(max(now / 2, _TURN_SECONDS[0]), _TURN_SECONDS[1]))
+        return Duty(self._waiting.pop(), min(max(now / 2, self._shortest_turn), _TURN_SECONDS[1]))
 
     def recalls(self, running: Collection[Duty], slots: int, now: float) -> list[Duty]:
         """The turns that should end early, once all that could be started have been."""
         active = [duty for duty in running if not duty.is_recalled]
         # When workers leave, fewer are to improve.
         surplus = [duty for duty in active if duty.seconds is None][self._full_time(slots) :]
-        provers = [d for d in active if d.number is not None and now - d.began >= self._patience]
+        provers = [duty for duty in active if duty.number is not None and not duty.is_opening]
+        provers = [duty for duty in provers if now - duty.began >= self._patience]
         idle = 0 if self._waiting else slots - len(running)
         wanted = max(idle - (len(running) - len(active)), 0)
         return surplus + sorted(provers, key=lambda duty: duty.began)[:wanted]

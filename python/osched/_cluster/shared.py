@@ -1,5 +1,6 @@
 """One search that many workers share, as a stand-in for `_core.solve`."""
 
+import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -10,9 +11,16 @@ from osched import _core
 from osched._cluster.proof import Findings
 from osched._cluster.roster import Duty, Roster
 from osched._cluster.standing import HEARTBEAT_SECONDS, Standing
-from osched._cluster.turns import News, Order, Report, bring, fetch, inbox_with, take_turn
-from osched._cluster.workers import Answered, Event, Finished, LostTaskError, Workers, hired
-from osched._errors import OschedError
+from osched._cluster.turns import News, Order, Report, bring, cost_of, fetch, inbox_with, take_turn
+from osched._cluster.workers import (
+    Answered,
+    ClusterError,
+    Event,
+    Finished,
+    LostTaskError,
+    Workers,
+    hired,
+)
 from osched._scale.shop import ScaledShop
 from osched._solve import Solver
 
@@ -85,7 +93,6 @@ class _Search:
         self._turns = self._losses = 0
         # Those of the last prover to report, whose worker is the one that is free for a new turn.
         self._ratings = b""
-        self._told = findings.best, self._proof.bound
         self._has_changed, self._save_at = True, 0.0
 
     def run(self) -> "_core._Outcome":
@@ -105,6 +112,9 @@ class _Search:
             self._wind_down()
         except KeyboardInterrupt:
             standing.stop("interrupted")
+        except ClusterError:
+            # The search is over, and its result is not lost with the cluster.
+            pass
         return standing.outcome()
 
     def _begin(self) -> None:
@@ -130,9 +140,9 @@ class _Search:
             self._standing.stop("exhausted")
         recalls = self._roster.recalls(running, slots, now)
         self._recall(recalls if self._work_for_a_turn(slots) != 0 else [])
-        if self._told != (state := (self._findings.best, self._proof.bound)):
-            has_new_schedule, self._told = self._told[0] is not state[0], state
-            self._tell(list(running), with_schedule=has_new_schedule)
+        cost, bound = cost_of(self._findings.best), self._proof.bound
+        self._tell([duty for duty in running if duty.cost > cost], with_schedule=True)
+        self._tell([duty for duty in running if duty.bound < bound], with_schedule=False)
 
     def _work_for_a_turn(self, slots: int) -> int | None:
         if self._work_limit is None:
@@ -175,6 +185,8 @@ class _Search:
             recalled = frozenset(t for t, duty in self._running.items() if duty.is_recalled)
             best = self._findings.best if with_schedule else None
             self._workers.visit(workers, bring, News(self._name, best, self._proof.bound, recalled))
+            for duty in duties:
+                duty.cost, duty.bound = min(duty.cost, cost_of(best)), self._proof.bound
 
     def _handle(self, event: Event | None) -> None:
         if event is None:
@@ -190,22 +202,25 @@ class _Search:
         else:
             self._answer(ticket, event.worker, *event.message)
 
-    def _answer(self, ticket: int, worker: str, cost: int | None, bound: int) -> None:
-        duty, best = self._running[ticket], self._findings.best
+    def _answer(self, ticket: int, worker: str, cost: float, bound: int, packed: bytes) -> None:
+        duty = self._running[ticket]
         if duty.worker != worker:
             duty.worker, duty.began = worker, self._standing.seconds()
-        if cost is not None and (best is None or cost < best.cost):
+        # A turn that runs again, after the loss of its worker, knows less than it was told.
+        duty.cost, duty.bound = cost, bound
+        if packed:
+            self._standing.offer(pickle.loads(packed))
+        elif cost < cost_of(self._findings.best):
             self._workers.visit([worker], fetch, (self._name, ticket))
         self._standing.raise_bound(bound)
-        is_behind = best is not None and (cost is None or cost > best.cost)
-        if is_behind or bound < self._proof.bound or duty.is_recalled:
-            self._tell([duty], with_schedule=is_behind)
+        if duty.is_recalled:
+            self._tell([duty], with_schedule=False)
 
     def _end(self, duty: Duty, report: Report, error: Exception | None) -> None:
         if isinstance(error, LostTaskError):
             self._losses += 1
             if self._losses == _MOST_LOSSES_IN_A_ROW:
-                raise OschedError(f"the solve cannot go on: {error}")
+                raise ClusterError(f"the solve cannot go on: {error}")
             self._roster.put_back(duty)
             return
         if error is not None:
@@ -213,8 +228,11 @@ class _Search:
         self._losses, self._ratings = 0, report.ratings or self._ratings
         # The schedule first: a subproblem is closed only to those that are no better.
         self._standing.take_in(report.outcome)
+        counters = self._standing.counters
+        counters["cluster.turns"] += 1
+        counters["cluster.busy_milliseconds"] += round(1000 * report.outcome["progress"][0])
         if duty.number is not None and report.rest is None:
-            self._standing.counters["cluster.closed_subproblems"] += 1
+            counters["cluster.closed_subproblems"] += 1
         if self._proof.open:
             is_exhausted = report.outcome["stop_reason"] == "exhausted"
             self._roster.end(duty, report.rest, is_exhausted=is_exhausted)

@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING
 
 from osched._cluster.proof import Best, Findings, Proof
-from osched._cluster.turns import is_better
+from osched._cluster.turns import cost_of
 
 if TYPE_CHECKING:
     from osched import _core
@@ -43,7 +43,7 @@ class Standing:
 
     def offer(self, best: Best) -> None:
         """Keeps a schedule if it is better."""
-        if is_better(best.cost, self._findings.best):
+        if best.cost < cost_of(self._findings.best):
             self._findings.best = best
             self.announce_best()
 

@@ -1,9 +1,11 @@
 """A worker's side of a shared search: one turn of proving or improving.
 
-A turn rings with its cost and its bound when it starts and when either gets better. The client
-then fetches its schedule or brings it a better one, in a visit.
+A turn rings with its cost and its bound when it starts, and when it betters either by itself. A
+small schedule goes with the ring; the client fetches a large one, and brings news, in a visit.
 """
 
+import math
+import pickle
 from time import monotonic
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from osched._cluster.workers import Line
 _LEAST_SECONDS_BETWEEN_RINGS = 0.05
 # Large schedules take long to pass on, and so are passed on less often.
 _TASKS_PER_SECOND = 20_000
+_MOST_BYTES_IN_A_RING = 2000
 
 
 class Order(NamedTuple):
@@ -53,32 +56,41 @@ class _Turn:
     def __init__(self, order: Order, line: Line) -> None:
         self.inbox = inbox_with(order.best, order.bound)
         self.best, self.bound = order.best, order.bound
-        self._line, self._has_news, self._rang_at = line, False, monotonic()
+        # The client need not hear of these, or of anything worse.
+        self._known_cost, self._known_bound = cost_of(order.best), order.bound
+        self._line, self._rang_at = line, monotonic()
         tasks = len(order.shop["durations"])
         self._pause = max(tasks / _TASKS_PER_SECOND, _LEAST_SECONDS_BETWEEN_RINGS)
 
     def hear(self, progress: "_core._Progress", schedule: "_core._Schedule | None") -> bool:
         _, cost, bound = progress
-        if schedule is not None and cost is not None and is_better(cost, self.best):
-            self.best, self._has_news = Best(cost, schedule), True
-        if bound > self.bound:
-            self.bound, self._has_news = bound, True
-        if self._has_news and monotonic() - self._rang_at >= self._pause:
+        if schedule is not None and cost is not None and cost < cost_of(self.best):
+            self.best = Best(cost, schedule)
+        self.bound = max(self.bound, bound)
+        has_news = cost_of(self.best) < self._known_cost or self.bound > self._known_bound
+        if has_news and monotonic() - self._rang_at >= self._pause:
             self.ring()
         return self._line.is_cancelled()
 
     def ring(self) -> None:
-        self._has_news, self._rang_at = False, monotonic()
-        self._line.ring((None if self.best is None else self.best.cost, self.bound))
+        best, self._rang_at = self.best, monotonic()
+        packed = pickle.dumps(best) if cost_of(best) < self._known_cost else b""
+        self.note_known(best, self.bound)
+        is_small = len(packed) <= _MOST_BYTES_IN_A_RING
+        self._line.ring((self._known_cost, self._known_bound, packed if is_small else b""))
+
+    def note_known(self, best: Best | None, bound: int) -> None:
+        self._known_cost = min(self._known_cost, cost_of(best))
+        self._known_bound = max(self._known_bound, bound)
 
 
 # The turns that are running in this process, by search and ticket.
 _TURNS: dict[tuple[str, int], _Turn] = {}
 
 
-def is_better(cost: int, best: Best | None) -> bool:
-    """Whether a schedule of this cost is worth having."""
-    return best is None or cost < best.cost
+def cost_of(best: Best | None) -> float:
+    """Infinite without a schedule."""
+    return math.inf if best is None else best.cost
 
 
 def inbox_with(best: Best | None, bound: int) -> "_core.Inbox":
@@ -108,6 +120,7 @@ def bring(news: News) -> None:
     """A visit that delivers."""
     for (search, ticket), turn in _TURNS.copy().items():
         if search == news.search:
+            turn.note_known(news.best, news.bound)
             _filled(turn.inbox, news.best, news.bound)
             if ticket in news.recalled:
                 turn.inbox.stop()

@@ -50,6 +50,10 @@ Event: TypeAlias = Finished | Rang | Answered
 Task: TypeAlias = Callable[[Any, Line], object]
 
 
+class ClusterError(OschedError):
+    """The cluster has failed while it was at work."""
+
+
 class LostTaskError(OschedError):
     """Several workers in a row died while they ran a task."""
 
@@ -59,6 +63,8 @@ class Workers(ABC):
 
     # How many tasks can run at once. It changes as workers come and go, and may be 0.
     slots: int
+    # How many tasks to submit for each slot, if they do not mind waiting.
+    depth = 1
 
     def __init__(self) -> None:
         self._events: SimpleQueue[Event | Exception] = SimpleQueue()
@@ -88,6 +94,12 @@ class Workers(ABC):
         if isinstance(event, Exception):
             raise event
         return event
+
+    def unread_results(self) -> Iterator[Finished]:
+        """Those that have arrived. All other events are dropped."""
+        while not self._events.empty():
+            if isinstance(event := self._events.get(), Finished) and event.error is None:
+                yield event
 
 
 class Threads(Workers):
@@ -134,18 +146,17 @@ class Threads(Workers):
 def hired(cluster: object, threads: int | None) -> Iterator[Workers]:
     """The workers that the arguments `cluster` and `threads` stand for."""
     if cluster is None:
-        workers: Workers = Threads(threads or _cores())
-    elif threads is not None and cluster != "local":
-        raise OschedError("threads cannot be set for a cluster: all its workers' threads are used")
+        workers: Workers = Threads(threads or cores())
     else:
         from osched._cluster.dask_workers import DaskWorkers
 
-        workers = DaskWorkers(cluster, threads or _cores())
+        workers = DaskWorkers(cluster, threads)
     try:
         yield workers
     finally:
         workers.close()
 
 
-def _cores() -> int:
+def cores() -> int:
+    """How many this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
