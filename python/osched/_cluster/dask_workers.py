@@ -63,7 +63,7 @@ class DaskWorkers(Workers):
         self._checked: set[str] = set()
         self._coroutines: set[Future[None]] = set()
         self._collected: deque[Any] = deque()
-        self._warn_at = math.inf
+        self._warn_at, self._is_closed = math.inf, False
         with ExitStack() as stack:
             self._client = client = self._connect(cluster, threads or cores(), stack)
             self._name = f"the Dask scheduler at {client.scheduler.address}"
@@ -96,6 +96,7 @@ class DaskWorkers(Workers):
 
     def close(self) -> None:
         with self._owned:
+            self._is_closed = True
             self._watcher.cancel()
             self.cancel()
 
@@ -200,9 +201,11 @@ class DaskWorkers(Workers):
         return ClusterError(f"lost the connection to {self._name}")
 
     async def _watch(self) -> None:
-        while True:
-            await asyncio.sleep(_SECONDS_BETWEEN_COUNTS)
+        await asyncio.sleep(_SECONDS_BETWEEN_COUNTS)
+        # Python 3.11's `wait_for` swallows a cancellation that comes together with its result.
+        while not self._is_closed:
             await self._count(_SECONDS_TO_ANSWER)
+            await asyncio.sleep(_SECONDS_BETWEEN_COUNTS)
 
     async def _count(self, seconds: float) -> None:
         """Updates the slots, and checks the workers that are new."""
