@@ -40,7 +40,6 @@ impl Agenda {
     }
 
     pub fn clear(&mut self) {
-        self.queued.fill(false);
-        self.head = self.tail;
+        while self.pop().is_some() {}
     }
 }

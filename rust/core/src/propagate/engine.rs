@@ -2,7 +2,6 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::agenda::Agenda;
 use super::arcs::Arcs;
 use super::clauses::Clauses;
 use super::counters::{Counters, Tallies};
@@ -11,8 +10,10 @@ use super::features::Features;
 use super::graph::PrecedenceGraph;
 use super::lanes::InstructionSet;
 use super::paths::Distances;
+use super::resource::batch::BatchRules;
 use super::resource::past::Candidates;
 use super::resource::{Scratch, Windows, edge_finding};
+use super::wakeups::Wakeups;
 use super::{Rules, SymmetryCut};
 use crate::model::{Arc, Choice, Cost, Placement, Problem, ResourceId, Schedule, TaskId, Time};
 use crate::run::Ticks;
@@ -55,10 +56,8 @@ pub struct Engine<'a> {
     /// The first events that the arcs and resources, and the clauses, have not seen.
     pub(super) next_event: usize,
     pub(super) next_for_clauses: usize,
-    /// Twice the resource plus the direction, for the rules on known orders.
-    pub(super) sweeps: Agenda,
-    /// Resources, for the rules on sets of tasks.
-    pub(super) set_checks: Agenda,
+    pub(super) wakeups: Wakeups,
+    pub(super) batches: Vec<BatchRules>,
     /// The orders on the cycle behind the last [`Reason::Cycle`].
     pub(super) cycle: Vec<Lit>,
     pub(super) instruction_set: InstructionSet,
@@ -96,6 +95,12 @@ impl<'a> Engine<'a> {
             workshop.map(|w| Box::new(Features::new(problem, w, &unaries, &distances, &mut state)));
         let graph =
             rules.precedence_graph.then(|| PrecedenceGraph::new(problem, &unaries, &mut state));
+        // Batches know only the default form of the sweep.
+        let batches = if rules.pairs && rules.precedence_energy {
+            state.batches().to_vec()
+        } else {
+            Vec::new()
+        };
         let most_members = unaries.iter().map(Unary::size).max().unwrap_or(0);
         let mut engine = Self {
             problem,
@@ -107,13 +112,17 @@ impl<'a> Engine<'a> {
             graph: graph.transpose()?,
             extras: Extras::for_rules(problem, &unaries, &rules, &mut state),
             features,
+            wakeups: Wakeups::new(&batches, &resources_of, unaries.len()),
             resources_of,
             next_event: 1,
             next_for_clauses: 1,
-            sweeps: Agenda::new(2 * unaries.len()),
-            set_checks: Agenda::new(unaries.len()),
+            batches: batches
+                .iter()
+                .enumerate()
+                .map(|(k, b)| BatchRules::new(k, b, &unaries, problem.horizon))
+                .collect(),
             cycle: Vec::new(),
-            instruction_set: InstructionSet::fastest(most_members),
+            instruction_set: InstructionSet::fastest(),
             most_for_lanes: edge_finding::MOST_FOR_LANES,
             windows: Windows::new(most_members),
             scratch: Scratch::default(),
@@ -198,8 +207,7 @@ impl<'a> Engine<'a> {
     pub fn backtrack(&mut self, level: usize) {
         if level < self.state.level() {
             self.state.backtrack(level);
-            self.sweeps.clear();
-            self.set_checks.clear();
+            self.wakeups.clear();
             self.rewind();
         }
     }

@@ -3,21 +3,24 @@
 use super::counters::Rule;
 use super::features::{Parts, Tier};
 use super::lanes::{Kernel, Lanes};
+use super::resource::batch::BatchRules;
 use super::resource::{
     Pass, Scratch, Windows, detectable, edge_finding, not_last, overload, precedences,
 };
-use super::{Engine, Halt, Rules};
+use super::{Engine, Halt, Rules, Sides};
 use crate::model::ResourceId;
 use crate::run::{Run, Ticks};
-use crate::state::{Conflict, Direction, Lit};
+use crate::state::{Conflict, Direction, Lit, members};
 
 /// The engine reports its effort, and looks at the limits, in lots of this size.
 const TICKS_PER_REPORT: Ticks = 5_000;
+/// Screening a batch costs as much as edge finding on this many resources.
+const FEWEST_SCREENED: usize = 2;
 
 impl Engine<'_> {
     /// Runs the rules to their fixpoint. After a conflict, backtrack before calling it again.
     pub fn propagate(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
-        let result = self.instruction_set.run(Fixpoint { engine: self, run });
+        let result = self.reach_fixpoint(run);
         if let Some(extras) = &mut self.extras {
             extras.conclude(&self.state, result);
         }
@@ -31,8 +34,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    #[inline(always)]
-    fn reach_fixpoint<L: Lanes>(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
+    fn reach_fixpoint(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
         let began = self.state.trail().len();
         let mut patience = 15 * self.problem.task_count() + self.state.signed_var_count() / 2;
         let mut rules = self.rules;
@@ -51,14 +53,19 @@ impl Engine<'_> {
                 self.dispatch_events()?;
             } else if self.has_work(Tier::Tasks) {
                 self.step(Tier::Tasks, &rules)?;
-            } else if let Some(item) = self.sweeps.pop() {
-                self.sweep::<L>(ResourceId::new(item / 2), Direction::of_parity(item), &rules)?;
+            } else if let Some(batch) = self.wakeups.next_batch_sweep() {
+                self.sweep_batch(batch, &rules)?;
+            } else if let Some((resource, direction)) = self.wakeups.next_sweep() {
+                let rules = &rules;
+                self.instruction_set.run(OneSweep { engine: self, resource, direction, rules })?;
             } else if self.has_work(Tier::Gaps) {
                 self.step(Tier::Gaps, &rules)?;
             } else if self.next_for_clauses < self.next_event && self.clauses.len() > 0 {
                 self.propagate_clauses()?;
-            } else if let Some(resource) = self.set_checks.pop() {
-                self.check_sets::<L>(ResourceId::new(resource), &rules)?;
+            } else if let Some(resource) = self.wakeups.next_set_check() {
+                self.instruction_set.run(SetCheck { engine: self, resource, rules: &rules })?;
+            } else if let Some((batch, places)) = self.wakeups.next_batch_check() {
+                self.screen(batch, places, &rules);
             } else if self.has_work(Tier::Absence) {
                 self.step(Tier::Absence, &rules)?;
             } else if let Some(extras) = &mut self.extras
@@ -82,8 +89,7 @@ impl Engine<'_> {
             state: &mut self.state,
             unaries: &self.unaries,
             resources_of: &self.resources_of,
-            sweeps: &mut self.sweeps,
-            set_checks: &mut self.set_checks,
+            wakeups: &mut self.wakeups,
             windows: &mut self.windows,
             candidates: &mut self.candidates,
             rules,
@@ -94,7 +100,7 @@ impl Engine<'_> {
     }
 
     /// Passes the events so far to the arcs and the graph, and wakes their resources.
-    #[inline(always)]
+    #[inline(never)]
     fn dispatch_events(&mut self) -> Result<(), Conflict> {
         let events = self.next_event..self.state.trail().len();
         self.next_event = events.end;
@@ -104,8 +110,7 @@ impl Engine<'_> {
             if lit.var.index() < 2 * self.resources_of.len() {
                 self.pass_on(lit)?;
             } else if let Some(order) = self.state.orders().meaning(lit.var) {
-                self.sweeps.push(2 * order.resource.index());
-                self.sweeps.push(2 * order.resource.index() + 1);
+                self.wakeups.after_order(order.resource);
                 if let Some(graph) = &mut self.graph {
                     let (state, before) = (&mut self.state, self.next_event);
                     let before = before.max(state.trail().len());
@@ -121,10 +126,7 @@ impl Engine<'_> {
     /// Passes on a bound of a start.
     #[inline(always)]
     pub(super) fn pass_on(&mut self, lit: Lit) -> Result<(), Conflict> {
-        for resource in &self.resources_of[lit.var.index() / 2] {
-            self.sweeps.push(2 * resource.index() + lit.var.index() % 2);
-            self.set_checks.push(resource.index());
-        }
+        self.wakeups.after_bound(lit.var, &self.resources_of);
         self.arcs.propagate(&mut self.state, lit)
     }
 
@@ -142,6 +144,45 @@ impl Engine<'_> {
             self.clauses.propagate(state, var, old, &mut self.unreported)
         });
         self.tallies.count(Rule::Clauses, before, state, result)
+    }
+
+    #[inline(never)]
+    fn sweep_batch(&mut self, batch: usize, rules: &Rules) -> Result<(), Conflict> {
+        let (state, before) = (&mut self.state, self.next_event);
+        let batch_rules = &mut self.batches[batch];
+        if !rules.precedence_energy {
+            self.wakeups.sweep_singly(&state.batches()[batch]);
+            return Ok(());
+        }
+        self.unreported += batch_ticks(batch_rules);
+        let is_complete = batch_rules.sweep(self.instruction_set, state);
+        let result = batch_rules.set_orders(state).and_then(|()| {
+            // The sweep has drawn on these orders in both directions, so only the graph needs them.
+            if self.graph.is_none() {
+                self.next_event = state.trail().len();
+                self.unreported += (self.next_event - before) as Ticks;
+            }
+            batch_rules.set_starts(state)
+        });
+        if result.is_ok() && !is_complete {
+            self.wakeups.sweep_singly(&state.batches()[batch]);
+        }
+        self.tallies.count(Rule::Precedences, before, state, result)
+    }
+
+    /// Passes on to the rules on sets those resources of a batch on which they may find something.
+    fn screen(&mut self, batch: usize, mut places: u32, rules: &Rules) {
+        let batch = &mut self.batches[batch];
+        let is_edge_finding_all =
+            !rules.detectable_precedences && rules.not_first_not_last == Sides::None;
+        if is_edge_finding_all && rules.edge_finding == Sides::None && !rules.overload {
+            return;
+        }
+        if is_edge_finding_all && places.count_ones() as usize >= FEWEST_SCREENED {
+            self.unreported += 2 * batch_ticks(batch);
+            places = batch.screen(self.instruction_set, &self.state);
+        }
+        members(&[places]).for_each(|place| self.wakeups.check_singly(batch.resource(place)));
     }
 
     #[inline(always)]
@@ -219,20 +260,41 @@ fn quadratic_ticks(size: usize) -> Ticks {
     (8 + 2 * size + size * size.div_ceil(8) / 2) as Ticks
 }
 
+fn batch_ticks(batch: &BatchRules) -> Ticks {
+    (10 + batch.size().pow(2) / if batch.is_narrow() { 4 } else { 2 }) as Ticks
+}
+
 fn tree_ticks(size: usize) -> Ticks {
     (2 * size * size.ilog2() as usize) as Ticks
 }
 
-struct Fixpoint<'a, 'b> {
+struct OneSweep<'a, 'b> {
     engine: &'b mut Engine<'a>,
-    run: &'b mut dyn Run,
+    resource: ResourceId,
+    direction: Direction,
+    rules: &'b Rules,
 }
 
-impl Kernel for Fixpoint<'_, '_> {
-    type Output = Result<(), Halt>;
+impl Kernel for OneSweep<'_, '_> {
+    type Output = Result<(), Conflict>;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
-        self.engine.reach_fixpoint::<L>(self.run)
+        self.engine.sweep::<L>(self.resource, self.direction, self.rules)
+    }
+}
+
+struct SetCheck<'a, 'b> {
+    engine: &'b mut Engine<'a>,
+    resource: ResourceId,
+    rules: &'b Rules,
+}
+
+impl Kernel for SetCheck<'_, '_> {
+    type Output = Result<(), Conflict>;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> Self::Output {
+        self.engine.check_sets::<L>(self.resource, self.rules)
     }
 }

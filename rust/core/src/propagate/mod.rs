@@ -16,6 +16,7 @@ mod paths;
 mod resource;
 mod rules;
 mod symmetry;
+mod wakeups;
 
 pub use counters::Counters;
 pub use engine::{Engine, Halt};

@@ -1,8 +1,8 @@
-//! One Boolean per pair of tasks on a resource, mirrored in bit matrices for the filtering rules.
+//! One Boolean per pair of tasks on a resource.
 
 use index_vec::IndexVec;
 
-use super::{Direction, Lit, SignedVar, Unary};
+use super::{Lit, SignedVar, Unary};
 use crate::model::{Problem, ResourceId, SwitchId, Time, index_type};
 
 index_type! {
@@ -19,17 +19,14 @@ pub struct Order {
     pub first: u16,
     /// The later member.
     pub second: u16,
-    /// The words that hold its bit in the forward and the backward matrix.
-    words: [u32; 2],
 }
 
-/// The order variables, and for each member the set of those known to follow it.
+/// The order variables and the switches.
 #[derive(Clone, Debug)]
 pub struct Orders {
     first_var: SignedVar,
     /// By signed variable, counted from `first_var`.
     meanings: Vec<Order>,
-    matrices: Vec<u32>,
     switch_count: usize,
 }
 
@@ -39,35 +36,20 @@ impl Orders {
         let first_var = SignedVar::new(2 * problem.task_count());
         let mut meanings = Vec::with_capacity(2 * problem.pair_count());
         let mut unaries = IndexVec::with_capacity(problem.resources.len());
-        let mut words = 0;
         let first_switch = first_var + 2 * problem.pair_count();
         for resource in problem.resources.indices() {
-            let unary =
-                Unary::new(problem, resource, [first_var + meanings.len(), first_switch], words);
+            let unary = Unary::new(problem, resource, [first_var + meanings.len(), first_switch]);
             let order = |first: usize, second: usize| Order {
                 resource,
                 first: first as u16,
                 second: second as u16,
-                words: [
-                    (unary.row(Direction::Forward, first) + second / 32) as u32,
-                    (unary.row(Direction::Backward, second) + first / 32) as u32,
-                ],
             };
             for high in 0..unary.size() {
                 meanings.extend((0..high).flat_map(|low| [order(low, high), order(high, low)]));
             }
-            words += 2 * unary.size() * unary.words();
             unaries.push(unary);
         }
-        (
-            Self {
-                first_var,
-                meanings,
-                matrices: vec![0; words],
-                switch_count: problem.switch_count(),
-            },
-            unaries,
-        )
+        (Self { first_var, meanings, switch_count: problem.switch_count() }, unaries)
     }
 
     /// How many pairs there are.
@@ -112,27 +94,8 @@ impl Orders {
         self.meanings.get(var.index().wrapping_sub(self.first_var.index())).copied()
     }
 
-    /// The members known to follow `member`, as a bit set.
-    pub fn successors(&self, unary: &Unary, direction: Direction, member: usize) -> &[u32] {
-        &self.matrices[unary.row(direction, member)..][..unary.words()]
-    }
-
-    /// The sets of successors of all members, one after another.
-    pub fn matrix(&self, unary: &Unary, direction: Direction) -> &[u32] {
-        &self.matrices[unary.row(direction, 0)..][..unary.size() * unary.words()]
-    }
-
     /// The lower bounds of the signed variables of an open pair.
     pub(super) const OPEN: [Time; 2] = [0, -1];
-
-    /// Keeps the matrices in step when `var` is raised or restored.
-    #[inline(always)]
-    pub(super) fn toggle(&mut self, var: SignedVar) {
-        if let Some(Order { first, second, words, .. }) = self.meaning(var) {
-            self.matrices[words[0] as usize] ^= 1 << (second % 32);
-            self.matrices[words[1] as usize] ^= 1 << (first % 32);
-        }
-    }
 }
 
 /// The members of a bit set, in increasing order.

@@ -2,7 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{Lit, Orders, Reason, SignedVar, Unary};
+use super::mirror::Mirror;
+use super::{Batch, Direction, LANES, Lit, Orders, Reason, SignedVar, Unary};
 use crate::model::{Problem, ResourceId, TaskId, Time};
 
 /// Propagation emptied a domain. [`State::conflict`] tells how.
@@ -39,19 +40,21 @@ pub struct State {
     /// length and its `bound` the one that was inferred.
     stored: Vec<Lit>,
     orders: Orders,
+    mirror: Mirror,
     conflict: (Option<Lit>, Reason),
 }
 
 impl State {
     /// Starts that range over the horizon and open pairs, with the variables of each resource.
     pub fn new(problem: &Problem) -> (Self, IndexVec<ResourceId, Unary>) {
-        let (orders, unaries) = Orders::new(problem);
+        let (orders, mut unaries) = Orders::new(problem);
         let starts = problem.durations.iter().map(|duration| [0, duration - problem.horizon]);
         let pairs = std::iter::repeat_n(Orders::OPEN, orders.decision_count());
         let lower: IndexVec<SignedVar, Time> = starts.chain(pairs).flatten().collect();
         let lit = SignedVar::new(0).at_least(0);
         let state = Self {
             latest: index_vec![0; lower.len()],
+            mirror: Mirror::new(&mut unaries, &lower),
             lower,
             trail: vec![Event { lit, old: 0, previous: 0, level: 0, reason: Reason::Given }],
             levels: Vec::new(),
@@ -67,6 +70,7 @@ impl State {
         let var = self.lower.next_idx();
         self.lower.extend([lower, -upper]);
         self.latest.extend([0, 0]);
+        self.mirror.add_var();
         var
     }
 
@@ -78,6 +82,29 @@ impl State {
     /// The order variables.
     pub fn orders(&self) -> &Orders {
         &self.orders
+    }
+
+    /// The members known to follow `member`, as a bit set.
+    #[inline(always)]
+    pub fn successors(&self, unary: &Unary, direction: Direction, member: usize) -> &[u32] {
+        &self.mirror.words_from(unary.row(direction, member))[..unary.words()]
+    }
+
+    /// Words that begin with the successors of member 0, and the distance to the next member's.
+    #[inline(always)]
+    pub fn all_successors(&self, unary: &Unary, direction: Direction) -> (&[u32], usize) {
+        (self.mirror.words_from(unary.row(direction, 0)), unary.layout.member_stride)
+    }
+
+    /// The groups of small resources.
+    pub fn batches(&self) -> &[Batch] {
+        &self.mirror.batches
+    }
+
+    /// By member of a batch: the lower bounds of the starts' variables, and the successors.
+    #[inline(always)]
+    pub fn batch_rows(&self, batch: usize) -> (&[[u32; LANES]], &[[u32; LANES]]) {
+        self.mirror.rows(batch)
     }
 
     /// A variable's least value.
@@ -134,7 +161,7 @@ impl State {
         self.lower[lit.var] = lit.bound;
         let previous = std::mem::replace(&mut self.latest[lit.var], self.trail.len() as u32);
         self.trail.push(Event { lit, old, previous, level: self.levels.len() as u32, reason });
-        self.orders.toggle(lit.var);
+        self.mirror.follow(lit.var, old, lit.bound);
         Ok(())
     }
 
@@ -212,7 +239,7 @@ impl State {
         for event in self.trail.drain(keep..).rev() {
             self.lower[event.lit.var] = event.old;
             self.latest[event.lit.var] = event.previous;
-            self.orders.toggle(event.lit.var);
+            self.mirror.follow(event.lit.var, event.lit.bound, event.old);
         }
     }
 

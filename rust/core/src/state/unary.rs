@@ -1,5 +1,6 @@
 //! The variables of one resource.
 
+use super::mirror::Layout;
 use super::{Direction, Lit, Moment, SignedVar, State, members};
 use crate::model::{Point, Problem, Resource, ResourceId, Seat, TaskId, Time};
 
@@ -17,9 +18,8 @@ pub struct Unary {
     presences: Vec<Option<Lit>>,
     /// By direction and member: the variable and the offset that add up to the start.
     starts: [Vec<(SignedVar, Time)>; 2],
-    /// Where its order variables and the rows of its order matrices begin.
-    pub(super) first_order: SignedVar,
-    pub(super) first_word: usize,
+    first_order: SignedVar,
+    pub(super) layout: Layout,
 }
 
 impl Unary {
@@ -27,7 +27,6 @@ impl Unary {
         problem: &Problem,
         id: ResourceId,
         [first_order, first_switch]: [SignedVar; 2],
-        first_word: usize,
     ) -> Self {
         let Resource { tasks, seats, .. } = &problem.resources[id];
         let duration = |member: usize| {
@@ -49,7 +48,7 @@ impl Unary {
             presences: seats.iter().map(presence).collect(),
             starts: [forward.collect(), backward.map(|start| (start.var, start.offset)).collect()],
             first_order,
-            first_word,
+            layout: Layout::default(),
         }
     }
 
@@ -79,8 +78,7 @@ impl Unary {
 
     /// The pairs of present members whose order is known, the earlier first.
     pub fn known_orders(&self, state: &State) -> impl Iterator<Item = (usize, usize)> {
-        let successors =
-            |first| members(state.orders().successors(self, Direction::Forward, first));
+        let successors = |first| members(state.successors(self, Direction::Forward, first));
         let pairs = (0..self.size())
             .flat_map(move |first| successors(first).map(move |second| (first, second)));
         pairs.filter(|&(first, second)| {
@@ -146,6 +144,7 @@ impl Unary {
 
     /// Where the set of a member's known successors begins.
     pub(super) fn row(&self, direction: Direction, member: usize) -> usize {
-        self.first_word + (direction as usize * self.size() + member) * self.words()
+        let Layout { first_word, direction_stride, member_stride } = self.layout;
+        first_word + direction as usize * direction_stride + member * member_stride
     }
 }

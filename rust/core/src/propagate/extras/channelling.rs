@@ -16,7 +16,7 @@ pub(super) fn filter(
     let precedes = |first, second| unary.precedes(Direction::Forward, first, second);
     for (member, &own) in positions.iter().enumerate() {
         let [after, before] = Direction::BOTH.map(|direction| {
-            let set = state.orders().successors(unary, direction, member);
+            let set = state.successors(unary, direction, member);
             set.iter().map(|word| word.count_ones() as usize).sum::<usize>()
         });
         own.narrow(state, own.at_least(before))?;
@@ -38,7 +38,7 @@ pub(super) fn filter(
             theirs.narrow(state, theirs.at_least(own.least(state) + 1))?;
             own.narrow(state, own.below(theirs.greatest(state)))?;
             for word in 0..unary.words() {
-                let row = |task| state.orders().successors(unary, Direction::Forward, task)[word];
+                let row = |task| state.successors(unary, Direction::Forward, task)[word];
                 for bit in members(&[row(other) & !row(member)]) {
                     state.set(precedes(member, 32 * word + bit), Reason::Given)?;
                 }

@@ -206,7 +206,7 @@ impl GapsPass<'_> {
             for first in (0..unary.size()).step_by(L::WIDTH) {
                 let orders = self.state.orders();
                 let known =
-                    |way| orders.successors(unary, way, earlier)[first / 32] >> (first % 32);
+                    |way| self.state.successors(unary, way, earlier)[first / 32] >> (first % 32);
                 let itself = 1u32.unbounded_shl((earlier as u32).wrapping_sub(first as u32));
                 let reach = L::splat(end).plus(L::load(&gaps[first..]));
                 let pushed = L::bits(reach.above(L::load(&self.buffers.est[first..])));

@@ -17,6 +17,7 @@ use super::counters::{Rule, Tallies};
 use super::lanes::InstructionSet;
 use super::resource::Windows;
 use super::resource::past::Candidates;
+use super::wakeups::Wakeups;
 use super::{Counters, Distances, Rules};
 use crate::model::{self, Cost, Objective, Problem, ResourceId, SwitchId, TaskId, Workshop};
 use crate::run::Ticks;
@@ -46,8 +47,7 @@ pub(super) struct Parts<'e> {
     pub state: &'e mut State,
     pub unaries: &'e IndexVec<ResourceId, Unary>,
     pub resources_of: &'e IndexVec<TaskId, Vec<ResourceId>>,
-    pub sweeps: &'e mut Agenda,
-    pub set_checks: &'e mut Agenda,
+    pub wakeups: &'e mut Wakeups,
     pub windows: &'e mut Windows,
     pub candidates: &'e mut Candidates,
     pub rules: &'e Rules,
@@ -216,9 +216,7 @@ impl<'a> Features<'a> {
             if let Some(resource) = self.seats[switch] {
                 self.wake(&parts.unaries[resource]);
                 if lit == parts.state.orders().switch(switch) {
-                    parts.sweeps.push(2 * resource.index());
-                    parts.sweeps.push(2 * resource.index() + 1);
-                    parts.set_checks.push(resource.index());
+                    parts.wakeups.after_arrival(resource);
                 }
             }
         } else {

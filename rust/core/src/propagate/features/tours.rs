@@ -46,7 +46,7 @@ impl Tours {
         reasons: &mut Vec<Lit>,
     ) -> Result<(), Conflict> {
         for (rank, &member) in present.iter().enumerate().skip(2) {
-            let leaders = state.orders().successors(unary, !direction, member);
+            let leaders = state.successors(unary, !direction, member);
             let is_leader = |&&other: &&usize| leaders[other / 32] >> (other % 32) & 1 == 1;
             let last = self.bits[member].map_or(MOST_FAMILIES, usize::from);
             let (mut load, mut set, mut best) = (0, 0, (est[member], None));

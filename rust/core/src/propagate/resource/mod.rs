@@ -3,6 +3,7 @@
 //! Names follow the literature: est, ect, lst and lct are the earliest and latest start and
 //! completion, and ECT(Ω) is the greatest `est(Ω') + p(Ω')` over the subsets Ω' of Ω.
 
+pub(super) mod batch;
 pub(super) mod detectable;
 pub(super) mod edge_finding;
 pub(super) mod not_last;

@@ -32,16 +32,15 @@ pub(in crate::propagate) fn filter<L: Lanes>(
         scratch.detected.resize(unary.size() + 1, Detected::default());
     }
     let energy = -Time::from(pass.rules.precedence_energy);
-    let words = unary.words();
     for first in (0..unary.size()).step_by(L::WIDTH) {
         let used = windows.used_lanes::<L>(first);
         let detectable = if pass.rules.pairs { used } else { 0 };
-        let matrix = &pass.state.orders().matrix(unary, direction)[first / 32..];
+        let (sets, stride) = pass.state.all_successors(unary, direction);
         let ect = L::load(&windows.ect[first..]);
         let mut ready = L::splat(Time::MIN);
         let mut found = 0;
         for window in windows.by_est() {
-            let known = matrix[window.member as usize * words] >> (first % 32);
+            let known = sets[window.member as usize * stride + first / 32] >> (first % 32);
             let itself = 1u32.unbounded_shl(window.member.wrapping_sub(first as u32));
             let later = L::bits(ect.above(L::splat(window.lst()))) & detectable & !itself;
             let lanes = later & !known;
@@ -109,7 +108,7 @@ pub(in crate::propagate) fn explain_start(
     let Past { state, unary, direction, position, .. } = *past;
     let start = lit.bound + unary.starts(direction)[member].1;
     let precedes = |other: usize| unary.precedes(direction, other, member);
-    let predecessors = members(state.orders().successors(unary, !direction, member))
+    let predecessors = members(state.successors(unary, !direction, member))
         .filter(|&other| state.latest(precedes(other).var) < position);
     let block = past.block(predecessors, start, candidates);
     for other in block.members() {

@@ -63,7 +63,7 @@ impl Block {
         let followers = |task: TaskId| {
             let ordered = self.memberships[task].iter().flat_map(|&(resource, member)| {
                 let unary = &engine.unaries[resource];
-                let set = state.orders().successors(unary, Direction::Forward, member);
+                let set = state.successors(unary, Direction::Forward, member);
                 members(set).map(|other| unary.tasks[other])
             });
             ordered.chain(self.successors[task].iter().map(|arc| arc.0))

@@ -19,7 +19,7 @@ pub use slack::{Slack, SlackMeasure};
 
 /// The members above `member` that have no order with it yet.
 fn open_partners(state: &State, unary: &Unary, member: usize) -> impl Iterator<Item = usize> {
-    let [after, before] = Direction::BOTH.map(|d| state.orders().successors(unary, d, member));
+    let [after, before] = Direction::BOTH.map(|d| state.successors(unary, d, member));
     let size = unary.size();
     (member / 32..unary.words()).flat_map(move |word| {
         let above = u32::MAX.unbounded_shl((member + 1).saturating_sub(32 * word) as u32);

@@ -50,8 +50,7 @@ impl Rank {
 
     /// Leaves out the members that precede all others, for as long as there is one.
     fn find_unranked(&mut self, state: &State, unary: &Unary) {
-        let known =
-            |member, direction| members(state.orders().successors(unary, direction, member));
+        let known = |member, direction| members(state.successors(unary, direction, member));
         self.unranked.clear();
         self.unranked.extend(0..unary.size());
         self.counts.clear();

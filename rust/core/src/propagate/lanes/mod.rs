@@ -1,0 +1,123 @@
+//! Vectors of times, with the instruction set chosen at run time.
+//!
+//! The quadratic rules give each member of a resource a lane. Arithmetic wraps, since the lanes
+//! past the last member hold leftovers.
+
+mod portable;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code, reason = "intrinsics; docs/benchmarks.md measures what they gain")]
+mod x86;
+
+use portable::Portable;
+
+use crate::model::Time;
+
+/// No implementation has more lanes.
+pub(super) const WIDEST: usize = 16;
+
+/// Narrow lanes hold times up to this either way, and sets of this many members.
+pub(super) const LATEST_NARROW: Time = i16::MAX as Time - 1;
+pub(super) const MOST_IN_NARROW_SET: usize = 15;
+
+/// A vector of times.
+pub(super) trait Lanes: Copy {
+    const WIDTH: usize;
+    /// A truth value per lane.
+    type Mask: Copy;
+
+    fn splat(value: Time) -> Self;
+    fn load(values: &[Time]) -> Self;
+    fn load_bits(words: &[u32]) -> Self;
+    fn store(self, values: &mut [Time]);
+    /// Puts it aside, in a form that only [`Self::restore`] reads.
+    #[inline(always)]
+    fn save(self, space: &mut [Time]) {
+        self.store(space);
+    }
+    #[inline(always)]
+    fn restore(space: &[Time]) -> Self {
+        Self::load(space)
+    }
+    /// Swaps each even lane with the next.
+    fn mirrored(self) -> Self;
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// The intersection and the difference of bit sets.
+    fn within(self, other: Self) -> Self;
+    fn without(self, other: Self) -> Self;
+    /// Whether bit sets of up to 31 members share one.
+    fn meets(self, other: Self) -> Self::Mask;
+    fn above(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, if_set: Self, if_clear: Self) -> Self;
+    /// Adds one, or `other`, in the lanes in which a comparison holds.
+    fn count(self, mask: Self::Mask) -> Self;
+    fn plus_where(self, mask: Self::Mask, other: Self) -> Self;
+    fn opposite(mask: Self::Mask) -> Self::Mask;
+    fn both(mask: Self::Mask, other: Self::Mask) -> Self::Mask;
+    /// The mask of the low `WIDTH` bits.
+    fn mask(bits: u32) -> Self::Mask;
+    fn bits(mask: Self::Mask) -> u32;
+}
+
+/// Work that is compiled once per instruction set. `run` must be `#[inline(always)]`.
+pub(super) trait Kernel {
+    type Output;
+    fn run<L: Lanes>(self) -> Self::Output;
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct InstructionSet(Kind);
+
+#[derive(Clone, Copy, Debug)]
+enum Kind {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+impl InstructionSet {
+    /// Those that this processor has, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg(target_arch = "x86_64")]
+        let native = {
+            use std::arch::is_x86_feature_detected as has;
+            let avx2 = has!("avx2") && has!("bmi1") && has!("bmi2");
+            [avx2.then_some(Kind::Avx2), (avx2 && has!("avx512f")).then_some(Kind::Avx512)]
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let native = [None];
+        std::iter::once(Kind::Portable).chain(native.into_iter().flatten()).map(Self)
+    }
+
+    pub fn fastest() -> Self {
+        Self::available().last().unwrap_or(Self(Kind::Portable))
+    }
+
+    /// Like [`Self::run`], on narrow lanes where the processor has them.
+    #[allow(unsafe_code, reason = "calls code compiled for features detected at run time")]
+    pub fn run_narrow<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            Kind::Portable => self.run(kernel),
+            // SAFETY: `available` detected the features.
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 | Kind::Avx512 => unsafe { x86::run_narrow(kernel) },
+        }
+    }
+
+    #[allow(unsafe_code, reason = "calls code compiled for features detected at run time")]
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self.0 {
+            Kind::Portable => kernel.run::<Portable>(),
+            // SAFETY: `available` detected the features.
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 => unsafe { x86::run_avx2(kernel) },
+            // SAFETY: `available` detected the features.
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => unsafe { x86::run_avx512(kernel) },
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The default rules on a whole batch of small resources at once.
+//!
+//! Each resource has a lane for each direction, and each member a row, so a pass has no branch that
+//! depends on the data: even the sort is a fixed network. Code that works on vectors must be inlined
+//! into its kernel, so it uses no closure.
+
+mod ranking;
+mod screening;
+mod sweep;
+
+use index_vec::IndexVec;
+use ranking::{Ranked, sorting_network};
+
+use crate::model::{ResourceId, Time};
+use crate::propagate::lanes::{InstructionSet, Kernel, LATEST_NARROW, Lanes, MOST_IN_NARROW_SET};
+use crate::state::{Batch, Direction, LANES, SignedVar, Unary};
+
+/// Covers the rows of any batch. An index modulo this needs no check.
+const MOST_ROWS: usize = 32;
+/// The earliest start, in both directions, of a member that is not there. No rule draws on it.
+const NOWHERE: Time = -1 - crate::model::MAX_TIME;
+
+/// A time or a bit set for each lane.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+struct Row([Time; LANES]);
+
+impl Row {
+    #[inline(always)]
+    fn get<L: Lanes>(&self, first: usize) -> L {
+        L::restore(&self.0[first..])
+    }
+
+    #[inline(always)]
+    fn set<L: Lanes>(&mut self, first: usize, vector: L) {
+        vector.save(&mut self.0[first..]);
+    }
+}
+
+/// What does not change about the members of one row.
+#[derive(Clone, Copy, Debug)]
+struct Members {
+    vars: [SignedVar; LANES],
+    offsets: Row,
+    durations: Row,
+}
+
+/// One batch's data and buffers.
+#[derive(Clone, Debug)]
+pub(in crate::propagate) struct BatchRules {
+    index: usize,
+    resources: [ResourceId; LANES / 2],
+    members: Vec<Members>,
+    /// By resource, earlier and later member: the variable that orders them so.
+    orders: Vec<SignedVar>,
+    is_narrow: bool,
+    network: Vec<[u8; 2]>,
+    ranked: Box<[Ranked; MOST_ROWS]>,
+    findings: Box<sweep::Findings>,
+}
+
+impl BatchRules {
+    pub fn new(
+        index: usize,
+        batch: &Batch,
+        unaries: &IndexVec<ResourceId, Unary>,
+        horizon: Time,
+    ) -> Self {
+        let (rows, none) = (batch.rows, SignedVar::new(0));
+        let absent = Members {
+            vars: [none; LANES],
+            offsets: Row([NOWHERE; LANES]),
+            durations: Row::default(),
+        };
+        let mut members = vec![absent; rows];
+        let mut orders = vec![none; batch.resources.len() * rows * rows];
+        let mut resources = [ResourceId::new(0); LANES / 2];
+        for (place, unary) in batch.resources.iter().map(|&id| &unaries[id]).enumerate() {
+            resources[place] = unary.id;
+            for (member, row) in members.iter_mut().enumerate().take(unary.size()) {
+                for direction in Direction::BOTH {
+                    let lane = 2 * place + direction as usize;
+                    (row.vars[lane], row.offsets.0[lane]) = unary.starts(direction)[member];
+                    row.durations.0[lane] = unary.durations[member];
+                }
+                for later in (0..unary.size()).filter(|&later| later != member) {
+                    orders[(place * rows + member) * rows + later] =
+                        unary.precedes(Direction::Forward, member, later).var;
+                }
+            }
+        }
+        Self {
+            index,
+            resources,
+            members,
+            orders,
+            is_narrow: horizon <= LATEST_NARROW && rows <= MOST_IN_NARROW_SET,
+            network: sorting_network(rows),
+            ranked: Box::default(),
+            findings: Box::default(),
+        }
+    }
+
+    /// The size of its largest resource.
+    pub fn size(&self) -> usize {
+        self.members.len()
+    }
+
+    /// Whether its times and sets fit lanes of half the width.
+    pub fn is_narrow(&self) -> bool {
+        self.is_narrow
+    }
+
+    /// The resource with this place in the batch.
+    pub fn resource(&self, place: usize) -> ResourceId {
+        self.resources[place]
+    }
+}
+
+#[inline(always)]
+fn run<K: Kernel>(set: InstructionSet, is_narrow: bool, kernel: K) -> K::Output {
+    if is_narrow { set.run_narrow(kernel) } else { set.run(kernel) }
+}
