@@ -17,27 +17,37 @@ struct Push {
 #[derive(Clone, Debug)]
 pub(super) struct Arcs {
     arcs: IndexVec<ArcId, Arc>,
-    /// By the signed start that pushes.
-    pushes: IndexVec<SignedVar, Vec<Push>>,
+    /// By the signed start that pushes: its first push, which is all that most have, and the rest.
+    firsts: IndexVec<SignedVar, (Push, bool)>,
+    others: IndexVec<SignedVar, Vec<Push>>,
 }
 
 impl Arcs {
     pub fn new(problem: &Problem) -> Self {
         let arcs: IndexVec<ArcId, Arc> = problem.arcs.iter().copied().collect();
-        let mut pushes = index_vec![Vec::new(); 2 * problem.task_count()];
+        let mut pushes: IndexVec<SignedVar, _> = index_vec![Vec::new(); 2 * problem.task_count()];
         for (arc, &Arc { from, to, lag }) in arcs.iter_enumerated() {
             let (from, to) = (SignedVar::start(from), SignedVar::start(to));
             pushes[from].push(Push { target: to, lag, arc });
             pushes[-to].push(Push { target: -from, lag, arc });
         }
-        Self { arcs, pushes }
+        let first = |(var, pushes): (SignedVar, &mut Vec<Push>)| {
+            let idle = Push { target: var, lag: 0, arc: ArcId::new(0) };
+            (pushes.pop().unwrap_or(idle), !pushes.is_empty())
+        };
+        let firsts = pushes.iter_mut_enumerated().map(first).collect();
+        Self { arcs, firsts, others: pushes }
     }
 
     /// Passes on the bound of a signed start.
     #[inline(always)]
-    pub fn propagate(&self, state: &mut State, Lit { var, bound }: Lit) -> Result<(), Conflict> {
-        for push in &self.pushes[var] {
-            state.set(push.target.at_least(bound + push.lag), Reason::Arc(push.arc))?;
+    pub fn propagate(&self, state: &mut State, var: SignedVar) -> Result<(), Conflict> {
+        let (bound, (first, has_others)) = (state.lower(var), self.firsts[var]);
+        state.set(first.target.at_least(bound + first.lag), Reason::Arc(first.arc))?;
+        if has_others {
+            for push in &self.others[var] {
+                state.set(push.target.at_least(bound + push.lag), Reason::Arc(push.arc))?;
+            }
         }
         Ok(())
     }

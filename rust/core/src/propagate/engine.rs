@@ -139,7 +139,7 @@ impl<'a> Engine<'a> {
             engine.add_clause(lits.map(|(on, value)| if value { on } else { !on }).collect(), 0)?;
         }
         for var in (0..2 * problem.task_count()).map(SignedVar::new) {
-            engine.pass_on(var.at_least(engine.state.lower(var)))?;
+            engine.pass_on(var)?;
         }
         Ok(engine)
     }

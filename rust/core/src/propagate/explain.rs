@@ -8,10 +8,15 @@ use crate::state::{Conflict, Direction, Lit, PairId, Reason, SignedVar, Slot};
 impl Engine<'_> {
     /// Appends literals that were true before the event at `position` and that imply `lit`, which
     /// is that event's literal or a weaker one.
+    #[inline(always)]
     pub fn explain(&mut self, position: usize, lit: Lit, reasons: &mut Vec<Lit>) {
         #[cfg(test)]
         let first = reasons.len();
-        self.explain_inference(Some(lit), self.state.trail()[position].reason, position, reasons);
+        match self.state.trail()[position].reason {
+            // The commonest reason is not worth a call.
+            Reason::Arc(arc) => reasons.push(self.arcs.explain(arc, lit)),
+            reason => self.explain_inference(Some(lit), reason, position, reasons),
+        }
         #[cfg(test)]
         super::audit::explanation(self, position, Some(lit), &reasons[first..]);
     }
@@ -162,6 +167,7 @@ impl Engine<'_> {
     }
 
     /// Credits the clause behind an inference, if there is one, with a part in a conflict.
+    #[inline]
     pub fn credit(&mut self, reason: Reason) {
         if let Reason::Clause(clause) = reason {
             self.clauses.bump(clause);

@@ -10,10 +10,12 @@ use super::resource::{
 use super::{Engine, Halt, Rules, Sides};
 use crate::model::ResourceId;
 use crate::run::{Run, Ticks};
-use crate::state::{Conflict, Direction, Lit, members};
+use crate::state::{Conflict, Direction, SignedVar, members};
 
 /// The engine reports its effort, and looks at the limits, in lots of this size.
 const TICKS_PER_REPORT: Ticks = 5_000;
+/// Arcs follow up on this many of their own events at once. A cycle of them would never end.
+const MOST_EVENTS_CHASED: usize = 64;
 /// Screening a batch costs as much as edge finding on this many resources.
 const FEWEST_SCREENED: usize = 2;
 
@@ -102,32 +104,33 @@ impl Engine<'_> {
     /// Passes the events so far to the arcs and the graph, and wakes their resources.
     #[inline(never)]
     fn dispatch_events(&mut self) -> Result<(), Conflict> {
-        let events = self.next_event..self.state.trail().len();
-        self.next_event = events.end;
-        self.unreported += 2 * events.len() as Ticks;
-        for position in events {
+        let (first, last) = (self.next_event, self.state.trail().len() + MOST_EVENTS_CHASED);
+        let mut position = first;
+        while position < self.state.trail().len().min(last) {
             let lit = self.state.trail()[position].lit;
             if lit.var.index() < 2 * self.resources_of.len() {
-                self.pass_on(lit)?;
+                self.pass_on(lit.var)?;
             } else if let Some(order) = self.state.orders().meaning(lit.var) {
                 self.wakeups.after_order(order.resource);
                 if let Some(graph) = &mut self.graph {
-                    let (state, before) = (&mut self.state, self.next_event);
-                    let before = before.max(state.trail().len());
+                    let (before, state) = (self.state.trail().len(), &mut self.state);
                     let result =
                         graph.add_order(state, &self.unaries, (lit, order), &mut self.unreported);
                     self.tallies.count(Rule::PrecedenceGraph, before, state, result)?;
                 }
             }
+            position += 1;
         }
+        self.next_event = position;
+        self.unreported += 2 * (position - first) as Ticks;
         Ok(())
     }
 
     /// Passes on a bound of a start.
     #[inline(always)]
-    pub(super) fn pass_on(&mut self, lit: Lit) -> Result<(), Conflict> {
-        self.wakeups.after_bound(lit.var, &self.resources_of);
-        self.arcs.propagate(&mut self.state, lit)
+    pub(super) fn pass_on(&mut self, var: SignedVar) -> Result<(), Conflict> {
+        self.wakeups.after_bound(var, &self.resources_of);
+        self.arcs.propagate(&mut self.state, var)
     }
 
     /// Visits the watches of each variable that has moved, once for all its moves.

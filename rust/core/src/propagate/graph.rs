@@ -275,7 +275,7 @@ impl PrecedenceGraph {
         let mut queue = VecDeque::from([from]);
         while let Some(task) = queue.pop_front().filter(|&task| task != to) {
             for edge in &self.edges[Direction::Forward as usize][task] {
-                let is_earlier = edge.lit.is_none_or(|lit| state.latest(lit.var) < position);
+                let is_earlier = edge.lit.is_none_or(|lit| state.was_decided(lit, position));
                 if is_earlier && entered_by[edge.target].is_none() {
                     entered_by[edge.target] = Some((task, edge.lit));
                     queue.push_back(edge.target);

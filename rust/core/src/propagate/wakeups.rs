@@ -16,6 +16,8 @@ const SINGLE: u64 = 1 << (PLACES * MOST_BATCHES);
 pub(super) struct Wakeups {
     resource_bits: IndexVec<ResourceId, u64>,
     task_bits: IndexVec<TaskId, u64>,
+    /// The resources in which a bound has moved since the last look for a batch to sweep.
+    moved: u64,
     /// The resources of batches that wait for a sweep, and for the rules on sets.
     batch_sweeps: u64,
     batch_checks: u64,
@@ -42,6 +44,7 @@ impl Wakeups {
         Self {
             task_bits: resources_of.iter().map(bits).collect(),
             resource_bits,
+            moved: 0,
             batch_sweeps: 0,
             batch_checks: 0,
             later_batches: 0,
@@ -59,8 +62,7 @@ impl Wakeups {
     ) {
         let task = TaskId::new(var.index() / 2);
         let bits = self.task_bits[task];
-        self.batch_sweeps |= bits % SINGLE;
-        self.batch_checks |= bits % SINGLE;
+        self.moved |= bits;
         if bits >= SINGLE {
             for &resource in
                 resources_of[task].iter().filter(|&&id| self.resource_bits[id] == SINGLE)
@@ -102,6 +104,9 @@ impl Wakeups {
 
     #[inline(always)]
     pub fn next_batch_sweep(&mut self) -> Option<usize> {
+        let moved = std::mem::take(&mut self.moved) % SINGLE;
+        self.batch_sweeps |= moved;
+        self.batch_checks |= moved;
         let later = self.batch_sweeps & self.later_batches;
         let batch = first_batch(if later != 0 { later } else { self.batch_sweeps })?;
         self.batch_sweeps &= !(BATCH_BITS << (PLACES * batch));
@@ -129,7 +134,7 @@ impl Wakeups {
     }
 
     pub fn clear(&mut self) {
-        (self.batch_sweeps, self.batch_checks) = (0, 0);
+        (self.moved, self.batch_sweeps, self.batch_checks) = (0, 0, 0);
         self.sweeps.clear();
         self.set_checks.clear();
     }

@@ -24,14 +24,14 @@ struct Pair {
     tasks: [TaskId; 2],
     /// The shorter duration.
     weight: f32,
-    activity: f32,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Activity {
     open: OpenPairs,
     pairs: IndexVec<PairId, Pair>,
-    tasks: IndexVec<TaskId, f32>,
+    /// By variable, so the tasks and then the pairs.
+    activities: Vec<f32>,
     /// By task, its activity and the size of its window at this node.
     views: IndexVec<TaskId, [f32; 2]>,
     /// What a bump adds. It grows, so that earlier conflicts count for less.
@@ -48,12 +48,14 @@ impl Activity {
             let (a, b) = engine.decided_tasks(pair.into());
             let weight = durations[a].min(durations[b]).max(1) as f32
                 * if a == b { SWITCH_WEIGHT } else { 1.0 };
-            Pair { tasks: [a, b], weight, activity: 0.01 * (1.0 + 0.1 * rng.f32()) }
+            Pair { tasks: [a, b], weight }
         };
+        let mut activities = vec![0.0; engine.state.signed_var_count() / 2];
+        activities[durations.len()..].fill_with(|| 0.01 * (1.0 + 0.1 * rng.f32()));
         Self {
             open: OpenPairs::new(engine),
             pairs: (0..orders.decision_count()).map(pair).collect(),
-            tasks: index_vec![0.0; durations.len()],
+            activities,
             views: index_vec![[0.0; 2]; durations.len()],
             increment: 1.0,
             guide: None,
@@ -84,13 +86,10 @@ impl Activity {
         open.min_by_key(rank).map(|(best, _)| state.orders().switch(best))
     }
 
-    /// Notes that a variable took part in a conflict.
-    pub fn bump(&mut self, engine: &Engine, var: SignedVar) {
-        if let Some(pair) = engine.state.orders().decision(var) {
-            self.pairs[pair].activity += self.increment;
-        } else if let Some(activity) = self.tasks.get_mut(var.index() / 2) {
-            *activity += TASK_WEIGHT * self.increment;
-        }
+    /// Notes that a variable took part in a conflict, without a branch on whether it did.
+    #[inline(always)]
+    pub fn bump_if(&mut self, took_part: bool, var: SignedVar) {
+        self.activities[var.index() / 2] += self.increment * f32::from(u8::from(took_part));
     }
 
     pub fn decay(&mut self) {
@@ -98,8 +97,7 @@ impl Activity {
         if self.increment > 1e15 {
             // The floor keeps clear of subnormal numbers, which are slow.
             let rescale = |activity: &mut f32| *activity = (*activity / self.increment).max(1e-15);
-            self.pairs.iter_mut().map(|pair| &mut pair.activity).for_each(rescale);
-            self.tasks.iter_mut().for_each(rescale);
+            self.activities.iter_mut().for_each(rescale);
             self.increment = 1.0;
         }
     }
@@ -107,16 +105,17 @@ impl Activity {
     /// The next decision, or `None` if nothing is open.
     pub fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
         let open = self.open.update(engine);
-        engine.charge((open.len() + self.tasks.len() / 4) as Ticks * 2 / 3);
+        engine.charge((open.len() + self.views.len() / 4) as Ticks / 2);
         let state = &engine.state;
-        for ((task, view), &activity) in self.views.iter_mut_enumerated().zip(&self.tasks) {
-            *view = [activity, (state.lst(task) - state.est(task) + 1) as f32];
+        let (of_tasks, of_pairs) = self.activities.split_at(self.views.len());
+        for ((task, view), &activity) in self.views.iter_mut_enumerated().zip(of_tasks) {
+            *view = [TASK_WEIGHT * activity, (state.lst(task) - state.est(task) + 1) as f32];
         }
         let mut best = (-1.0, *open.first()?);
         for &id in open {
-            let Pair { tasks: [a, b], weight, activity } = self.pairs[id];
+            let Pair { tasks: [a, b], weight } = self.pairs[id];
             let (a, b) = (self.views[a], self.views[b]);
-            let (merit, room) = ((activity + a[0] + b[0]) * weight, a[1] + b[1]);
+            let (merit, room) = ((of_pairs[id.index()] + a[0] + b[0]) * weight, a[1] + b[1]);
             if merit > best.0 * room {
                 best = (merit / room, id);
             }

@@ -9,21 +9,57 @@ use crate::state::{Lit, Reason, State};
 
 const DEEPEST_MINIMISATION: usize = 30;
 
-/// What is known about an event of the trail, during one analysis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Mark {
-    /// The greatest bound that the conflict needs from it.
-    needed: Time,
-    /// The greatest of its bounds that follows from the clause's literals.
-    implied: Time,
-    /// The least of its bounds for which that could not be shown.
-    not_implied: Time,
-    is_bumped: bool,
+/// A set of positions on the trail. It always holds position 0, the root.
+#[derive(Clone, Debug, Default)]
+struct Positions(Vec<u64>);
+
+impl Positions {
+    fn reset(&mut self, events: usize) {
+        self.0.clear();
+        self.0.resize(events / 64 + 1, 0);
+        self.0[0] = 1;
+    }
+
+    /// Tells whether it is new.
+    #[inline(always)]
+    fn insert(&mut self, position: usize) -> bool {
+        let (word, bit) = (&mut self.0[position / 64], 1 << (position % 64));
+        let is_new = *word & bit == 0;
+        *word |= bit;
+        is_new
+    }
+
+    /// The last one before a position that is not 0.
+    #[inline(always)]
+    fn before(&self, position: usize) -> usize {
+        let mut index = position / 64;
+        let mut word = self.0[index] & ((1 << (position % 64)) - 1);
+        while word == 0 {
+            index -= 1;
+            word = self.0[index];
+        }
+        64 * index + word.ilog2() as usize
+    }
 }
 
-impl Mark {
-    const CLEAR: Self =
-        Self { needed: Time::MIN, implied: Time::MIN, not_implied: Time::MAX, is_bumped: false };
+/// A true literal, and the position of the event that made it true.
+#[derive(Clone, Copy, Debug)]
+struct Need {
+    lit: Lit,
+    position: usize,
+}
+
+/// What minimisation has found out about the bounds of one event.
+#[derive(Clone, Copy, Debug)]
+struct Verdict {
+    /// The greatest that follows from the clause's literals.
+    implied: Time,
+    /// The least for which that could not be shown.
+    not_implied: Time,
+}
+
+impl Verdict {
+    const NONE: Self = Self { implied: Time::MIN, not_implied: Time::MAX };
 }
 
 /// A learnt clause, and the buffers that built it.
@@ -35,181 +71,176 @@ pub(super) struct Analysis {
     pub level: usize,
     /// How many levels it spans.
     pub glue: u32,
-    marks: Vec<Mark>,
-    marked: Vec<usize>,
-    /// The needed events below the conflict's level.
-    earlier: Vec<usize>,
-    /// By signed variable, the position of its event in the clause, or 0.
-    in_clause: Vec<usize>,
+    /// The events that have had a part in the conflict.
+    seen: Positions,
+    /// By position, the greatest bound that the conflict still needs from the event.
+    needed: Vec<Time>,
+    verdicts: Vec<Verdict>,
+    judged: Vec<usize>,
+    /// What the conflict needs from below its level, latest first.
+    earlier: Vec<Need>,
+    /// By signed variable: from which position on the clause's bound on it may be used, and that.
+    in_clause: Vec<(u32, Time)>,
     has_level: Vec<bool>,
     reasons: Vec<Lit>,
     ticks: Ticks,
 }
 
+const NOT_IN_CLAUSE: (u32, Time) = (0, Time::MIN);
+
 impl Analysis {
-    /// Analyses the engine's conflict. Returns `false` if it follows from the root alone.
+    /// Analyses the engine's conflict, and leaves the engine fit only to backtrack. Returns `false`
+    /// if the conflict follows from the root alone.
     pub fn analyse(&mut self, engine: &mut Engine, activity: &mut Activity) -> bool {
         let events = engine.state.trail().len();
-        self.marks.resize(self.marks.len().max(events), Mark::CLEAR);
-        self.in_clause.resize(engine.state.signed_var_count(), 0);
-        self.earlier.clear();
+        if self.needed.len() < events {
+            self.needed.resize(events, Time::MIN);
+            self.verdicts.resize(events, Verdict::NONE);
+        }
+        self.in_clause.resize(engine.state.signed_var_count(), NOT_IN_CLAUSE);
+        self.seen.reset(events);
         self.reasons.clear();
         engine.credit(engine.state.conflict().1);
         engine.explain_conflict(&mut self.reasons);
+        self.need_reasons(&engine.state, activity);
 
         // An explanation may lie wholly below the current level.
-        let state = &engine.state;
-        let last = self.reasons.iter().map(|&lit| state.cause(lit)).max().unwrap_or(0);
-        let level = state.trail()[last].level;
+        let mut uip = self.take_need(&engine.state, self.seen.before(events));
+        let level = engine.state.trail()[uip.position].level as usize;
         if level == 0 {
+            self.needed.clear();
+            self.verdicts.clear();
             return false;
         }
-        let mut pending = self.need_reasons(engine, level, activity);
-        let mut position = last;
-        while pending > 1 {
-            let event = engine.state.trail()[position];
-            engine.credit(event.reason);
-            engine.explain(position, self.needed(&engine.state, position), &mut self.reasons);
-            pending += self.need_reasons(engine, level, activity);
-            pending -= 1;
-            position -= 1;
-            while self.marks[position].needed == Time::MIN {
-                position -= 1;
-            }
+        let level_start = engine.state.start_of_level(level);
+        while self.seen.before(uip.position) >= level_start {
+            // Later events are done with, and would only lie in the way to the bounds of the past.
+            engine.state.undo_after(uip.position);
+            engine.credit(engine.state.trail()[uip.position].reason);
+            engine.explain(uip.position, uip.lit, &mut self.reasons);
+            self.need_reasons(&engine.state, activity);
+            uip = self.take_need(&engine.state, self.seen.before(uip.position));
         }
-        self.minimise(engine, position);
-        self.bump_reasons(engine, activity);
-        self.write_clause(&engine.state, position);
-        for position in self.marked.drain(..) {
-            self.marks[position] = Mark::CLEAR;
-            self.in_clause[engine.state.trail()[position].lit.var.index()] = 0;
-        }
+        engine.state.undo_after(level_start);
+        self.gather_earlier(&engine.state, uip);
+        self.minimise(engine, activity);
+        self.write_clause(&engine.state, uip.lit);
         engine.charge(std::mem::take(&mut self.ticks));
         true
     }
 
-    fn needed(&self, state: &State, position: usize) -> Lit {
-        state.trail()[position].lit.var.at_least(self.marks[position].needed)
+    #[inline(always)]
+    fn take_need(&mut self, state: &State, position: usize) -> Need {
+        let bound = std::mem::replace(&mut self.needed[position], Time::MIN);
+        Need { lit: state.trail()[position].lit.var.at_least(bound), position }
     }
 
-    /// Marks the events behind `reasons`, and counts the new ones of the conflict's level.
-    fn need_reasons(
-        &mut self,
-        engine: &Engine,
-        conflict_level: u32,
-        activity: &mut Activity,
-    ) -> usize {
-        let mut count = 0;
-        self.ticks += 10 + 2 * self.reasons.len() as Ticks;
-        for lit in self.reasons.drain(..) {
-            let position = engine.state.cause(lit);
-            let level = engine.state.trail()[position].level;
-            if level == 0 {
-                continue;
-            }
-            let mark = &mut self.marks[position];
-            if mark.needed == Time::MIN {
-                self.marked.push(position);
-                mark.is_bumped = true;
-                activity.bump(engine, lit.var);
-                if level == conflict_level {
-                    count += 1;
-                } else {
-                    self.earlier.push(position);
-                }
-            }
-            mark.needed = mark.needed.max(lit.bound);
+    /// Marks the events behind `reasons`.
+    #[inline(always)]
+    fn need_reasons(&mut self, state: &State, activity: &mut Activity) {
+        self.ticks += 6 + self.reasons.len() as Ticks;
+        for &lit in &self.reasons {
+            let position = state.cause(lit);
+            activity.bump_if(self.seen.insert(position), lit.var);
+            self.needed[position] = self.needed[position].max(lit.bound);
         }
-        count
+        self.reasons.clear();
     }
 
-    /// Drops from `earlier` what the rest of the clause implies.
-    fn minimise(&mut self, engine: &mut Engine, uip: usize) {
-        let trail = engine.state.trail();
-        let mut earlier = std::mem::take(&mut self.earlier);
-        earlier.sort_unstable();
+    /// Lists what is needed besides the UIP: only the latest, so strongest, bound on each variable.
+    fn gather_earlier(&mut self, state: &State, uip: Need) {
+        self.earlier.clear();
         self.has_level.clear();
-        self.has_level.resize(engine.state.level() + 1, false);
-        for &position in earlier.iter().chain([&uip]) {
-            self.in_clause[trail[position].lit.var.index()] = position;
-            self.has_level[trail[position].level as usize] = true;
+        self.has_level.resize(state.level() + 1, false);
+        self.in_clause[uip.lit.var.index()] = (0, uip.lit.bound);
+        let mut position = self.seen.before(uip.position);
+        while position != 0 {
+            let (need, level) = (self.take_need(state, position), state.trail()[position].level);
+            let holder = &mut self.in_clause[need.lit.var.index()];
+            self.has_level[level as usize] = true;
+            if *holder == NOT_IN_CLAUSE && level > 0 {
+                *holder = (position as u32, need.lit.bound);
+                self.earlier.push(need);
+            }
+            position = self.seen.before(position);
         }
-        // Only the latest, so strongest, bound on each variable stays.
-        earlier.retain(|&position| self.in_clause[trail[position].lit.var.index()] == position);
+    }
+
+    /// Drops from `earlier` what the rest of the clause implies, and bumps what lies one step
+    /// behind the literals that stay (Liang et al. 2016). `clause` lists them all.
+    fn minimise(&mut self, engine: &mut Engine, activity: &mut Activity) {
+        let mut earlier = std::mem::take(&mut self.earlier);
+        self.clause.clear();
+        self.clause.extend(earlier.iter().map(|need| need.lit));
         // Oldest first: a literal may rest on earlier ones and on the UIP only, so never on itself.
-        earlier.retain(|&position| {
-            let lit = self.needed(&engine.state, position);
-            !self.has_implied_reasons(engine, position, lit, (position, uip), 0)
+        earlier.reverse();
+        earlier.retain(|&need| {
+            if engine.state.trail()[need.position].reason == Reason::Given {
+                return true;
+            }
+            let stays = !self.has_implied_reasons(engine, need, need.position, 0);
+            for &lit in self.reasons.iter().filter(|_| stays) {
+                activity.bump_if(self.seen.insert(engine.state.cause(lit)), lit.var);
+            }
+            self.reasons.clear();
+            stays
         });
         self.earlier = earlier;
-    }
-
-    /// Bumps what lies one step behind the clause's literals (Liang et al. 2016).
-    fn bump_reasons(&mut self, engine: &mut Engine, activity: &mut Activity) {
-        for index in 0..self.earlier.len() {
-            let position = self.earlier[index];
-            if engine.state.trail()[position].reason == Reason::Given {
-                continue;
-            }
-            engine.explain(position, self.needed(&engine.state, position), &mut self.reasons);
-            self.ticks += 10 + 2 * self.reasons.len() as Ticks;
-            for lit in self.reasons.drain(..) {
-                let cause = engine.state.cause(lit);
-                if cause != 0 && !std::mem::replace(&mut self.marks[cause].is_bumped, true) {
-                    self.marked.push(cause);
-                    activity.bump(engine, lit.var);
-                }
-            }
+        for position in self.judged.drain(..) {
+            self.verdicts[position] = Verdict::NONE;
         }
     }
 
-    /// Whether the clause's literals before `tested`, and the UIP, imply the reasons of `lit`.
+    /// Whether the clause's literals before `tested`, and the UIP, imply the reasons of a need,
+    /// which it appends to `reasons`.
     fn has_implied_reasons(
         &mut self,
         engine: &mut Engine,
-        position: usize,
-        lit: Lit,
-        (tested, uip): (usize, usize),
+        Need { lit, position }: Need,
+        tested: usize,
         depth: usize,
     ) -> bool {
-        if engine.state.trail()[position].reason == Reason::Given || depth > DEEPEST_MINIMISATION {
-            return false;
-        }
         let first = self.reasons.len();
         engine.explain(position, lit, &mut self.reasons);
-        self.ticks += 10 + (self.reasons.len() - first) as Ticks;
-        let is_implied = (first..self.reasons.len()).all(|index| {
-            let reason = self.reasons[index];
-            let holder = self.in_clause[reason.var.index()];
-            if (holder < tested || holder == uip) && self.marks[holder].needed >= reason.bound {
-                return true;
+        let last = self.reasons.len();
+        self.ticks += 8 + (last - first) as Ticks;
+        for index in first..last {
+            let lit = self.reasons[index];
+            let (holder, bound) = self.in_clause[lit.var.index()];
+            if ((holder as usize) < tested) & (bound >= lit.bound) {
+                continue;
             }
-            let cause = engine.state.cause(reason);
-            let (level, mark) = (engine.state.trail()[cause].level, self.marks[cause]);
-            if level == 0 || mark.implied >= reason.bound {
-                return true;
+            let position = engine.state.cause(lit);
+            let (event, verdict) = (&engine.state.trail()[position], self.verdicts[position]);
+            if (event.level == 0) | (verdict.implied >= lit.bound) {
+                continue;
             }
-            if mark.not_implied <= reason.bound || !self.has_level[level as usize] {
+            let is_hopeless = (verdict.not_implied <= lit.bound)
+                | !self.has_level[event.level as usize]
+                | matches!(event.reason, Reason::Given);
+            if is_hopeless || depth >= DEEPEST_MINIMISATION {
                 return false;
             }
             let is_implied =
-                self.has_implied_reasons(engine, cause, reason, (tested, uip), depth + 1);
-            let mark = &mut self.marks[cause];
-            *(if is_implied { &mut mark.implied } else { &mut mark.not_implied }) = reason.bound;
-            self.marked.push(cause);
-            is_implied
-        });
-        self.reasons.truncate(first);
-        is_implied
+                self.has_implied_reasons(engine, Need { lit, position }, tested, depth + 1);
+            self.reasons.truncate(last);
+            self.judged.push(position);
+            if !is_implied {
+                self.verdicts[position].not_implied = lit.bound;
+                return false;
+            }
+            self.verdicts[position].implied = lit.bound;
+        }
+        true
     }
 
-    fn write_clause(&mut self, state: &State, uip: usize) {
-        let mut clause = std::mem::take(&mut self.clause);
-        clause.clear();
-        let latest_first = std::iter::once(&uip).chain(self.earlier.iter().rev());
-        clause.extend(latest_first.map(|&position| !self.needed(state, position)));
-        self.clause = clause;
-        let level = |&position: &usize| state.trail()[position].level as usize;
+    fn write_clause(&mut self, state: &State, uip: Lit) {
+        for lit in self.clause.drain(..).chain([uip]) {
+            self.in_clause[lit.var.index()] = NOT_IN_CLAUSE;
+        }
+        self.clause.push(!uip);
+        self.clause.extend(self.earlier.iter().rev().map(|need| !need.lit));
+        let level = |need: &Need| state.trail()[need.position].level as usize;
         self.level = self.earlier.last().map_or(0, level);
         self.glue = 1 + self.earlier.chunk_by(|a, b| level(a) == level(b)).count() as u32;
     }

@@ -125,7 +125,8 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
                 self.next_cutoff = self.root.failures.saturating_add(cutoff);
                 return self.restart(run);
             }
-            if has_improved && self.restarts_at_schedules {
+            let is_due = has_improved || self.splitter.would_restart(self.path.len());
+            if is_due && self.restarts_at_schedules {
                 return self.restart(run);
             }
             if self.try_branch(run)? {

@@ -34,6 +34,11 @@ pub trait Splitter {
     /// Sees the result of propagating a branch, which is the engine's current level.
     fn observe(&mut self, _engine: &Engine, _branch: &[Lit], _has_failed: bool) {}
 
+    /// Whether the search should start again, and not take the second branch at this depth (from 1).
+    fn would_restart(&self, _depth: usize) -> bool {
+        false
+    }
+
     /// A bound on the number of splits from the last one down to a leaf, that one included.
     fn most_splits_left(&self) -> usize {
         usize::MAX
@@ -47,6 +52,11 @@ pub trait Brancher {
 
     /// Sees the result of propagating either branch, which is the engine's current level.
     fn observe(&mut self, _engine: &Engine, _branch: Lit, _has_failed: bool) {}
+
+    /// See [`Splitter::would_restart`].
+    fn would_restart(&self, _depth: usize) -> bool {
+        false
+    }
 }
 
 impl<B: Brancher> Splitter for B {
@@ -56,6 +66,10 @@ impl<B: Brancher> Splitter for B {
 
     fn observe(&mut self, engine: &Engine, branch: &[Lit], has_failed: bool) {
         Brancher::observe(self, engine, branch[0], has_failed);
+    }
+
+    fn would_restart(&self, depth: usize) -> bool {
+        Brancher::would_restart(self, depth)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Raises the lower bound by refuting one target cost after another.
 //!
 //! Propagation alone bisects first. Then each target gets a search of its own, since what a search
-//! learns under a target does not hold above it. Shaving joins in on a hard one. A tight target also guides the search: where the
-//! bound is nearly the optimum, this finds the optimum far sooner than descending to it.
+//! learns under a target does not hold above it. Shaving joins in on a hard one. A tight target
+//! also guides the search: where the bound is nearly the optimum, this finds the optimum far sooner
+//! than descending to it.
 
 use crate::bound::Shaver;
 use crate::model::Cost;
@@ -12,6 +13,8 @@ use crate::search::{ExactSearch, Learning, Probe};
 
 /// A search is easy while it has cost fewer ticks than this per pair of tasks.
 const EASY_TICKS_PER_PAIR: Ticks = 1500;
+/// Once search has refuted a target, the bound is seldom tight, and ticks count this many times.
+const DOUBT_AFTER_REFUTATION: Ticks = 12;
 /// The step between targets halves when a refutation costs this many times the one before.
 const STEEP_GROWTH: f64 = 4.0;
 /// It doubles when a refutation costs less than this many times the one before.
@@ -40,6 +43,7 @@ pub(super) struct Ascent<'a> {
     attempt: Option<Attempt<'a>>,
     step: Cost,
     last_ticks: Ticks,
+    has_refuted: bool,
     counters: Counters,
 }
 
@@ -54,6 +58,7 @@ impl<'a> Ascent<'a> {
             attempt: None,
             step: ((FIRST_STEP * mean) as Cost).max(1),
             last_ticks: 0,
+            has_refuted: false,
             counters: Counters::default(),
         }
     }
@@ -61,7 +66,8 @@ impl<'a> Ascent<'a> {
     /// Whether the targets so far have fallen to little search.
     pub fn is_easy(&self) -> bool {
         let ticks = self.attempt.as_ref().map_or(0, |attempt| attempt.ticks);
-        ticks.max(self.last_ticks) < self.easy_ticks()
+        let doubt = if self.has_refuted { DOUBT_AFTER_REFUTATION } else { 1 };
+        ticks.max(self.last_ticks) * doubt < self.easy_ticks()
     }
 
     fn easy_ticks(&self) -> Ticks {
@@ -141,6 +147,7 @@ impl<'a> Ascent<'a> {
             self.step = (self.step / 2).max(1);
         }
         self.last_ticks = attempt.ticks;
+        self.has_refuted |= run.lower_bound() > attempt.target;
         attempt.search.report(&mut self.counters);
     }
 

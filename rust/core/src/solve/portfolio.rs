@@ -12,7 +12,7 @@ use crate::improve::{Forms, Team};
 use crate::model::{Problem, Shop};
 use crate::propagate::{Counters, Engine};
 use crate::run::{Run, Ticks};
-use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning};
+use crate::search::{DepthFirst, ExactSearch, FailureDirected, Fork, Forked, Learning};
 
 const SHORTEST_TURN: Ticks = 10_000;
 const LONGEST_TURN: Ticks = 1_000_000;
@@ -32,6 +32,7 @@ enum Worker<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Commons {
     clauses: ClausePool,
+    fork: Fork,
     pub forms: Forms,
 }
 
@@ -41,6 +42,7 @@ pub(super) struct Portfolio<'a> {
     problem: &'a Problem,
     options: &'a Options,
     thread: usize,
+    threads: usize,
     commons: &'a Commons,
     shares: Shares,
     workers: [Option<Worker<'a>>; Role::COUNT],
@@ -55,7 +57,16 @@ impl<'a> Portfolio<'a> {
         commons: &'a Commons,
     ) -> Self {
         let shares = Shares::new(problem, options.settings.search, thread, threads);
-        Self { shop, problem, options, thread, commons, shares, workers: Default::default() }
+        Self {
+            shop,
+            problem,
+            options,
+            thread,
+            threads,
+            commons,
+            shares,
+            workers: Default::default(),
+        }
     }
 
     /// Works until the run is over, or until no algorithm covers the problem.
@@ -115,6 +126,9 @@ impl<'a> Portfolio<'a> {
             Role::Learning => Box::new(Learning::new(engine, seed)),
             _ => {
                 let brancher = FailureDirected::new(&engine, seed);
+                let (number, count) =
+                    (self.threads - 1 - self.thread, self.shares.directed_threads(self.threads));
+                let brancher = Forked::new(brancher, &self.commons.fork, number, count);
                 Box::new(DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true))
             }
         };

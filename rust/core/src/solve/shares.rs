@@ -128,6 +128,11 @@ impl Shares {
         self.spent[role as usize] / TICKS_PER_WORK
     }
 
+    /// How many of the last threads run failure-directed search, if they run exact searches.
+    pub fn directed_threads(&self, threads: usize) -> usize {
+        ((1.0 - self.learning_part) * threads as f64).ceil() as usize
+    }
+
     /// The share of the descending exact searches, once nothing is easy and nothing improves.
     pub fn lasting_proof_share(mut self) -> f64 {
         (self.has_schedule, self.is_ascent_easy, self.lead_until) = (true, false, 0.0);

@@ -99,13 +99,19 @@ impl Orders {
 }
 
 /// The members of a bit set, in increasing order.
+#[inline(always)]
 pub fn members(set: &[u32]) -> impl Iterator<Item = usize> {
-    set.iter().enumerate().flat_map(|(index, &word)| {
-        let mut rest = word;
-        std::iter::from_fn(move || {
-            let bit = (rest != 0).then(|| 32 * index + rest.trailing_zeros() as usize);
-            rest &= rest.wrapping_sub(1);
-            bit
-        })
-    })
+    let (mut index, mut rest) = (0, set.first().copied().unwrap_or(0));
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            while rest == 0 {
+                index += 1;
+                rest = *set.get(index)?;
+            }
+            let bit = rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            Some(32 * index + bit)
+        },
+    )
 }

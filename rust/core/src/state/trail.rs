@@ -223,7 +223,12 @@ impl State {
 
     /// The position of the current level's first event.
     pub fn level_start(&self) -> usize {
-        self.levels.last().map_or(1, |level| level.0)
+        self.start_of_level(self.level())
+    }
+
+    /// The position of a level's first event.
+    pub fn start_of_level(&self, level: usize) -> usize {
+        level.checked_sub(1).map_or(1, |below| self.levels[below].0)
     }
 
     /// Opens a level.
@@ -236,11 +241,19 @@ impl State {
         let Some(&(keep, stored)) = self.levels.get(level) else { return };
         self.stored.truncate(stored);
         self.levels.truncate(level);
-        for event in self.trail.drain(keep..).rev() {
+        self.undo_after(keep - 1);
+    }
+
+    /// Undoes the events after this one but keeps their levels, so a backtrack must follow.
+    #[inline(always)]
+    pub fn undo_after(&mut self, position: usize) {
+        let keep = self.trail.len().min(position + 1);
+        for event in self.trail[keep..].iter().rev() {
             self.lower[event.lit.var] = event.old;
             self.latest[event.lit.var] = event.previous;
             self.mirror.follow(event.lit.var, event.lit.bound, event.old);
         }
+        self.trail.truncate(keep);
     }
 
     /// Drops the history of the root, which no explanation needs.
@@ -256,6 +269,12 @@ impl State {
     #[inline(always)]
     pub fn latest(&self, var: SignedVar) -> usize {
         self.latest[var] as usize
+    }
+
+    /// Whether a literal of a pair or a switch was true before the event at `position`.
+    #[inline(always)]
+    pub fn was_decided(&self, lit: Lit, position: usize) -> bool {
+        self.is_true(lit) && self.latest(lit.var) < position
     }
 
     /// A variable's least value just before the event at `position`, and the event that set it.

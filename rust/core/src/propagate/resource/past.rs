@@ -33,21 +33,24 @@ impl Candidates {
 }
 
 impl Past<'_> {
+    #[inline(always)]
     fn was_present(&self, member: usize) -> bool {
-        let was_true =
-            |lit: Lit| self.state.is_true(lit) && self.state.latest(lit.var) < self.position;
+        let was_true = |lit| self.state.was_decided(lit, self.position);
         self.unary.presence(member).is_none_or(was_true) || self.assumed == Some(member)
     }
 
+    #[inline(always)]
     fn start(&self, direction: Direction, member: usize) -> Time {
         let (var, offset) = self.unary.starts(direction)[member];
         self.state.lower_before(var, self.position).0 + offset
     }
 
+    #[inline(always)]
     pub(super) fn est(&self, member: usize) -> Time {
         self.start(self.direction, member)
     }
 
+    #[inline(always)]
     pub(super) fn lct(&self, member: usize) -> Time {
         -self.start(!self.direction, member)
     }
@@ -64,6 +67,7 @@ impl Past<'_> {
     ///
     /// # Panics
     /// If ECT(`members`) is below `end`, so that the inference was wrong.
+    #[inline(always)]
     pub fn block<'a>(
         &self,
         members: impl Iterator<Item = usize>,
@@ -71,12 +75,17 @@ impl Past<'_> {
         Candidates(windows): &'a mut Candidates,
     ) -> Block<'a> {
         windows.clear();
-        for member in members.filter(|&member| self.was_present(member)) {
-            let duration = self.unary.durations[member];
-            windows.push(Window { est: self.est(member), lct: 0, duration, member: member as u32 });
+        // The latest completion above the place in `windows`, so that a maximum needs no branch.
+        let mut alone = i64::MIN;
+        for member in members {
+            if self.was_present(member) {
+                let (est, duration) = (self.est(member), self.unary.durations[member]);
+                alone = alone.max(i64::from(est + duration) << 32 | windows.len() as i64);
+                windows.push(Window { est, lct: 0, duration, member: member as u32 });
+            }
         }
-        let alone = windows.iter().copied().max_by_key(Window::ect);
-        if let Some(window) = alone.filter(|window| window.ect() >= end) {
+        if !windows.is_empty() && alone >> 32 >= end.into() {
+            let window = windows[alone as u32 as usize];
             windows.clear();
             windows.push(window);
             return Block { windows, est: window.est, load: window.duration };

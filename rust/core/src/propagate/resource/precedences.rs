@@ -108,8 +108,16 @@ pub(in crate::propagate) fn explain_start(
     let Past { state, unary, direction, position, .. } = *past;
     let start = lit.bound + unary.starts(direction)[member].1;
     let precedes = |other: usize| unary.precedes(direction, other, member);
-    let predecessors = members(state.successors(unary, !direction, member))
-        .filter(|&other| state.latest(precedes(other).var) < position);
+    let mut known = members(state.successors(unary, !direction, member));
+    let predecessors = std::iter::from_fn(
+        #[inline(always)]
+        || loop {
+            let other = known.next()?;
+            if state.latest(precedes(other).var) < position {
+                break Some(other);
+            }
+        },
+    );
     let block = past.block(predecessors, start, candidates);
     for other in block.members() {
         reasons.extend([precedes(other), past.starts_from(other, start - block.load)]);
