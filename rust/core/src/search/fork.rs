@@ -11,10 +11,7 @@ use super::Brancher;
 use crate::propagate::Engine;
 use crate::state::Lit;
 
-const REFRESH: bool = true;
-const FORKING: bool = true;
-
-/// The opening decisions, by depth.
+/// The opening decisions, by depth. Each stays until one of its branches is refuted.
 #[derive(Debug, Default)]
 pub struct Fork {
     decisions: Mutex<Vec<Lit>>,
@@ -27,7 +24,6 @@ pub struct Fork {
 pub struct Forked<'a, B> {
     inner: B,
     fork: &'a Fork,
-    /// The first keeps the opening up with its ratings.
     number: usize,
     depth: usize,
     edition: u64,
@@ -36,7 +32,7 @@ pub struct Forked<'a, B> {
 impl<'a, B> Forked<'a, B> {
     /// Search `number` of `count`. One that is alone branches as it would without a fork.
     pub fn new(inner: B, fork: &'a Fork, number: usize, count: usize) -> Self {
-        let depth = if FORKING { count.next_power_of_two().ilog2() as usize } else { 0 };
+        let depth = count.next_power_of_two().ilog2() as usize;
         Self { inner, fork, number, depth, edition: 0 }
     }
 }
@@ -49,14 +45,10 @@ impl<B: Brancher> Brancher for Forked<'_, B> {
             return Some(own);
         }
         let mut decisions = self.fork.decisions.lock().unwrap_or_else(PoisonError::into_inner);
-        let may_lead =
-            REFRESH && self.number == 0 && self.edition == self.fork.edition.load(Relaxed);
-        let is_outdated = |shared: &Lit| {
-            let is_settled = state.is_fixed(shared.var)
-                && state.latest(shared.var) + state.latest(-shared.var) == 0;
-            is_settled || may_lead && level == 0 && ![own, !own].contains(shared)
+        let is_settled_at_root = |&Lit { var, .. }: &Lit| {
+            state.is_fixed(var) && state.latest(var) + state.latest(-var) == 0
         };
-        if decisions.get(level).is_some_and(is_outdated) {
+        if decisions.get(level).is_some_and(is_settled_at_root) {
             decisions.truncate(level);
             self.fork.edition.fetch_add(1, Relaxed);
         }

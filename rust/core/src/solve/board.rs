@@ -205,7 +205,9 @@ impl Run for Handle<'_> {
     }
 
     fn is_over(&self) -> bool {
-        self.board.stop_reason.get().is_some()
+        // The thread that made the bounds meet may not have given its reason yet, and a search that
+        // has just found the same proof must not be resumed.
+        self.board.stop_reason.get().is_some() || self.lower_bound() > self.limit()
     }
 
     fn limit(&self) -> Cost {
@@ -254,5 +256,20 @@ impl Run for Handle<'_> {
         }
         drop(record);
         self.notify();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_run_is_over_as_soon_as_the_bounds_meet() {
+        let shop = Shop::default();
+        let board = Board::new(&shop, 9, Limits::default(), Instant::now());
+        assert!(!board.handle(None).is_over());
+        // Another thread is halfway through `raise_bound`.
+        board.lower_bound.store(10, Release);
+        assert!(board.handle(None).is_over());
     }
 }
