@@ -49,6 +49,8 @@ def draw(races, limit, path):
             axes.plot(counts, proofs, label=label, color=colour, linestyle=style, marker=marker)
         runs = len(times["osched"])
         axes.set(xlabel=f"runs proved, of {runs}", ylabel="seconds", xlim=(0, runs * 1.03))
+        axes.set_ylim(top=limit)
+        axes.yaxis.set_major_formatter("{x:g}")
         axes.set_title(name, parse_math=False)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         axes.grid(alpha=0.3)
@@ -97,6 +99,8 @@ def main(arguments=None):
     for path in options.files:
         if not path.is_file():
             sys.exit(f"{path}: there is no such file")
+        if path.stem in races:
+            sys.exit(f"{path}: a panel is named after its file, and {path.stem} is taken")
         rows = read_runs(path)
         times = races[path.stem] = charged_seconds(rows, options.seconds)
         if "osched" not in times or sum(map(len, times.values())) != len(rows):

@@ -32,4 +32,6 @@ mod audit;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
+mod twin_tests;
+#[cfg(test)]
 pub(crate) use extras::tests::{all_assignments, any_rules, plain_schedules, random_variables};

@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use super::lanes::InstructionSet;
 use super::{Engine, Halt, Rules, Sides, SymmetryCut};
-use crate::model::{Problem, Shop, TaskId, Time};
+use crate::model::{Precedence, Problem, Shop, TaskId, Time};
 use crate::state::{Direction, Lit, PairId, Reason, SignedVar};
-use crate::testing::{job_shop, random_rules, random_shop, unlimited_run};
+use crate::testing::{job_shop, random_rules, random_shop, root_of, unlimited_run};
 
 pub(super) fn propagate(engine: &mut Engine) -> Result<(), Halt> {
     engine.propagate(&mut unlimited_run())
@@ -121,6 +121,9 @@ pub(super) fn nogoods(
     let mut nogoods = Vec::new();
     for position in engine.state.level_start() + 1..engine.state.trail().len() {
         let (mut lits, event) = (Vec::new(), engine.state.trail()[position]);
+        if event.reason == Reason::Given {
+            continue;
+        }
         let lit = event.lit.var.at_least(rng.i32(event.old + 1..=event.lit.bound));
         engine.explain(position, lit, &mut lits);
         assert!(lits.iter().all(|&lit| engine.state.cause(lit) < position), "{event:?}");
@@ -250,4 +253,42 @@ fn the_graph_keeps_its_closure_and_order_through_backtracking() {
             engine.graph.as_ref().unwrap().assert_consistent();
         }
     }
+}
+
+#[test]
+fn a_cycle_of_no_length_is_no_failure() {
+    let mut shop = job_shop(&[vec![(0, 2)], vec![(0, 3)]]);
+    shop.precedences.push(Precedence::new(0.into(), 1.into(), 0, Some(0)));
+    let problem = Problem::new(&shop).unwrap();
+    let mut engine = root_of(&problem, Rules::default(), 5).unwrap();
+    assert!(engine.stop_creeping(100, &mut Rules::default()).is_ok());
+}
+
+#[test]
+fn a_chain_with_negative_lags_leaves_its_ends_in_either_order() {
+    let mut shop = job_shop(&[vec![(0, 1)], vec![(1, 0)], vec![(0, 1)]]);
+    shop.precedences.extend([0, 1].map(|k| Precedence::new(k.into(), (k + 1).into(), -1, None)));
+    shop.tasks[2].deadline = Some(1);
+    assert!(root_of(&Problem::new(&shop).unwrap(), Rules::default(), 2).is_some());
+}
+
+#[test]
+fn a_clause_with_two_bounds_on_one_start_implies_the_weaker() {
+    let problem = Problem::new(&job_shop(&[vec![(0, 9)], vec![(1, 9)]])).unwrap();
+    let mut engine = root_of(&problem, Rules::default(), 18).unwrap();
+    let [a, b] = [0, 1].map(|task| SignedVar::start(task.into()));
+    engine.add_clause(vec![a.at_least(5), b.at_least(4), a.at_least(3)], 2).unwrap();
+    engine.decide(b.at_most(3)).unwrap();
+    propagate(&mut engine).unwrap();
+    assert_eq!(engine.state.lower(a), 3);
+}
+
+#[test]
+fn equal_windows_that_are_one_step_too_short_fail() {
+    let rows = [0, 0, 0, 1, 1].map(|machine| vec![(machine, 2)]);
+    let problem = Problem::new(&job_shop(&rows)).unwrap();
+    assert_eq!(
+        [5, 6].map(|limit| root_of(&problem, Rules::default(), limit).is_some()),
+        [false, true]
+    );
 }

@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::model::{Cost, Downtime, Hint, Placement, Precedence, Problem, Shop, Time};
-use crate::propagate::{Rules, Sides, SymmetryCut};
+use crate::propagate::{Engine, Rules, Sides, SymmetryCut};
+use crate::run::{LocalRun, Run};
 use crate::testing::{
     all_schedules, brute_force, job_shop, open_shop, random_plain_shop, random_rules, random_shop,
     random_workshop, tiny_workshop,
@@ -238,4 +239,25 @@ fn plain_misfits_are_found_on_shops_too_large_for_orders() {
     }
     stopped.downtimes.push(Downtime { machines: vec![0.into()], stops: vec![(6, 7)] });
     assert_eq!([&clash, &stopped].map(|shop| least_cost(shop, &Options::default())), [None; 2]);
+}
+
+#[test]
+fn the_ascent_alone_refutes_the_last_target_and_no_more() {
+    // Shaving refutes the last target of all but the first.
+    for seed in [1, 12, 14, 15] {
+        let mut shop = random_plain_shop(&mut Rng::with_seed(seed), (10, 10), 99, true);
+        // Routes in two stages are much harder.
+        shop.tasks.raw.sort_by_key(|task| (task.job, task.machine >= 5));
+        let (problem, optimum) =
+            (Problem::new(&shop).unwrap(), least_cost(&shop, &Options::default()).unwrap());
+        let engine = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
+        let (mut ascent, mut run) =
+            (ascent::Ascent::new(engine, seed), LocalRun::new(optimum - 1, u64::MAX));
+        run.raise_bound(optimum - 1);
+        // The first turn makes the target a hard one, so the second goes to shaving.
+        for turn in [700_000, u64::MAX] {
+            ascent.advance(&mut run, turn);
+        }
+        assert_eq!((run.best(), run.lower_bound()), (None, optimum), "seed {seed}");
+    }
 }

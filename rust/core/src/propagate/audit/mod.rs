@@ -14,6 +14,7 @@ use std::sync::{Arc, RwLock, Weak};
 use super::{Engine, Halt};
 use crate::model::{Problem, Time};
 use crate::state::{Lit, Reason, SignedVar, State};
+use crate::testing::unlimited_run;
 
 static OPEN: RwLock<Vec<Weak<Audit>>> = RwLock::new(Vec::new());
 
@@ -111,6 +112,19 @@ pub(super) fn clause(engine: &Engine, lits: &[Lit]) {
     let root = root_end(&engine.state);
     let is_seen = audit.witnesses.read().unwrap().iter().any(|w| is_within(engine, w, root));
     audit.clauses.fetch_add(is_seen.into(), Relaxed);
+    // Above the root it is a learnt one. Without precedence energy, explanations outrun the rules.
+    if engine.state.level() > 0 && engine.rules.precedence_energy {
+        assert!(is_rederived(engine.clone(), lits), "the clause {lits:?} does not follow");
+    }
+}
+
+/// Whether propagation from the root refutes a clause's negation. This sees a clause that is one
+/// step too strong, which would seldom exclude a witness.
+fn is_rederived(mut engine: Engine, lits: &[Lit]) -> bool {
+    engine.backtrack(0);
+    engine.state.push_level();
+    lits.iter().any(|&lit| engine.state.set(!lit, Reason::Given).is_err())
+        || engine.propagate(&mut unlimited_run()) == Err(Halt::Conflict)
 }
 
 /// Checks all that has been inferred since the last decision or limit.

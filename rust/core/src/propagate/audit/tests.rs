@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use fastrand::Rng;
 
 use super::{Audit, clause, explanation, holds};
+use crate::bound::Shaver;
 use crate::model::{Cost, Precedence, Problem, Schedule, Shop, TaskId, Time, check};
 use crate::propagate::tests::{nogoods, propagate, random_decision};
 use crate::propagate::{Engine, Rules, Sides, SymmetryCut};
@@ -15,7 +16,9 @@ use crate::run::{LocalRun, Run};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning};
 use crate::solve::{Limits, Options, Search, Settings, Status, solve};
 use crate::state::{Reason, SignedVar};
-use crate::testing::{job_shop, open_shop, random_plain_shop, random_rules, root_of};
+use crate::testing::{
+    job_shop, open_shop, random_plain_shop, random_rules, root_of, unlimited_run,
+};
 
 const JOB_SHOPS: [&str; 8] = ["ft10", "abz5", "abz6", "la16", "la19", "la20", "orb02", "orb07"];
 const OPEN_SHOPS: [&str; 8] = [
@@ -90,6 +93,13 @@ fn dive(audit: &Audit, optimum: Time, rng: &mut Rng) {
     }
 }
 
+fn shave(audit: &Audit, optimum: Time, work: u64) {
+    let root = root_of(&audit.problem, Rules::default(), optimum).unwrap();
+    let (mut shaver, mut bounds) = (Shaver::new(root.clone(), optimum.into()), Vec::new());
+    shaver.advance(&mut unlimited_run(), 100 * work, &mut bounds).unwrap();
+    bounds.iter().for_each(|bound| clause(&root, bound));
+}
+
 /// Audits `rounds` of each kind of search, each for at most `work`. Gives the optimum, and how many
 /// explanations, clauses and fixpoints were checked.
 fn audited(shop: &Shop, known: Option<Cost>, rounds: u64, work: u64) -> (Cost, [u64; 3]) {
@@ -128,6 +138,7 @@ fn audited(shop: &Shop, known: Option<Cost>, rounds: u64, work: u64) -> (Cost, [
         assert!(outcome.schedule.is_none_or(|schedule| schedule.cost >= optimum));
         dive(&audit, optimum as Time, &mut rng);
     }
+    shave(&audit, optimum as Time, work);
     (optimum, [&audit.explanations, &audit.clauses, &audit.fixpoints].map(|n| n.load(Relaxed)))
 }
 
@@ -161,11 +172,16 @@ fn uneven_shop(rng: &mut Rng, jobs: usize, machines: usize) -> Shop {
 
 fn generated(seed: u64, extra: usize) -> Shop {
     let rng = &mut Rng::with_seed(seed);
-    match seed % 3 {
+    let mut shop = match seed % 3 {
         0 => tight_shop(rng, 5 + extra / 2),
         1 => random_plain_shop(rng, (8 + extra, 8 + extra), 99, true),
         _ => uneven_shop(rng, 7 + extra, 7 + extra),
+    };
+    // With short tasks, ties are common, and so are the cases in which one step matters.
+    for task in shop.tasks.iter_mut().filter(|_| seed.is_multiple_of(2)) {
+        task.duration = (task.duration + 9) / 10;
     }
+    shop
 }
 
 /// The benchmarks with their published optima, if `../shared` has them.
@@ -190,7 +206,7 @@ fn benchmarks() -> Option<Vec<(String, Shop, Option<Cost>)>> {
 
 #[test]
 fn searches_explain_validly_and_keep_every_known_optimum() {
-    let counts: Vec<_> = (0..6).map(|seed| audited(&generated(seed, 0), None, 3, 5000).1).collect();
+    let counts: Vec<_> = (0..9).map(|seed| audited(&generated(seed, 2), None, 3, 6000).1).collect();
     let totals = [0, 1, 2].map(|kind| counts.iter().map(|own| own[kind]).sum::<u64>());
     assert!(totals.iter().all(|&total| total > 500), "{totals:?}");
 }
@@ -202,14 +218,14 @@ fn searches_of_mid_sized_shops_pass_the_audit() {
         println!("The benchmarks are skipped: they are not in ../shared/instances.");
         Vec::new()
     });
-    shops.extend((10..16).map(|seed| (format!("generated {seed}"), generated(seed, 2), None)));
+    shops.extend((10..19).map(|seed| (format!("generated {seed}"), generated(seed, 2), None)));
     let line = |name: &str, optimum: &str, [a, b, c]: [String; 3]| {
         println!("{name:14} {optimum:>7} {a:>12} {b:>9} {c:>9}");
     };
     line("shop", "optimum", ["explanations", "clauses", "fixpoints"].map(String::from));
     let mut totals = [0; 3];
     for (name, shop, known) in &shops {
-        let (optimum, counts) = audited(shop, *known, 3, 40_000);
+        let (optimum, counts) = audited(shop, *known, 9, 100_000);
         assert!(known.is_none_or(|known| known == optimum), "{name}");
         line(name, &optimum.to_string(), counts.map(|count| count.to_string()));
         totals = [0, 1, 2].map(|kind| totals[kind] + counts[kind]);

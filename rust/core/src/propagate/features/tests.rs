@@ -4,11 +4,17 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 
-use crate::model::{Owner, Problem, Schedule, Shop, TaskId, Time};
+use crate::improve::list_schedules;
+use crate::model::{Cost, Owner, Problem, Schedule, Setup, Shop, TaskId, Time, check};
 use crate::propagate::tests::{nogoods, propagate, random_decision};
 use crate::propagate::{Engine, Rules, SymmetryCut};
+use crate::run::{LocalRun, Run};
+use crate::search::{DepthFirst, ExactSearch, FailureDirected};
 use crate::state::{Direction, Lit, Reason, SignedVar};
-use crate::testing::{all_schedules, random_rules, tiny_workshop};
+use crate::testing::{
+    all_schedules, job_shop, random_plain_shop, random_rules, random_workshop, root_of,
+    tiny_workshop,
+};
 
 const HORIZON: Time = 10;
 
@@ -114,4 +120,115 @@ fn no_schedule_within_the_limit_contradicts_an_explanation() {
     }
     let own = [Reason::Stored(0), Reason::Shifted(0), Reason::Cost(0)];
     assert!(own.iter().all(|reason| kinds.contains(&std::mem::discriminant(reason))));
+}
+
+/// A workshop too large to enumerate: any, or one that is rich in choices, setups or permutations.
+fn crowded_workshop(rng: &mut Rng) -> Shop {
+    let kind = rng.u8(..5);
+    if kind < 2 {
+        return random_workshop(rng, 8);
+    }
+    let size = if kind == 2 { (5, 3) } else { (rng.usize(3..=7), rng.usize(1..=2)) };
+    let mut shop = random_plain_shop(rng, size, 5, true);
+    if kind == 2 {
+        shop.is_permutation = true;
+        shop.tasks.raw.sort_by_key(|task| (task.job, task.machine));
+        shop.tasks.retain(|_| rng.u8(..3) > 0);
+        return shop;
+    }
+    shop.machines += 1;
+    for task in &mut shop.tasks {
+        for other in (0..shop.machines).filter(|&other| other != task.machine.index()) {
+            if rng.u8(..3) > 0 {
+                task.alternatives.push((other.into(), rng.i64(1..=5)));
+            }
+        }
+        (task.family, task.release) = (Some(rng.usize(..4).into()), rng.i64(-6..=3).max(0));
+    }
+    for machine in (0..shop.machines).filter(|_| kind == 4) {
+        for (from, to) in (0..5).flat_map(|from| (0..4).map(move |to| (from, to))) {
+            let (from, time) =
+                ((from < 4).then(|| from.into()), [0, 1, 2, 2, 3, 9][rng.usize(..6)]);
+            shop.setups.push(Setup { machine: machine.into(), from, to: to.into(), time });
+        }
+    }
+    shop
+}
+
+/// Whether a search finds a schedule within the limit that obeys the literals. It reads no reason.
+fn is_obeyed(root: &mut Engine, limit: Cost, lits: &[Lit]) -> bool {
+    let post = |engine: &mut Engine| {
+        lits.iter().all(|&lit| engine.state.set(lit, Reason::Given).is_ok())
+            && propagate(engine).is_ok()
+    };
+    root.state.push_level();
+    let stands = post(root);
+    root.backtrack(0);
+    stands && {
+        let (mut engine, mut run) = (root.clone(), LocalRun::new(limit, 100_000));
+        post(&mut engine);
+        let brancher = FailureDirected::new(&engine, 0);
+        DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true)
+            .advance(&mut run, 100_000);
+        run.best().is_some()
+    }
+}
+
+#[test]
+fn crowded_workshops_keep_a_known_schedule_and_no_search_contradicts_an_explanation() {
+    let mut explained = 0;
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let shop = crowded_workshop(rng);
+        let problem = Problem::general(&shop, 0).unwrap();
+        let mut run = LocalRun::new(problem.ceiling(), 20_000);
+        list_schedules(&shop, &problem, &mut run);
+        // The cut for twins may keep another schedule in place of this one.
+        let has_no_cut = problem.workshop.as_ref().unwrap().clauses.is_empty();
+        let Some(known) = run.best().filter(|_| has_no_cut) else { continue };
+        check(&shop, &known).unwrap();
+        let limit = known.cost + [0, 0, 3, 10][rng.usize(..4)];
+        let mut root = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
+        root.restrict(limit).unwrap();
+        assert!(propagate(&mut root).is_ok(), "seed {seed}");
+        let (mut engine, ranges) = (root.clone(), ranges(&shop, &root, &known));
+        // The first walk heads for the known schedule, and the others go anywhere.
+        for walk in 0..3 {
+            engine.backtrack(0);
+            while let Some(lit) = random_decision(rng, &engine) {
+                let lit = if walk == 0 && !must_hold(&ranges, lit) { !lit } else { lit };
+                if walk == 0 && !must_hold(&ranges, lit) {
+                    match rng.u8(..20) {
+                        0 => break,
+                        _ => continue,
+                    }
+                }
+                engine.decide(lit).unwrap();
+                // Cycles are looked for only where bounds creep, which short horizons never allow.
+                let has_failed = engine.stop_creeping(100, &mut Rules::default()).is_err()
+                    || propagate(&mut engine).is_err();
+                let mut events = engine.state.trail()[1..].iter();
+                let keeps = !has_failed && events.all(|event| !must_hold(&ranges, !event.lit));
+                assert!(keeps || walk > 0, "seed {seed}");
+                for (reason, lits) in nogoods(rng, &mut engine, has_failed) {
+                    assert!(!is_obeyed(&mut root, limit, &lits), "seed {seed}: {reason:?}");
+                    explained += 1;
+                }
+                if has_failed {
+                    break;
+                }
+            }
+        }
+    }
+    assert!(explained > 50_000, "{explained}");
+}
+
+#[test]
+fn among_very_many_families_one_task_in_between_still_avoids_a_setup() {
+    let mut shop = job_shop(&vec![vec![(0, 1)]; 160]);
+    shop.tasks.iter_mut().zip(0_usize..).for_each(|(task, k)| task.family = Some(k.into()));
+    shop.setups.push(Setup { machine: 0.into(), from: Some(0.into()), to: 1.into(), time: 5 });
+    shop.tasks[0].deadline = Some(1);
+    let problem = Problem::new(&shop).unwrap();
+    assert_eq!(root_of(&problem, Rules::default(), 160).unwrap().state.est(1.into()), 2);
 }
