@@ -101,6 +101,7 @@ impl<'a> Engine<'a> {
         } else {
             Vec::new()
         };
+        let batch_rules = |(index, batch)| BatchRules::new(index, batch, &unaries, problem.horizon);
         let most_members = unaries.iter().map(Unary::size).max().unwrap_or(0);
         let mut engine = Self {
             problem,
@@ -116,11 +117,7 @@ impl<'a> Engine<'a> {
             resources_of,
             next_event: 1,
             next_for_clauses: 1,
-            batches: batches
-                .iter()
-                .enumerate()
-                .map(|(k, b)| BatchRules::new(k, b, &unaries, problem.horizon))
-                .collect(),
+            batches: batches.iter().enumerate().map(batch_rules).collect(),
             cycle: Vec::new(),
             instruction_set: InstructionSet::fastest(),
             most_for_lanes: edge_finding::MOST_FOR_LANES,

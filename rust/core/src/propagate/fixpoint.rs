@@ -3,7 +3,6 @@
 use super::counters::Rule;
 use super::features::{Parts, Tier};
 use super::lanes::{Kernel, Lanes};
-use super::resource::batch::BatchRules;
 use super::resource::{
     Pass, Scratch, Windows, detectable, edge_finding, not_last, overload, precedences,
 };
@@ -16,8 +15,6 @@ use crate::state::{Conflict, Direction, SignedVar, members};
 const TICKS_PER_REPORT: Ticks = 5_000;
 /// Arcs follow up on this many of their own events at once. A cycle of them would never end.
 const MOST_EVENTS_CHASED: usize = 64;
-/// Screening a batch costs as much as edge finding on this many resources.
-const FEWEST_SCREENED: usize = 2;
 
 impl Engine<'_> {
     /// Runs the rules to their fixpoint. After a conflict, backtrack before calling it again.
@@ -157,7 +154,7 @@ impl Engine<'_> {
             self.wakeups.sweep_singly(&state.batches()[batch]);
             return Ok(());
         }
-        self.unreported += batch_ticks(batch_rules);
+        self.unreported += batch_rules.ticks();
         let is_complete = batch_rules.sweep(self.instruction_set, state);
         let result = batch_rules.set_orders(state).and_then(|()| {
             // The sweep has drawn on these orders in both directions, so only the graph needs them.
@@ -181,8 +178,8 @@ impl Engine<'_> {
         if is_edge_finding_all && rules.edge_finding == Sides::None && !rules.overload {
             return;
         }
-        if is_edge_finding_all && places.count_ones() as usize >= FEWEST_SCREENED {
-            self.unreported += 2 * batch_ticks(batch);
+        if is_edge_finding_all {
+            self.unreported += 2 * batch.ticks();
             places = batch.screen(self.instruction_set, &self.state);
         }
         members(&[places]).for_each(|place| self.wakeups.check_singly(batch.resource(place)));
@@ -261,10 +258,6 @@ type TreeRule = fn(&mut Pass, &Windows, &mut Scratch) -> Result<(), Conflict>;
 
 fn quadratic_ticks(size: usize) -> Ticks {
     (8 + 2 * size + size * size.div_ceil(8) / 2) as Ticks
-}
-
-fn batch_ticks(batch: &BatchRules) -> Ticks {
-    (10 + batch.size().pow(2) / if batch.is_narrow() { 4 } else { 2 }) as Ticks
 }
 
 fn tree_ticks(size: usize) -> Ticks {

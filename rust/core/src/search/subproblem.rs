@@ -88,14 +88,14 @@ fn largest(leaves: &[Leaf]) -> Option<usize> {
 /// The branches that stand of the candidate that leaves least, at the engine's current node.
 fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>) -> Vec<Leaf> {
     let level = engine.state.level();
-    let mut best: Option<(f32, [(Lit, Option<f32>); 2])> = None;
+    let mut best = None;
     for lit in ratings.best_rated(engine, CANDIDATES) {
         let branches = [lit, !lit].map(|branch| {
             let size = stands(engine, branch).then(|| log_size(engine));
             engine.backtrack(level);
             (branch, size)
         });
-        let left = branches.iter().map(|branch| branch.1.unwrap_or(-1e30)).sum();
+        let left: f32 = branches.iter().map(|branch| branch.1.unwrap_or(-1e30)).sum();
         if best.is_none_or(|(least, _)| left < least) {
             best = Some((left, branches));
         }

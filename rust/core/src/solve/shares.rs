@@ -14,11 +14,12 @@ use crate::model::{Owner, Problem};
 use crate::run::Ticks;
 
 /// The share of the exact search that suits the shop less.
-const UNDERDOG_SHARE: f64 = 0.03;
+const UNDERDOG_SHARE: f64 = 0.02;
 /// The ascent's part of the exact searches' time, once it is no longer easy.
-const ASCENT_SHARE: f64 = 0.03;
-/// The share of local search: at least on a plain shop and on any other, while it is making progress, and at most.
-const LEAST_LOCAL_SHARE: f64 = 0.04;
+const ASCENT_SHARE: f64 = 0.02;
+/// The share of local search: at least on a plain shop and on any other, while it is making
+/// progress, and at most.
+const LEAST_LOCAL_SHARE: f64 = 0.03;
 const LEAST_WORKSHOP_SHARE: f64 = 0.12;
 const LEADING_SHARE: f64 = 0.5;
 const MOST_LOCAL_SHARE: f64 = 0.85;

@@ -59,10 +59,13 @@ impl Mirror {
         let links = index_vec![Link::default(); lower.len()];
         let mut mirror = Self { words: vec![0], links, batches: Vec::new() };
         let batched = batched(unaries, lower.len());
-        let mut rest = &batched[..];
+        // Large members need wide lanes, and a vector of those is best filled with four resources.
+        let is_wide = batched.last().is_some_and(|&id| unaries[id].size() >= LANES);
+        let (mut rest, unit) = (&batched[..], if is_wide { 4 } else { 1 });
         for left in (1..=batched.len().div_ceil(LANES / 2)).rev() {
             let resources;
-            (resources, rest) = rest.split_at(rest.len() / left);
+            (resources, rest) =
+                rest.split_at((rest.len() / left).next_multiple_of(unit).min(rest.len()));
             mirror.add_batch(resources, unaries, lower);
         }
         for unary in unaries {

@@ -204,7 +204,6 @@ impl GapsPass<'_> {
             let end = unary.end(direction, earlier).lower(self.state);
             let gaps = &self.gaps.least[direction as usize][earlier * stride..];
             for first in (0..unary.size()).step_by(L::WIDTH) {
-                let orders = self.state.orders();
                 let known =
                     |way| self.state.successors(unary, way, earlier)[first / 32] >> (first % 32);
                 let itself = 1u32.unbounded_shl((earlier as u32).wrapping_sub(first as u32));

@@ -13,6 +13,7 @@ use ranking::{Ranked, sorting_network};
 
 use crate::model::{ResourceId, Time};
 use crate::propagate::lanes::{InstructionSet, Kernel, LATEST_NARROW, Lanes, MOST_IN_NARROW_SET};
+use crate::run::Ticks;
 use crate::state::{Batch, Direction, LANES, SignedVar, Unary};
 
 /// Covers the rows of any batch. An index modulo this needs no check.
@@ -50,6 +51,7 @@ struct Members {
 pub(in crate::propagate) struct BatchRules {
     index: usize,
     resources: [ResourceId; LANES / 2],
+    used_lanes: usize,
     members: Vec<Members>,
     /// By resource, earlier and later member: the variable that orders them so.
     orders: Vec<SignedVar>,
@@ -92,6 +94,7 @@ impl BatchRules {
         Self {
             index,
             resources,
+            used_lanes: 2 * batch.resources.len(),
             members,
             orders,
             is_narrow: horizon <= LATEST_NARROW && rows <= MOST_IN_NARROW_SET,
@@ -102,13 +105,14 @@ impl BatchRules {
     }
 
     /// The size of its largest resource.
-    pub fn size(&self) -> usize {
+    fn size(&self) -> usize {
         self.members.len()
     }
 
-    /// Whether its times and sets fit lanes of half the width.
-    pub fn is_narrow(&self) -> bool {
-        self.is_narrow
+    /// The effort of a sweep. A screening takes twice as much.
+    pub fn ticks(&self) -> Ticks {
+        let vectors = if self.is_narrow { 1 } else { self.used_lanes.div_ceil(LANES / 2) };
+        (10 + vectors * self.size().pow(2) / 4) as Ticks
     }
 
     /// The resource with this place in the batch.

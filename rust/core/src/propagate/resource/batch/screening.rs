@@ -21,9 +21,9 @@ impl Kernel for Screening<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> u32 {
-        let Self(BatchRules { index, members, network, ranked, .. }, state) = self;
+        let Self(BatchRules { index, used_lanes, members, network, ranked, .. }, state) = self;
         let (bounds, mut lanes) = (state.batch_rows(*index).0, 0);
-        for first in (0..LANES).step_by(L::WIDTH) {
+        for first in (0..*used_lanes).step_by(L::WIDTH) {
             for ((members, bounds), ranked) in members.iter().zip(bounds).zip(ranked.iter_mut()) {
                 let est = L::load_bits(&bounds[first..]).plus(L::load(&members.offsets.0[first..]));
                 ranked.est.set(first, est);

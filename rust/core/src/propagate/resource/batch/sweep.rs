@@ -124,10 +124,11 @@ impl<const GROUP: usize> Kernel for Sweep<'_, GROUP> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> u32 {
-        let Self(BatchRules { index, members, network, ranked, findings, .. }, state) = self;
+        let Self(BatchRules { index, used_lanes, members, network, ranked, findings, .. }, state) =
+            self;
         let (bounds, sets) = state.batch_rows(*index);
         let (size, mut failing) = (members.len().min(MOST_ROWS), 0);
-        for first in (0..LANES).step_by(L::WIDTH) {
+        for first in (0..*used_lanes).step_by(L::WIDTH) {
             let mut singleton = L::splat(1);
             for (row, (members, bounds)) in members[..size].iter().zip(bounds).enumerate() {
                 let est = L::load_bits(&bounds[first..]).plus(L::load(&members.offsets.0[first..]));
