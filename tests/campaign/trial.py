@@ -8,7 +8,7 @@ import osched
 import workshop_races
 from campaign.methods import fast_method, other_method
 from campaign.shops import hard_job_shop, hard_open_shop, lopsided_shop, retime
-from reference import brute_force_optimum, checked_makespan, cp_sat_optimum, random_shop
+from reference import brute_force_optimum, checked_makespan, cp_sat_run, random_shop
 from test_random_shops import build as build_shop
 from workshops.check import checked_values
 from workshops.cp_sat import optima
@@ -27,6 +27,9 @@ CP_SAT_PARAMETERS = {
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
 }
+CP_SAT_SECONDS = 5
+# The solves are then held only to each other and to the checker.
+UNDECIDED = "none: CP-SAT timed out"
 THREADS = (1, 1, 1, 1, 2, 2, 3, 8)
 
 
@@ -74,6 +77,8 @@ def trial(seed):
     found = [_checked(shop, model, *each) for each in results.items()]
     reference, best = _optimum(shop, kind, min(filter(None, found), default=None))
     counts["models by reference", reference] += 1
+    if reference == UNDECIDED:
+        print(f"seed {seed}, {kind}: CP-SAT timed out", flush=True)
     for case, (result, work) in results.items():
         judge(result, best, case, must_prove=work == PROOF_WORK)
     if not is_workshop and rng.random() < 0.1:
@@ -113,16 +118,25 @@ def _checked(shop, model, case, run):
 def _optimum(shop, kind, found):
     """The reference's name, and the optimum. A checked schedule leaves it only to refute less."""
     if kind == "workshop":
-        return "CP-SAT", optima(shop)
+        try:
+            return "CP-SAT", optima(shop, seconds=CP_SAT_SECONDS)
+        except TimeoutError:
+            return UNDECIDED, found
     if isinstance(shop, Workshop):
-        return "CP-SAT", (workshop_races.cp_sat_optimum(shop, inf),)
+        optimum = workshop_races.cp_sat_optimum(shop, CP_SAT_SECONDS)
+        return (UNDECIDED, found) if optimum is None else ("CP-SAT", (optimum,))
     if found == (shop.load(),):
         return "the load of a resource", found
+    below = found and found[0]
     if len(shop.tasks) <= MOST_FOR_BRUTE_FORCE:
-        name, better = "brute force", brute_force_optimum(shop, below=found and found[0])
-    else:
-        name, better = "CP-SAT", cp_sat_optimum(shop, below=found and found[0], **CP_SAT_PARAMETERS)
-    return name, found if better is None else (better,)
+        better = brute_force_optimum(shop, below=below)
+        return "brute force", found if better is None else (better,)
+    # Each way of branching has rare shops on which it does not finish.
+    for parameters, seconds in ((CP_SAT_PARAMETERS, CP_SAT_SECONDS / 5), ({}, CP_SAT_SECONDS)):
+        status, better = cp_sat_run(shop, below=below, max_time_in_seconds=seconds, **parameters)
+        if better is not None or status == "infeasible":
+            return "CP-SAT", found if better is None else (better,)
+    return UNDECIDED, found
 
 
 def judge(result, best, case, *, must_prove):

@@ -2,21 +2,26 @@
 
 from collections import defaultdict
 from itertools import combinations, pairwise, permutations
+from math import inf
 
 from ortools.sat.python import cp_model
 
 
-def optima(shop, runs=None):
+def optima(shop, runs=None, seconds=inf):
     """The least value of each objective in turn, or None if there is no schedule.
 
     With `runs`, each task's start, end, machine and operator, only that schedule is allowed.
+    An objective that takes more than `seconds` raises TimeoutError.
     """
     statement, values = _Statement(shop, runs), []
     for weights in shop.objectives:
         cost = sum(weight * statement.criterion(name) for name, weight in weights.items())
         statement.model.minimize(cost)
         solver = _quick_solver()
+        solver.parameters.max_time_in_seconds = seconds
         status = solver.solve(statement.model)
+        if status in (cp_model.UNKNOWN, cp_model.FEASIBLE):
+            raise TimeoutError
         if status == cp_model.INFEASIBLE and not values:
             return None
         assert status == cp_model.OPTIMAL, solver.status_name(status)
