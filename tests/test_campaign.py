@@ -6,7 +6,7 @@ import pytest
 
 import osched
 from campaign.__main__ import main, run_batch
-from campaign.trial import KINDS
+from campaign.trial import KINDS, UNDECIDED, UNPROVED
 from reference import brute_force_optimum, cp_sat_optimum, random_shop
 
 
@@ -14,6 +14,7 @@ def test_a_slice_is_right_and_reaches_every_kind_method_and_magnitude():
     counts, failed, _ = run_batch(range(700))
     assert failed == []
     names = {name for _, name in counts}
+    assert not names & {UNDECIDED, UNPROVED}
     assert names >= {*KINDS, "auto", "learning", "depth_first", "mixed rules", "mixed settings"}
     assert names >= {"rrcp", "position", "rank", "slack", "heuristic", "1", "2", "8"}
     assert names >= {"small", "near 2^14", "near 2^15", "near 2^16", "huge", "infeasible"}
