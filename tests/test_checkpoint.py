@@ -212,6 +212,23 @@ def test_ctrl_c_between_taking_and_handing_out_a_subproblem_loses_none(path, mon
     assert_same_answer(model, model.solve(checkpoint=path), "")
 
 
+def test_subproblems_start_from_the_ratings_learnt_before(path, monkeypatch):
+    only_prove(monkeypatch)
+    prove, given, learnt = _core.prove, [], set()
+
+    def recorded(*arguments):
+        verdict = prove(*arguments)
+        given.append(arguments[-1])
+        learnt.add(verdict[-1])
+        return verdict
+
+    monkeypatch.setattr(_core, "prove", recorded)
+    assert tight_shop(6, 0).solve(checkpoint=path, threads=3).status == "optimal"
+    assert len(given) > 2
+    assert given[-1]
+    assert set(given) - {b""} <= learnt
+
+
 def test_a_model_too_large_to_split_is_only_improved(path, monkeypatch):
     survey = _core.survey
     monkeypatch.setattr(_core, "survey", lambda *given: {**survey(*given), "proof_share": 0.0})

@@ -273,7 +273,8 @@ class Model:
 
         Args:
             time_limit: Seconds of wall-clock time.
-            threads: How many threads search; by default, the cores available to the process.
+            threads: How many threads search; by default, the cores available to the process, or
+                all the threads of a cluster.
             seed: Fixes the random choices.
             method: "auto"; a paper's "rrcp", "position", "rank" or "slack"; `Settings`; or a
                 `Heuristic`, which steers a depth-first search from the start.

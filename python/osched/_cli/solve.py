@@ -52,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_shop_options(parser)
 
     add = parser.add_argument_group("search").add_argument
-    add("--threads", type=int, metavar="N", help="default: the cores available to the process")
+    add("--threads", type=int, metavar="N", help="default: all of the machine or the cluster")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--start-from", metavar="FILE", help="begin with this schedule, as --output saves it")
     add("--cluster", metavar="ADDRESS", help="work on this Dask scheduler, or on a 'local' one")
