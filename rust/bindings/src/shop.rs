@@ -13,8 +13,8 @@ type PlainPrecedence = (usize, usize, i64, Option<i64>, [PlainAnchor; 2]);
 /// Machines, and the stops that they share.
 type PlainDowntime = (Vec<usize>, Vec<(i64, i64)>);
 
-/// A shop in columns. What few tasks or jobs have is sparse, with the item's index first. Of several
-/// windows of one task, the tightest holds.
+/// A shop in columns. What few tasks or jobs have is sparse, with the item's index first. Of
+/// several windows of one task, the tightest holds.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct PlainShop {

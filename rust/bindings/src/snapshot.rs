@@ -1,4 +1,5 @@
-//! The engine's domains as a Python dictionary. Long columns go as bytes, which NumPy reads in place.
+//! The engine's domains as a Python dictionary. Long columns go as bytes, which NumPy reads in
+//! place.
 
 use osched_core::model::{Owner, TaskId, Time, Value};
 use osched_core::propagate::Snapshot;

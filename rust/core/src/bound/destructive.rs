@@ -1,7 +1,8 @@
-//! Destructive lower bounds (Torres and Lopez 2000, §4.2): refuting a limit U proves the bound U + 1.
+//! Destructive lower bounds (Torres and Lopez 2000, §4.2): refuting a limit U proves the bound U +
+//! 1.
 //!
-//! LB1 refutes by propagation. LB2 adds one round of shaving, of pairs and then of windows. LB3 then
-//! searches the orders of the tightest resource, for a limited number of failures.
+//! LB1 refutes by propagation. LB2 adds one round of shaving, of pairs and then of windows. LB3
+//! then searches the orders of the tightest resource, for a limited number of failures.
 //!
 //! The paper does not say how limits are chosen. Here each level starts from the bound of the level
 //! below, doubles its stride until a limit survives, and then bisects.

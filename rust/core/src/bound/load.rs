@@ -44,7 +44,8 @@ pub(super) fn group_bound(problem: &Problem, workshop: &Workshop, distances: &Di
     groups.iter().map(bound).max().unwrap_or(0)
 }
 
-/// Each machine waits for some head and leaves some tail (Carlier 1987), and works between its stops.
+/// Each machine waits for some head and leaves some tail (Carlier 1987), and works between its
+/// stops.
 fn parallel_bound(loads: &[Load], calendars: &[&Calendar]) -> i64 {
     if loads.is_empty() {
         return 0;

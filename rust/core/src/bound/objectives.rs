@@ -8,7 +8,8 @@ use super::one_machine_bound;
 use crate::model::{Cost, JobId, MAX_TIME, Objective, Problem, TaskId, Time, Workshop};
 use crate::propagate::Distances;
 
-/// The resources of `relaxed` hold only the tasks that must use them. No makespan is below `makespan`.
+/// The resources of `relaxed` hold only the tasks that must use them. No makespan is below
+/// `makespan`.
 pub(super) fn objective_bound(
     relaxed: &Problem,
     workshop: &Workshop,
@@ -66,8 +67,9 @@ fn one_late_job(
     costs.min().unwrap_or(0)
 }
 
-/// What the total completion gains over the jobs' earliest ends when one task of each job queues for
-/// some machines from the first head on: Smith's rule, with the bound of Eastman, Even and Isaacs.
+/// What the total completion gains over the jobs' earliest ends when one task of each job queues
+/// for some machines from the first head on: Smith's rule, with the bound of Eastman, Even and
+/// Isaacs.
 fn queueing(
     problem: &Problem,
     workshop: &Workshop,

@@ -1,8 +1,8 @@
 //! Non-delay dispatching (Giffler and Thompson 1960), driven by events.
 //!
 //! Time moves from one release or end to the next. At each, the task of greatest key among those
-//! that can start does so, until none can. A schedule costs O(n log n), plus a step for each waiting
-//! task that a resource looks at: see [`Waiting`].
+//! that can start does so, until none can. A schedule costs O(n log n), plus a step for each
+//! waiting task that a resource looks at: see [`Waiting`].
 //!
 //! A task waits until its predecessors have started, even where a negative lag would let it go
 //! first. When a schedule breaks a maximum lag, the task that came too early is held back and the

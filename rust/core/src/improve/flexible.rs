@@ -40,7 +40,8 @@ pub(super) fn on_first_machines(shop: &Shop, horizon: Time) -> Option<(Problem, 
     Some((problem, choices))
 }
 
-/// In random order, gives each task the machine on which its load and a share of the task are least.
+/// In random order, gives each task the machine on which its load and a share of the task are
+/// least.
 pub(super) fn balanced_picks<'a>(
     tasks: usize,
     machines: usize,

@@ -2,10 +2,10 @@
 //!
 //! A resource's *slack* is how long it may still stand idle and end by the bound. The dispatcher
 //! serves a resource that is free early and has little slack, with the task that wastes least of
-//! the two slacks that it touches, so it delays tasks where that helps. A step keeps a random prefix
-//! of the present schedule and dispatches the rest with noise. The result is kept unless its total
-//! overrun of the bound is clearly larger, and is dropped as soon as that is certain. The schedule
-//! is often reversed in time, so both ends get rebuilt.
+//! the two slacks that it touches, so it delays tasks where that helps. A step keeps a random
+//! prefix of the present schedule and dispatches the rest with noise. The result is kept unless its
+//! total overrun of the bound is clearly larger, and is dropped as soon as that is certain. The
+//! schedule is often reversed in time, so both ends get rebuilt.
 //!
 //! The scheme is ruin and recreate (Schrimpf, Schneider, Stamm-Wilbrandt and Dueck 2000); the
 //! dispatcher is ours. A step takes O(n (jobs + machines)).

@@ -2,9 +2,9 @@
 //!
 //! The search runs in epochs. Each fills a pool by tabu search from dispatched schedules, then
 //! starts each further run halfway between two members. The distance that members must keep falls
-//! to nothing over the epoch (Constantino and Segura 2022), so the pool explores and then converges.
-//! The papers fix the effort beforehand. Here every epoch has a larger pool and longer runs than
-//! the last, and inherits its best schedule.
+//! to nothing over the epoch (Constantino and Segura 2022), so the pool explores and then
+//! converges. The papers fix the effort beforehand. Here every epoch has a larger pool and longer
+//! runs than the last, and inherits its best schedule.
 
 use std::borrow::Cow;
 

@@ -57,7 +57,8 @@ struct Member<'a> {
     credit: f64,
 }
 
-/// The tabu search where it covers the shop and list scheduling elsewhere, and large neighbourhoods.
+/// The tabu search where it covers the shop and list scheduling elsewhere, and large
+/// neighbourhoods.
 #[derive(Debug)]
 pub struct Team<'a> {
     shop: &'a Shop,

@@ -48,8 +48,8 @@ impl Job {
     }
 }
 
-/// An operation of a job. From its start to its end it occupies its job, one machine and perhaps one
-/// operator. One of no length occupies nothing and meets no stop or setup.
+/// An operation of a job. From its start to its end it occupies its job, one machine and perhaps
+/// one operator. One of no length occupies nothing and meets no stop or setup.
 #[derive(Clone, Debug)]
 pub struct Task {
     /// The job that it belongs to.
@@ -64,7 +64,8 @@ pub struct Task {
     pub operators: Vec<MachineId>,
     /// What setups go by.
     pub family: Option<Family>,
-    /// Whether it pauses while its machine or operator is stopped. It neither starts nor ends paused.
+    /// Whether it pauses while its machine or operator is stopped. It neither starts nor ends
+    /// paused.
     pub is_resumable: bool,
     /// Its earliest start.
     pub release: i64,

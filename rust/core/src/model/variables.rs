@@ -60,7 +60,8 @@ impl Variables {
                 .all(|group| group.iter().all(exists) && distinct(group.clone()))
     }
 
-    /// Whether these values, one per variable, satisfy everything. It shares no code with the solver.
+    /// Whether these values, one per variable, satisfy everything. It shares no code with the
+    /// solver.
     pub fn admit(&self, values: &[Value]) -> bool {
         let holds = |&Relation { left, comparison, right, offset }: &Relation| match comparison {
             Comparison::Equal => values[left] == values[right] + offset,

@@ -173,12 +173,12 @@ impl Engine<'_> {
     /// Passes on to the rules on sets those resources of a batch on which they may find something.
     fn screen(&mut self, batch: usize, mut places: u32, rules: &Rules) {
         let batch = &mut self.batches[batch];
-        let is_edge_finding_all =
+        let screening_covers_rules =
             !rules.detectable_precedences && rules.not_first_not_last == Sides::None;
-        if is_edge_finding_all && rules.edge_finding == Sides::None && !rules.overload {
+        if screening_covers_rules && rules.edge_finding == Sides::None && !rules.overload {
             return;
         }
-        if is_edge_finding_all {
+        if screening_covers_rules {
             self.unreported += 2 * batch.ticks();
             places = batch.screen(self.instruction_set, &self.state);
         }

@@ -12,6 +12,7 @@ mod features;
 mod fixpoint;
 mod graph;
 mod lanes;
+mod learnt;
 mod paths;
 mod resource;
 mod rules;

@@ -1,4 +1,5 @@
-//! The rules and their explanations against enumeration, and the forms of a rule against each other.
+//! The rules and their explanations against enumeration, and the forms of a rule against each
+//! other.
 
 use fastrand::Rng;
 

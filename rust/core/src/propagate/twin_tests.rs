@@ -3,12 +3,13 @@
 
 use fastrand::Rng;
 
-use super::lanes::InstructionSet;
+use super::lanes::{InstructionSet, LATEST_NARROW};
 use super::tests::{nogoods, propagate};
+use super::wakeups::Wakeups;
 use super::{Engine, Rules, SymmetryCut};
 use crate::model::{MAX_TIME, Problem, Shop, TaskId, Time};
 use crate::state::{Direction, Lit, Order, Reason, SignedVar};
-use crate::testing::job_shop;
+use crate::testing::{job_shop, random_workshop};
 
 /// Each task's earliest start, going forward and going backward, and the pairs that are ordered.
 #[derive(Clone)]
@@ -195,4 +196,54 @@ fn every_instruction_set_reaches_the_fixpoint_of_the_naive_twin() {
         }
     }
     assert!(fixpoints > 2000 && failures > 1000, "{fixpoints} and {failures}");
+}
+
+/// Multiplies all its times.
+fn stretch(shop: &mut Shop, factor: i64) {
+    let mut times: Vec<&mut i64> = Vec::new();
+    for task in &mut shop.tasks {
+        times.extend([&mut task.duration, &mut task.release]);
+        times.extend(task.alternatives.iter_mut().map(|choice| &mut choice.1));
+        times.extend(task.latest_start.iter_mut().chain(&mut task.deadline));
+    }
+    for precedence in &mut shop.precedences {
+        times.extend(precedence.max_lag.iter_mut().chain([&mut precedence.min_lag]));
+    }
+    let stops = shop.downtimes.iter_mut().flat_map(|downtime| &mut downtime.stops);
+    times.extend(stops.flat_map(|(start, end)| [start, end]));
+    times.extend(shop.setups.iter_mut().map(|setup| &mut setup.time));
+    times.extend(shop.jobs.iter_mut().filter_map(|job| job.due.as_mut()));
+    times.into_iter().for_each(|time| *time *= factor);
+}
+
+#[test]
+fn batches_and_single_resources_agree_on_workshops_at_the_limit_of_narrow_lanes() {
+    let mut compared = 0;
+    for seed in 0..1500 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut shop = random_workshop(rng, 12);
+        let factor = LATEST_NARROW / Problem::new(&shop).unwrap().horizon.max(1);
+        stretch(&mut shop, factor.max(1).into());
+        let problem = Problem::reaching(&shop, LATEST_NARROW).unwrap();
+        let Ok(root) = Engine::new(&problem, Rules::default(), SymmetryCut::None) else { continue };
+        let dive = |mut engine: Engine| {
+            let (mut rng, mut path) = (rng.clone(), Vec::new());
+            while path.len() < 8 && problem.task_count() > 0 && propagate(&mut engine).is_ok() {
+                path.push(windows_of(&engine));
+                next_decision(&mut rng, &engine).inspect(|&lit| engine.decide(lit).unwrap());
+            }
+            path
+        };
+        let mut singly = root.clone();
+        singly.wakeups = Wakeups::new(&[], &root.resources_of, root.unaries.len());
+        root.unaries.indices().for_each(|resource| singly.wakeups.after_arrival(resource));
+        let expected = dive(singly);
+        for set in InstructionSet::available() {
+            let mut engine = root.clone();
+            engine.instruction_set = set;
+            assert_eq!(dive(engine), expected, "seed {seed}");
+        }
+        compared += expected.len() * usize::from(!root.batches.is_empty());
+    }
+    assert!(compared > 2000, "{compared}");
 }

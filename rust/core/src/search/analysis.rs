@@ -5,7 +5,7 @@ use super::activity::Activity;
 use crate::model::Time;
 use crate::propagate::Engine;
 use crate::run::Ticks;
-use crate::state::{Lit, Reason, State};
+use crate::state::{Lit, Reason, SignedVar, State};
 
 const DEEPEST_MINIMISATION: usize = 30;
 
@@ -79,8 +79,10 @@ pub(super) struct Analysis {
     judged: Vec<usize>,
     /// What the conflict needs from below its level, latest first.
     earlier: Vec<Need>,
-    /// By signed variable: from which position on the clause's bound on it may be used, and that.
+    /// By signed variable, the position and the bound of its literal in the clause. The UIP has
+    /// position 0, since any other literal may rest on it.
     in_clause: Vec<(u32, Time)>,
+    listed: Vec<SignedVar>,
     has_level: Vec<bool>,
     reasons: Vec<Lit>,
     ticks: Ticks,
@@ -153,6 +155,7 @@ impl Analysis {
         self.has_level.clear();
         self.has_level.resize(state.level() + 1, false);
         self.in_clause[uip.lit.var.index()] = (0, uip.lit.bound);
+        self.listed.push(uip.lit.var);
         let mut position = self.seen.before(uip.position);
         while position != 0 {
             let (need, level) = (self.take_need(state, position), state.trail()[position].level);
@@ -160,6 +163,7 @@ impl Analysis {
             self.has_level[level as usize] = true;
             if *holder == NOT_IN_CLAUSE && level > 0 {
                 *holder = (position as u32, need.lit.bound);
+                self.listed.push(need.lit.var);
                 self.earlier.push(need);
             }
             position = self.seen.before(position);
@@ -167,11 +171,9 @@ impl Analysis {
     }
 
     /// Drops from `earlier` what the rest of the clause implies, and bumps what lies one step
-    /// behind the literals that stay (Liang et al. 2016). `clause` lists them all.
+    /// behind the literals that stay (Liang et al. 2016).
     fn minimise(&mut self, engine: &mut Engine, activity: &mut Activity) {
         let mut earlier = std::mem::take(&mut self.earlier);
-        self.clause.clear();
-        self.clause.extend(earlier.iter().map(|need| need.lit));
         // Oldest first: a literal may rest on earlier ones and on the UIP only, so never on itself.
         earlier.reverse();
         earlier.retain(|&need| {
@@ -186,6 +188,9 @@ impl Analysis {
             stays
         });
         self.earlier = earlier;
+        for var in self.listed.drain(..) {
+            self.in_clause[var.index()] = NOT_IN_CLAUSE;
+        }
         for position in self.judged.drain(..) {
             self.verdicts[position] = Verdict::NONE;
         }
@@ -235,9 +240,7 @@ impl Analysis {
     }
 
     fn write_clause(&mut self, state: &State, uip: Lit) {
-        for lit in self.clause.drain(..).chain([uip]) {
-            self.in_clause[lit.var.index()] = NOT_IN_CLAUSE;
-        }
+        self.clause.clear();
         self.clause.push(!uip);
         self.clause.extend(self.earlier.iter().rev().map(|need| !need.lit));
         let level = |need: &Need| state.trail()[need.position].level as usize;

@@ -1,8 +1,8 @@
 //! Keeps the depth-first searches of several threads out of each other's subtrees.
 //!
 //! All open with the same decisions, and each takes the branches that the bits of its number name.
-//! Only the order of the branches changes, so every search stays complete by itself, and the nogoods
-//! that they trade put their parts together.
+//! Only the order of the branches changes, so every search stays complete by itself, and the
+//! nogoods that they trade put their parts together.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -69,5 +69,43 @@ impl<B: Brancher> Brancher for Forked<'_, B> {
 
     fn would_restart(&self, depth: usize) -> bool {
         depth <= self.depth || self.edition != self.fork.edition.load(Relaxed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Problem;
+    use crate::propagate::{Rules, SymmetryCut};
+    use crate::search::FailureDirected;
+    use crate::state::Reason;
+    use crate::testing::random_plain_shop;
+
+    #[test]
+    fn searches_take_different_branches_of_one_opening_until_it_is_settled() {
+        let shop = random_plain_shop(&mut fastrand::Rng::with_seed(0), (5, 5), 99, false);
+        let problem = Problem::new(&shop).unwrap();
+        let mut root = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
+        let fork = Fork::default();
+        let mut searches = [0, 1, 2, 3].map(|number| {
+            Forked::new(FailureDirected::new(&root, number as u64), &fork, number, 4)
+        });
+        let openings = searches.each_mut().map(|search| {
+            let mut engine = root.clone();
+            [(); 2].map(|()| {
+                let lit = search.choose(&mut engine).unwrap();
+                engine.decide(lit).unwrap();
+                lit
+            })
+        });
+        let [a, b] = openings[0];
+        assert_eq!(openings, [[a, b], [!a, b], [a, !b], [!a, !b]]);
+        assert!(searches[0].would_restart(2) && !searches[0].would_restart(3));
+
+        root.state.set(a, Reason::Given).unwrap();
+        root.state.forget_root_events();
+        let next = searches[1].choose(&mut root).unwrap();
+        assert!(![a, !a].contains(&next) && searches[0].would_restart(3));
+        assert_eq!(searches[0].choose(&mut root), Some(!next));
     }
 }

@@ -7,7 +7,8 @@ use crate::state::Lit;
 
 /// A complete search that can be paused.
 pub trait ExactSearch {
-    /// Searches for about `ticks`. A conflict means that no schedule is left within the run's limit.
+    /// Searches for about `ticks`. A conflict means that no schedule is left within the run's
+    /// limit.
     fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt>;
 
     /// Like [`Self::search`], where a finished proof is reported as a bound above the run's limit.

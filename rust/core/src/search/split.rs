@@ -34,7 +34,8 @@ pub trait Splitter {
     /// Sees the result of propagating a branch, which is the engine's current level.
     fn observe(&mut self, _engine: &Engine, _branch: &[Lit], _has_failed: bool) {}
 
-    /// Whether the search should start again, and not take the second branch at this depth (from 1).
+    /// Whether the search should start again, and not take the second branch at this depth (from
+    /// 1).
     fn would_restart(&self, _depth: usize) -> bool {
         false
     }
@@ -80,6 +81,10 @@ impl Splitter for Box<dyn Splitter + '_> {
 
     fn observe(&mut self, engine: &Engine, branch: &[Lit], has_failed: bool) {
         self.as_mut().observe(engine, branch, has_failed);
+    }
+
+    fn would_restart(&self, depth: usize) -> bool {
+        self.as_ref().would_restart(depth)
     }
 
     fn most_splits_left(&self) -> usize {

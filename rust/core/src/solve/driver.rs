@@ -174,23 +174,23 @@ fn work(
         _ => MOST_PAIRS / (problem.order_count() + problem.task_count()).max(1),
     };
     let threads = method::useful_threads(options).min(affordable).max(1);
-    let work_as = |thread: usize, run: &mut dyn Run| {
+    let work_as = |place: (usize, usize), run: &mut dyn Run| {
         let _stop = StopOnDrop(board);
         if method::is_custom(&options.settings) {
-            return method::search(problem, options, thread, board.values(), run);
+            return method::search(problem, options, place.0, board.values(), run);
         }
-        Portfolio::new(shop, problem, options, (thread, threads), commons).run(run)
+        Portfolio::new(shop, problem, options, place, commons).run(run)
     };
     thread::scope(|scope| {
         let spawn = |index| {
             let work_as = &work_as;
             thread::Builder::new()
-                .spawn_scoped(scope, move || work_as(index, &mut board.handle(None)))
+                .spawn_scoped(scope, move || work_as((index, threads), &mut board.handle(None)))
                 .ok()
         };
-        // A thread that the system refuses is done without: the first can finish alone.
         let others: Vec<_> = (1..threads).take_while(|_| !run.is_over()).map_while(spawn).collect();
-        let mut counters = work_as(0, run);
+        // If the system refuses a thread, the first runs every algorithm, so that it can finish.
+        let mut counters = work_as((0, if others.len() + 1 == threads { threads } else { 1 }), run);
         for other in others {
             counters.merge(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
         }

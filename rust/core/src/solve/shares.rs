@@ -131,7 +131,8 @@ impl Shares {
 
     /// How many of the last threads run failure-directed search, if they run exact searches.
     pub fn directed_threads(&self, threads: usize) -> usize {
-        ((1.0 - self.learning_part) * threads as f64).ceil() as usize
+        let has_rival = self.is_available[Role::Learning as usize];
+        ((1.0 - f64::from(has_rival) * self.learning_part) * threads as f64).ceil() as usize
     }
 
     /// The share of the descending exact searches, once nothing is easy and nothing improves.

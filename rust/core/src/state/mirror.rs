@@ -6,15 +6,9 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use super::batching::{self, LANES};
 use super::{Direction, SignedVar, Unary};
 use crate::model::{ResourceId, Time};
-
-/// The lanes of a batch: two for each resource.
-pub const LANES: usize = 16;
-/// Larger resources fill vectors by themselves.
-const MOST_MEMBERS: usize = 24;
-/// One word has a bit for each resource of a batch, and some to spare.
-pub const MOST_BATCHES: usize = 7;
 
 /// Where the sets of a resource's members lie.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,15 +52,8 @@ impl Mirror {
     ) -> Self {
         let links = index_vec![Link::default(); lower.len()];
         let mut mirror = Self { words: vec![0], links, batches: Vec::new() };
-        let batched = batched(unaries, lower.len());
-        // Large members need wide lanes, and a vector of those is best filled with four resources.
-        let is_wide = batched.last().is_some_and(|&id| unaries[id].size() >= LANES);
-        let (mut rest, unit) = (&batched[..], if is_wide { 4 } else { 1 });
-        for left in (1..=batched.len().div_ceil(LANES / 2)).rev() {
-            let resources;
-            (resources, rest) =
-                rest.split_at((rest.len() / left).next_multiple_of(unit).min(rest.len()));
-            mirror.add_batch(resources, unaries, lower);
+        for resources in batching::groups(unaries, lower.len()) {
+            mirror.add_batch(&resources, unaries, lower);
         }
         for unary in unaries {
             if unary.layout.first_word == 0 {
@@ -149,20 +136,4 @@ impl Mirror {
         let Batch { rows, first_word, .. } = self.batches[batch];
         self.words[first_word..].as_chunks().0[..2 * rows].split_at(rows)
     }
-}
-
-/// The small resources whose members are always there, by size. A start fits two of them.
-fn batched(unaries: &IndexVec<ResourceId, Unary>, vars: usize) -> Vec<ResourceId> {
-    let mut uses: IndexVec<SignedVar, u8> = index_vec![0; vars];
-    let mut fits = |unary: &&Unary| {
-        let starts = || Direction::BOTH.into_iter().flat_map(|way| unary.starts(way));
-        let is_small = (2..=MOST_MEMBERS).contains(&unary.size()) && unary.optional.is_empty();
-        is_small && {
-            starts().for_each(|&(var, _)| uses[var] = uses[var].saturating_add(1));
-            starts().all(|&(var, _)| uses[var] <= 2)
-        }
-    };
-    let mut small: Vec<&Unary> = unaries.iter().filter(&mut fits).collect();
-    small.sort_by_key(|unary| unary.size());
-    small.iter().take(MOST_BATCHES * LANES / 2).map(|unary| unary.id).collect()
 }

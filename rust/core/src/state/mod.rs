@@ -1,5 +1,6 @@
 //! Variables, their bounds, and the trail that records why each bound holds.
 
+mod batching;
 mod literal;
 mod mirror;
 mod moment;
@@ -8,8 +9,9 @@ mod reason;
 mod trail;
 mod unary;
 
+pub use batching::{LANES, MOST_BATCHES, MOST_MEMBERS, MOST_NARROW_MEMBERS};
 pub use literal::{Direction, Lit, SignedVar};
-pub use mirror::{Batch, LANES, MOST_BATCHES};
+pub use mirror::Batch;
 pub use moment::Moment;
 pub use orders::{Order, Orders, PairId, members};
 pub use reason::{ArcId, ClauseId, Reason, Slot};

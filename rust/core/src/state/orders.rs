@@ -83,12 +83,6 @@ impl Orders {
         (self.first_var + 2 * pair.index()).at_least(1)
     }
 
-    /// The pair that a variable orders, if it is an order variable.
-    pub fn pair(&self, var: SignedVar) -> Option<PairId> {
-        let index = var.index().wrapping_sub(self.first_var.index());
-        (index < self.meanings.len()).then(|| PairId::new(index / 2))
-    }
-
     /// What raising this variable says, if it is an order variable.
     pub fn meaning(&self, var: SignedVar) -> Option<Order> {
         self.meanings.get(var.index().wrapping_sub(self.first_var.index())).copied()

@@ -1,9 +1,8 @@
 //! The serial schedule generation scheme (Kolisch 1996), with gaps filled.
 //!
 //! Pinned tasks are booked first. Tasks tied by maximum lags are booked together, and booked again
-//! later until their lags hold. Deadlines are not enforced: what a schedule overruns is measured, so
-//! that a search over the keys can reduce it. A build takes O(n log n) for
-//! each competitor.
+//! later until their lags hold. Deadlines are not enforced: what a schedule overruns is measured,
+//! so that a search over the keys can reduce it. A build takes O(n log n) for each competitor.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,7 +20,8 @@ use crate::run::{Run, Ticks};
 
 /// A group is tried this often among the bookings, and then as often behind them all.
 const TRIES: usize = 100;
-/// A group is not tried before the earliest of this many that were booked last, where few would fit.
+/// A group is not tried before the earliest of this many that were booked last, where few would
+/// fit.
 const RECENT_GROUPS: usize = 24;
 const TICKS_PER_REPORT: Ticks = 20_000;
 

@@ -7,7 +7,8 @@ use super::rules::{Jobs, KEYS_PER_STEP, RULES, Rule};
 use crate::model::{Cost, Placement, Problem, Schedule, Shop, TaskId, Time, check};
 use crate::run::{Run, Ticks};
 
-/// A worse plan is accepted if it was as good as the one this many steps ago (Burke and Bykov 2017).
+/// A worse plan is accepted if it was as good as the one this many steps ago (Burke and Bykov
+/// 2017).
 const HISTORY: usize = 20;
 /// Before any search, rules are tried for this long.
 const QUICK_TICKS: Ticks = 8_000_000;

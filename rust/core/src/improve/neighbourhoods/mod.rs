@@ -2,8 +2,8 @@
 //!
 //! A step takes a stretch of the schedule, frees some of its tasks, and leaves the others their
 //! machines and their order (Godard, Laborie and Nuijten 2005). Only that stretch is built as a
-//! problem; fitting its solution back in takes linear time. Each kind of neighbourhood grows when it
-//! is solved within the budget and shrinks when not, and those that gain are drawn more often
+//! problem; fitting its solution back in takes linear time. Each kind of neighbourhood grows when
+//! it is solved within the budget and shrinks when not, and those that gain are drawn more often
 //! (Laborie and Godard 2007).
 
 mod part;

@@ -1,9 +1,9 @@
 //! A stretch of a sequence as a shop of its own.
 //!
 //! What comes before stays where it is. What comes after is seen through *markers*, tasks of no
-//! length whose jobs carry the stakes and the tails behind them. On each machine, a *stand-in* of one
-//! step marks the last task before the stretch, and another the first after it. The part's objective
-//! only estimates the whole's, so a solution is judged after it has been fitted back in.
+//! length whose jobs carry the stakes and the tails behind them. On each machine, a *stand-in* of
+//! one step marks the last task before the stretch, and another the first after it. The part's
+//! objective only estimates the whole's, so a solution is judged after it has been fitted back in.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -364,7 +364,8 @@ impl<'a> Part<'a> {
         }
     }
 
-    /// The whole with the best better solution that the budget finds, and whether there is no better.
+    /// The whole with the best better solution that the budget finds, and whether there is no
+    /// better.
     pub fn solve(&self, budget: Ticks, seed: u64, run: &mut dyn Run) -> (Option<Solution>, bool) {
         let size = self.shop.tasks.len() + self.shop.setups.len() / 8;
         run.spend((2000 + 200 * size + self.present.order.len()) as Ticks);

@@ -96,8 +96,8 @@ impl<'a> Timer<'a> {
         })
     }
 
-    /// The schedule in which the tasks start as early as this order and these machines allow. It may
-    /// miss deadlines.
+    /// The schedule in which the tasks start as early as this order and these machines allow. It
+    /// may miss deadlines.
     pub fn earliest(
         &self,
         order: &[TaskId],

@@ -2,8 +2,8 @@
 //!
 //! While an [`Audit`] of a plain problem is open, every engine of that problem, on any thread, has
 //! each explanation proved by [`refutation`], and is held to some known schedules, the witnesses.
-//! A witness within the root's bounds must satisfy every clause, and one within a node's bounds must
-//! survive its propagation. So only a limit, a cut or a decision can exclude one.
+//! A witness within the root's bounds must satisfy every clause, and one within a node's bounds
+//! must survive its propagation. So only a limit, a cut or a decision can exclude one.
 
 mod refutation;
 mod tests;

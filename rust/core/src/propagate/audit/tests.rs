@@ -51,7 +51,8 @@ fn right_shifted(problem: &Problem, schedule: &Schedule) -> Schedule {
     Schedule::new(problem, starts)
 }
 
-/// Makes witnesses of a schedule, its right shift and, where they are schedules, their mirror images.
+/// Makes witnesses of a schedule, its right shift and, where they are schedules, their mirror
+/// images.
 fn add_witnesses(audit: &Audit, shop: &Shop, schedule: &Schedule) {
     let problem = &audit.problem;
     let mirrored = |own: &Schedule| {

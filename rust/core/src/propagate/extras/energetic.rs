@@ -2,8 +2,8 @@
 //! R3. They cite it from Lopez's thesis and do not state it.
 //!
 //! If `i` precedes `j`, both lie in `[est_i, lct_j]`. Any other task `k` spends at least
-//! `min(p_k, ect_k - est_i, lct_j - lst_k)` there, wherever it starts. If all this work does not fit,
-//! `j` precedes `i`. The rule reads the same backwards in time.
+//! `min(p_k, ect_k - est_i, lct_j - lst_k)` there, wherever it starts. If all this work does not
+//! fit, `j` precedes `i`. The rule reads the same backwards in time.
 
 use super::Span;
 use crate::model::Time;

@@ -1,9 +1,9 @@
 //! Position shaving (Monette, Deville and Dupont 2007, §3), in O(n² log n).
 //!
-//! In position `k`, a task starts after `k` of its possible predecessors, the known ones among them.
-//! One preemptive schedule bounds that time for every `k`, and its mirror image bounds the latest
-//! start. A position whose window holds no start goes (rule 2). The start shrinks to the union of
-//! the other windows (rule 3, PS) or to their hull (rule 4, PSB).
+//! In position `k`, a task starts after `k` of its possible predecessors, the known ones among
+//! them. One preemptive schedule bounds that time for every `k`, and its mirror image bounds the
+//! latest start. A position whose window holds no start goes (rule 2). The start shrinks to the
+//! union of the other windows (rule 3, PS) or to their hull (rule 4, PSB).
 //!
 //! Departure: the paper's three scheduling rules let a short optional task interrupt a mandatory
 //! one, which overshoots its equation 5. Here mandatory tasks always go first.

@@ -1,8 +1,8 @@
 //! An objective under a limit.
 //!
-//! The earliest ends cost at least so much, and what is left of the limit says how late each job may
-//! end. The explanation is the other jobs' earliest ends, weakened for as long as the limit is still
-//! passed. Both take linear time.
+//! The earliest ends cost at least so much, and what is left of the limit says how late each job
+//! may end. The explanation is the other jobs' earliest ends, weakened for as long as the limit is
+//! still passed. Both take linear time.
 
 use crate::model::{Cost, Objective, Term, Time, Workshop};
 use crate::state::{Conflict, Lit, Moment, Reason, State};

@@ -141,7 +141,8 @@ impl<'a> Features<'a> {
         self.limits[self.limits.len() - 1].1
     }
 
-    /// Limits the objective at the current level. The windows under a makespan are the engine's job.
+    /// Limits the objective at the current level. The windows under a makespan are the engine's
+    /// job.
     pub fn restrict(&mut self, state: &State, limit: Cost) {
         if limit < self.limit() {
             self.limits.push((state.level(), limit));

@@ -1,8 +1,8 @@
 //! Precedence energy with setups (after Vilím and Barták 2002).
 //!
 //! The known predecessors of a task that start from some time on must all be done before it, and so
-//! must a tour of setups through their families that ends at its own. The shortest tour through each
-//! set of families is tabled. A pass is quadratic, and the predecessors explain the bound.
+//! must a tour of setups through their families that ends at its own. The shortest tour through
+//! each set of families is tabled. A pass is quadratic, and the predecessors explain the bound.
 
 use crate::model::{MAX_TIME, Time};
 use crate::state::{Conflict, Direction, Lit, State, Unary};

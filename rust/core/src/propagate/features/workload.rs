@@ -3,7 +3,8 @@
 //! Each machine's time has a price. Whatever the prices, the tasks on their cheapest machines cost
 //! no more than the machines have to sell within the makespan. The prices that make this tightest
 //! are those of the linear relaxation of the assignment, and multiplicative updates come close. A
-//! choice that costs more than is left is dropped, and the cheaper choices that were lost explain it.
+//! choice that costs more than is left is dropped, and the cheaper choices that were lost explain
+//! it.
 
 use index_vec::{IndexVec, index_vec};
 

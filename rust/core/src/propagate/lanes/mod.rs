@@ -1,7 +1,7 @@
 //! Vectors of times, with the instruction set chosen at run time.
 //!
-//! The quadratic rules give each member of a resource a lane. Arithmetic wraps, since the lanes
-//! past the last member hold leftovers.
+//! A lane holds a member of a resource, or a resource of a batch. Arithmetic never panics, since
+//! unused lanes hold leftovers: it wraps on 32 bits, and saturates on the narrow lanes of 16.
 
 mod portable;
 #[cfg(target_arch = "x86_64")]
@@ -15,9 +15,9 @@ use crate::model::Time;
 /// No implementation has more lanes.
 pub(super) const WIDEST: usize = 16;
 
-/// Narrow lanes hold times up to this either way, and sets of this many members.
+/// Narrow lanes hold times up to this either way. A sum that saturates is then still past every
+/// window, and no more than the true sum, so what it implies is true.
 pub(super) const LATEST_NARROW: Time = i16::MAX as Time - 1;
-pub(super) const MOST_IN_NARROW_SET: usize = 15;
 
 /// A vector of times.
 pub(super) trait Lanes: Copy {

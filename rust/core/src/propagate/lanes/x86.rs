@@ -169,7 +169,8 @@ impl Lanes for Narrow {
             Self(arch::_mm256_loadu_si256(space[..8].as_ptr().cast()))
         }
         fn mirrored(self) -> Self {
-            Self(arch::_mm256_shufflehi_epi16::<SWAPS>(arch::_mm256_shufflelo_epi16::<SWAPS>(self.0)))
+            let low = arch::_mm256_shufflelo_epi16::<SWAPS>(self.0);
+            Self(arch::_mm256_shufflehi_epi16::<SWAPS>(low))
         }
         fn within(self, other: Self) -> Self { Self(arch::_mm256_and_si256(self.0, other.0)) }
         fn without(self, other: Self) -> Self { Self(arch::_mm256_andnot_si256(other.0, self.0)) }

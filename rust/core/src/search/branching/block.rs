@@ -1,9 +1,10 @@
 //! Block branching (Brucker et al., as Malapert et al. 2009 describe it in §3.4), in O(n²).
 //!
-//! At a node, dispatching completes the known orders to a schedule. Take the critical path to a task
-//! that ends too late, and cut it into blocks: runs of tasks on one resource. While each block keeps
-//! its first and its last task, the path is no shorter. So the children move one task to the front or
-//! the back of its block, longest block first, and keep the ends of the blocks already tried.
+//! At a node, dispatching completes the known orders to a schedule. Take the critical path to a
+//! task that ends too late, and cut it into blocks: runs of tasks on one resource. While each block
+//! keeps its first and its last task, the path is no shorter. So the children move one task to the
+//! front or the back of its block, longest block first, and keep the ends of the blocks already
+//! tried.
 //!
 //! The children form a chain of binary splits. Dispatching needs
 //! [`Problem::has_only_forward_arcs`](crate::model::Problem::has_only_forward_arcs).

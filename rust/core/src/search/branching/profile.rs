@@ -2,9 +2,9 @@
 //! §3.4), in O(n²) for each resource whose windows have moved.
 //!
 //! With its start uniform over its window, a task runs at time `t` with some probability: its
-//! demand. The rule finds the resource and the time of the greatest total demand, and there the open
-//! pair that demands most. The task whose window has the earlier middle goes first; a coin decides
-//! ties.
+//! demand. The rule finds the resource and the time of the greatest total demand, and there the
+//! open pair that demands most. The task whose window has the earlier middle goes first; a coin
+//! decides ties.
 //!
 //! The paper gives no formulas. A peak may hold no open pair, so only times that hold one count.
 //!

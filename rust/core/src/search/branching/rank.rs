@@ -1,8 +1,8 @@
 //! Ranking the first task on the tightest resource (Torres and Lopez 2000, §4.1), in O(n²).
 //!
-//! The resource of least slack is sequenced from its start. Of the tasks that can come next, the one
-//! of earliest start, then of earliest latest start, either precedes all unranked tasks or does not
-//! come next. In that case it starts after one of the other candidates ends.
+//! The resource of least slack is sequenced from its start. Of the tasks that can come next, the
+//! one of earliest start, then of earliest latest start, either precedes all unranked tasks or does
+//! not come next. In that case it starts after one of the other candidates ends.
 
 use index_vec::IndexVec;
 

@@ -1,8 +1,8 @@
 //! The default rules on a whole batch of small resources at once.
 //!
 //! Each resource has a lane for each direction, and each member a row, so a pass has no branch that
-//! depends on the data: even the sort is a fixed network. Code that works on vectors must be inlined
-//! into its kernel, so it uses no closure.
+//! depends on the data: even the sort is a fixed network. Code that works on vectors must be
+//! inlined into its kernel, so it uses no closure.
 
 mod ranking;
 mod screening;
@@ -12,12 +12,14 @@ use index_vec::IndexVec;
 use ranking::{Ranked, sorting_network};
 
 use crate::model::{ResourceId, Time};
-use crate::propagate::lanes::{InstructionSet, Kernel, LATEST_NARROW, Lanes, MOST_IN_NARROW_SET};
+use crate::propagate::lanes::{InstructionSet, Kernel, LATEST_NARROW, Lanes};
 use crate::run::Ticks;
-use crate::state::{Batch, Direction, LANES, SignedVar, Unary};
+use crate::state::{Batch, Direction, LANES, MOST_MEMBERS, MOST_NARROW_MEMBERS, SignedVar, Unary};
 
 /// Covers the rows of any batch. An index modulo this needs no check.
 const MOST_ROWS: usize = 32;
+// A set of members leaves the sign bit of its lane clear.
+const _: () = assert!(MOST_MEMBERS < MOST_ROWS && MOST_NARROW_MEMBERS < i16::BITS as usize);
 /// The earliest start, in both directions, of a member that is not there. No rule draws on it.
 const NOWHERE: Time = -1 - crate::model::MAX_TIME;
 
@@ -97,7 +99,7 @@ impl BatchRules {
             used_lanes: 2 * batch.resources.len(),
             members,
             orders,
-            is_narrow: horizon <= LATEST_NARROW && rows <= MOST_IN_NARROW_SET,
+            is_narrow: horizon <= LATEST_NARROW && rows <= MOST_NARROW_MEMBERS,
             network: sorting_network(rows),
             ranked: Box::default(),
             findings: Box::default(),
