@@ -9,6 +9,7 @@ import time
 from contextlib import contextmanager, suppress
 
 import osched
+from campaign.shops import tight_durations
 from osched._cluster.roster import Roster
 from reference import random_shop
 from support import PATIENCE
@@ -22,14 +23,7 @@ HARD_OPTIMUM = 1046
 
 def tight_shop(size, seed):
     """An open shop whose jobs and machines all have the same load, which makes proofs hard."""
-    rng = random.Random(seed)
-    times = [[1000 // size] * size for _ in range(size)]
-    for _ in range(2 * size * size):
-        (a, b), (c, d) = rng.sample(range(size), 2), rng.sample(range(size), 2)
-        moved = rng.randrange(min(times[a][c], times[b][d]))
-        for job, machine, sign in ((a, c, -1), (b, d, -1), (a, d, 1), (b, c, 1)):
-            times[job][machine] += sign * moved
-    return osched.open_shop(times)
+    return osched.open_shop(tight_durations(random.Random(seed), size, 1000 // size * size))
 
 
 def hard_shop():
