@@ -126,6 +126,7 @@ def test_any_damage_is_refused(unfinished, path):
         lambda state: state["proofs"][0].update(bound="high"),
         lambda state: state["proofs"][0].update(bound=10**6),
         lambda state: state["proofs"][0].update(open=[[["a"], []]]),
+        lambda state: state["proofs"][0].update(open=[[[], [[2**64]]]]),
     ],
 )
 def test_nonsense_under_a_right_checksum_is_refused(change, unfinished, path):

@@ -4,6 +4,7 @@ Every schedule that beats the best lies in an open subproblem. That holds betwee
 statements that change these objects, so they may be saved wherever Ctrl-C strikes.
 """
 
+from array import array
 from collections.abc import Iterable
 from itertools import count
 from operator import index
@@ -118,7 +119,7 @@ class Findings:
                 self._check(path, Schedule(self._scaled, schedule))
         except OschedError:
             raise
-        except (LookupError, TypeError, ValueError):
+        except (LookupError, OverflowError, TypeError, ValueError):
             raise records.damaged(path, "its record is incomplete or malformed") from None
 
     def _check(self, path: str, schedule: Schedule) -> None:
@@ -134,8 +135,12 @@ class Findings:
 
 
 def _proof_of(saved: dict[str, Any]) -> Proof:
-    subproblems = [(_integers(path), list(map(_integers, rest))) for path, rest in saved["open"]]
+    subproblems = [(_literals(path), list(map(_literals, rest))) for path, rest in saved["open"]]
     return Proof(_integers(saved["caps"]), saved["signature"], index(saved["bound"]), subproblems)
+
+
+def _literals(values: Any) -> list[int]:
+    return array("Q", _integers(values)).tolist()
 
 
 def _integers(values: Any) -> list[int]:

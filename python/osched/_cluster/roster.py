@@ -18,10 +18,11 @@ Splitter: TypeAlias = "Callable[[_core._Subproblem, int], list[_core._Subproblem
 
 # Ordinary solves of this many seconds settle easy models, and give the others a good schedule.
 # Meanwhile one worker learns the ratings for the first split.
-OPENING_SECONDS = 0.1
+OPENING_SECONDS = 0.05
 PARTS_PER_IDLE_WORKER = 4
-# A prover keeps its subproblem at least this long, so that most of a turn is search.
-_LEAST_SECONDS = 0.05
+# A prover keeps its subproblem at least this long, since a recall and the turns after it cost more
+# than a shorter wait would save.
+_LEAST_SECONDS = 0.15
 # It reports after half the time so far, within these limits, which bound what a crash can lose.
 _TURN_SECONDS = (1.0, 30.0)
 # Each solve starts afresh, so a few long ones are worth more than many short ones.

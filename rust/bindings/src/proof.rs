@@ -16,22 +16,23 @@ use crate::shop::PlainShop;
 use crate::{RefusedError, run_detached, run_or_raise};
 
 /// Decisions and clauses. A literal is its variable times 2³², plus its bound plus 2³¹.
-type PlainSubproblem = (Vec<i128>, Vec<Vec<i128>>);
+type PlainSubproblem = (Vec<u64>, Vec<Vec<u64>>);
 
 fn plain_subproblem(subproblem: &Subproblem) -> PlainSubproblem {
-    let code = |lit: &Lit| (i128::from(lit.var.raw()) << 32) + i128::from(lit.bound) + (1 << 31);
+    let code =
+        |lit: &Lit| (u64::from(lit.var.raw()) << 32) + (i64::from(lit.bound) + (1 << 31)) as u64;
     let codes = |lits: &Vec<Lit>| lits.iter().map(code).collect();
     (codes(&subproblem.decisions), subproblem.clauses.iter().map(codes).collect())
 }
 
 fn subproblem_of((decisions, clauses): PlainSubproblem) -> PyResult<Subproblem> {
-    let lit = |code: i128| match u32::try_from(code >> 32) {
-        Ok(var) if var < 1 << 31 => {
-            Ok(SignedVar::from_raw(var).at_least((code - (1 << 31)) as Time))
+    let lit = |code: u64| match code >> 32 {
+        var @ ..0x8000_0000 => {
+            Ok(SignedVar::from_raw(var as u32).at_least((code as i64 - (1 << 31)) as Time))
         }
         _ => Err(RefusedError::new_err("the subproblem is not one of this model")),
     };
-    let lits = |codes: Vec<i128>| codes.into_iter().map(lit).collect::<PyResult<Vec<_>>>();
+    let lits = |codes: Vec<u64>| codes.into_iter().map(lit).collect::<PyResult<Vec<_>>>();
     let clauses = clauses.into_iter().map(lits).collect::<PyResult<_>>()?;
     Ok(Subproblem { decisions: lits(decisions)?, clauses })
 }
