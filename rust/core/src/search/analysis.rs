@@ -248,3 +248,31 @@ impl Analysis {
         self.glue = 1 + self.earlier.chunk_by(|a, b| level(a) == level(b)).count() as u32;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Problem;
+    use crate::propagate::{Rules, SymmetryCut};
+    use crate::testing::job_shop;
+
+    #[test]
+    fn a_literal_is_dropped_only_if_the_very_bound_that_it_needs_is_implied() {
+        let shop = job_shop(&Vec::from_iter((0..5).map(|machine| vec![(machine, 10)])));
+        let problem = Problem::new(&shop).unwrap();
+        let mut engine = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
+        let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|task| SignedVar::start(task.into()));
+        engine.decide(a.at_least(10)).unwrap();
+        engine.state.shift(b.at_least(10), &[a.at_least(10)]).unwrap();
+        engine.state.imply(c.at_least(1), &[b.at_least(5)]).unwrap();
+        engine.state.imply(d.at_least(1), &[b.at_least(6)]).unwrap();
+        engine.decide(e.at_least(1)).unwrap();
+        let reasons = [a.at_least(5), c.at_least(1), d.at_least(1), e.at_least(1)];
+        engine.state.imply(b.at_least(problem.horizon), &reasons).unwrap_err();
+
+        let (mut analysis, mut activity) = (Analysis::default(), Activity::new(&engine, 0));
+        assert!(analysis.analyse(&mut engine, &mut activity));
+        assert_eq!(analysis.clause, [e.at_most(0), d.at_most(0), a.at_most(4)]);
+        assert_eq!((analysis.level, analysis.glue), (1, 2));
+    }
+}
