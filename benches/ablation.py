@@ -9,13 +9,11 @@ Those count at the limit, so such a figure is too low.
 import argparse
 import tomllib
 from dataclasses import replace
-from pathlib import Path
 
 import osched
 from osched import Rules, Settings
-from races import speedup
+from races import SHARED, speedup
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 SUITES = ("open-mid", "job-quick")
 
 

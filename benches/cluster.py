@@ -29,8 +29,9 @@ from osched._cluster.turns import inbox_with
 from osched._cluster.workers import Answered, Finished, hired
 from osched._scale.shop import ScaledShop
 from osched._solve import checked_numbers
+from races import SHARED
 
-OPEN_SHOPS = Path(__file__).resolve().parents[2] / "shared" / "instances" / "openshop"
+OPEN_SHOPS = SHARED / "instances" / "openshop"
 OPEN_HARD = ["j7-per0-0", "j7-per10-2", "j8-per0-1", "j8-per10-0", "j8-per10-1", "j8-per10-2"]
 NO_CALLBACKS = {"on_schedule": None, "on_bound": None, "on_heartbeat": None}
 # A recorded subproblem is split again after this part of a worker's fair share of the proof.

@@ -1,6 +1,6 @@
 """Races osched and CP-SAT on one thread, on generated shops that nothing was tuned on.
 
-python benches/fresh.py --count 8 --first 0 --seeds 3 --csv fresh.csv
+PYTHONPATH=tests python benches/fresh.py --count 8 --first 0 --seeds 3 --csv fresh.csv
 
 The open shops are 7 x 7 with all loads at or just under 1000, like Brucker's. The job shops are
 10 x 10, and every other one has two stages, which is as hard as ft10 and the orb instances.
@@ -13,12 +13,10 @@ import sys
 from pathlib import Path
 from time import perf_counter
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-
 from campaign.shops import job_shop, shop_of, tight_durations
+from plain_shops import build
 from races import FIELDS, charged_seconds, mean_seconds, speedup
 from reference import checked_makespan, cp_sat_run
-from test_random_shops import build
 
 
 def open_shop(rng, size):

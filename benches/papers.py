@@ -14,14 +14,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import groupby
-from pathlib import Path
 from statistics import fmean, geometric_mean, median
 from time import perf_counter
 
 import osched
 from osched import Result, Rules, Settings, _core
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+from races import SHARED
 
 GUERET_PRINS = [f"gp{size:02}-{number:02}" for size in range(3, 11) for number in range(1, 11)]
 TAILLARD = [f"tai_{n}x{n}_{number}" for n in (4, 5, 7, 10, 15, 20) for number in range(1, 11)]

@@ -1,6 +1,9 @@
 """The arithmetic of a race between solvers, on rows with one run each."""
 
+from pathlib import Path
 from statistics import geometric_mean
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 FIELDS = ("instance", "solver", "threads", "seed", "status", "makespan", "seconds")
 # Seconds added to both sides of a ratio, so that the timer's noise cannot dominate it.

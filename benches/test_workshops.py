@@ -5,7 +5,7 @@ import random
 import pytest
 
 import osched
-from workshop_races import cp_sat_optimum, job_shop
+from workshops.races import cp_sat_optimum, job_shop
 from workshops.shop import build
 
 # The feature, the jobs, the machines and the seed, with the optimum on which both solvers agree.

@@ -1,23 +1,17 @@
 """What the tests of batches, checkpoints and clusters share."""
 
 import json
-import os
 import random
-import signal
-import subprocess
-import time
-from contextlib import contextmanager, suppress
 
 import osched
 from campaign.shops import tight_durations
 from osched._cluster.roster import Roster
+from plain_shops import build as build_shop
 from reference import random_shop
-from support import PATIENCE
-from test_random_shops import build as build_shop
 from workshops.generate import random_workshop
 from workshops.shop import build as build_workshop
 
-# That of `hard_shop`, as an ordinary solve proves it in about a second.
+# The optimum of `hard_shop`.
 HARD_OPTIMUM = 1046
 
 
@@ -59,29 +53,3 @@ def assert_same_answer(model, result, label):
 
 def saved_state(path):
     return json.loads(path.read_text().splitlines()[1])["record"]
-
-
-def wait_until(condition):
-    end = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < end, "gave up waiting"
-        time.sleep(0.02)
-
-
-@contextmanager
-def started(command):
-    """A process in a group of its own, which takes signals as a terminal's job does."""
-    with subprocess.Popen(
-        list(map(str, command)),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        # A shell's background jobs inherit an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        try:
-            yield process
-        finally:
-            with suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)

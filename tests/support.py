@@ -1,8 +1,12 @@
 """What several test modules share."""
 
+import os
 import re
+import signal
 import subprocess
 import sys
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -10,7 +14,8 @@ import pytest
 import osched
 
 ROOT = Path(__file__).resolve().parent.parent
-INSTANCES = ROOT.parent / "shared" / "instances"
+SHARED = ROOT.parent / "shared"
+INSTANCES = SHARED / "instances"
 DOCUMENTS = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COMMAND = [sys.executable, "-m", "osched"]
 SEARCHES = ("portfolio", "depth_first", "learning")
@@ -57,3 +62,29 @@ def run_command(*arguments, **options):
     done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, **options)
     assert "Traceback" not in done.stderr
     return done
+
+
+def wait_until(condition):
+    end = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < end, "gave up waiting"
+        time.sleep(0.02)
+
+
+@contextmanager
+def started(command, stderr=subprocess.PIPE):
+    """A process in a group of its own, which takes signals as a terminal's job does."""
+    with subprocess.Popen(
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        text=True,
+        start_new_session=True,
+        # A shell's background jobs inherit an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)

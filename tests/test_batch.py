@@ -12,8 +12,8 @@ import pytest
 
 import osched
 from osched._cluster import records
-from sharing import assert_same_answer, random_models, started, wait_until
-from support import COMMAND, PATIENCE, UNSOLVED, refused, run_command
+from sharing import assert_same_answer, random_models
+from support import COMMAND, PATIENCE, UNSOLVED, refused, run_command, started, wait_until
 
 SMALL = ["tai_4x4_1", "tai_4x4_2", "tai_4x4_3"]
 OPTIMA = [193, 236, 271]

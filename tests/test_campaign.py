@@ -8,9 +8,11 @@ import osched
 from campaign.__main__ import main, run_batch
 from campaign.trial import KINDS, UNDECIDED, UNPROVED
 from reference import brute_force_optimum, cp_sat_optimum, random_shop
+from support import PATIENCE
 
 
-def test_a_slice_is_right_and_reaches_every_kind_method_and_magnitude():
+def test_a_slice_is_right_and_reaches_every_kind_method_and_magnitude(monkeypatch):
+    monkeypatch.setattr("campaign.trial.CP_SAT_SECONDS", PATIENCE)
     counts, failed, _ = run_batch(range(700))
     assert failed == []
     names = {name for _, name in counts}

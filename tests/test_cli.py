@@ -2,13 +2,14 @@
 
 import json
 import os
+import signal
 import subprocess
 
 import pytest
 
 import osched
 from osched import _cli, _core
-from support import COMMAND, PATIENCE, SEARCHES, UNSOLVED, run_command
+from support import COMMAND, PATIENCE, SEARCHES, UNSOLVED, run_command, started
 
 
 def test_results_go_to_standard_output_and_progress_to_standard_error():
@@ -122,12 +123,17 @@ def test_a_closed_pipe_is_no_error(stream):
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
 def test_a_terminal_gets_one_live_line():
     screen, terminal = os.openpty()
-    command = [*COMMAND, "solve", UNSOLVED, "--time-limit", "0.5"]
-    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, timeout=PATIENCE)
     shown = ""
-    while shown.count("\n") < 2:
-        shown += os.read(screen, 4096).decode()
-    os.close(terminal)
+    with started(
+        [*COMMAND, "solve", UNSOLVED, "--time-limit", PATIENCE], stderr=terminal
+    ) as process:
+        os.close(terminal)
+        while shown.count("bound") < 2:
+            shown += os.read(screen, 4096).decode()
+        process.send_signal(signal.SIGINT)
+        while shown.count("\n") < 2:
+            shown += os.read(screen, 4096).decode()
+        process.communicate(timeout=PATIENCE)
     os.close(screen)
     _, live, rest = shown.split("\r\n")
     assert live.count("\r") == live.count("bound") >= 2

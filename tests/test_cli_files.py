@@ -6,7 +6,6 @@ import re
 import shlex
 import subprocess
 import sys
-import time
 from datetime import datetime, timedelta
 
 import pytest
@@ -14,7 +13,7 @@ import pytest
 import osched
 from osched import _cli
 from osched._cli import keeper
-from support import COMMAND, PATIENCE, ROOT, UNSOLVED, refused, rows, run_command
+from support import COMMAND, ROOT, UNSOLVED, refused, rows, run_command, wait_until
 from workshops.everything import MODELS
 
 TABLE = ROOT / "examples" / "workshop.csv"
@@ -35,20 +34,13 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 def test_a_killed_run_leaves_a_schedule_that_the_next_starts_from(suffix, run, tmp_path):
     path = tmp_path / f"plan.{suffix}"
     command = [*COMMAND, "solve", UNSOLVED, "--threads", "1", "--output", path]
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         try:
-            wait_for(path.exists)
+            wait_until(path.exists)
         finally:
             process.kill()
     assert run("check", UNSOLVED, path).out == "feasible\n"
@@ -69,12 +61,12 @@ def test_the_output_follows_better_schedules_and_outlasts_a_failed_save(tmp_path
     saver = keeper.Keeper(str(path))
     try:
         saver.offer(lambda: first)
-        wait_for(lambda: "warning: cannot write" in capsys.readouterr().err)
+        wait_until(lambda: "warning: cannot write" in capsys.readouterr().err)
         path.parent.mkdir()
-        wait_for(path.exists)
+        wait_until(path.exists)
         assert osched.read_result(path).objective == first.objective
         saver.offer(lambda: last)
-        wait_for(lambda: osched.read_result(path).objective == last.objective)
+        wait_until(lambda: osched.read_result(path).objective == last.objective)
     finally:
         saver.close()
 

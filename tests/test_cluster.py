@@ -26,11 +26,8 @@ from sharing import (
     only_prove,
     random_models,
     saved_state,
-    started,
-    tight_shop,
-    wait_until,
 )
-from support import COMMAND, PATIENCE, UNSOLVED, refused, run_command
+from support import COMMAND, PATIENCE, UNSOLVED, refused, run_command, started, wait_until
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -202,8 +199,14 @@ def test_the_time_limit_stops_the_remote_work(client):
     model = osched.read(UNSOLVED)
     result = model.solve(cluster=client.cluster, time_limit=1)
     assert (result.status, result.stats.stop_reason) == ("feasible", "time_limit")
-    assert result.objective < model.solve(work_limit=0).objective
     assert model.check(result) == []
+
+
+def test_the_workers_improve_on_the_first_schedule(client):
+    model = osched.read(UNSOLVED)
+    target = model.solve(work_limit=0).objective - 1
+    result = model.solve(cluster=client, target=target, time_limit=PATIENCE)
+    assert (result.stats.stop_reason, model.check(result)) == ("target", [])
 
 
 def test_ctrl_c_on_a_local_cluster_returns_the_best_schedule(tmp_path):
@@ -332,26 +335,6 @@ def test_bad_clusters_are_refused(client):
     done = run_command("solve", "ta01", "--cluster", "nonsense://")
     assert done.returncode == 2
     assert "cannot reach a Dask scheduler at nonsense://" in done.stderr
-
-
-def test_the_replay_of_a_known_recording():
-    leaf = {"seconds": 2.0, "splitting": 0.0, "parts": []}
-    tree = {"seconds": 1.0, "splitting": 0.5, "parts": [leaf] * 4}
-    assert [bench.replay(tree, workers, 0, 0) for workers in (1, 2, 3, 4)] == [9.5, 5.5, 5.5, 3.5]
-    assert bench.replay(tree, 4, latency=0.25, dispatch=0.125) == 3.5 + 2 * 0.25 + 5 * 0.125
-
-
-def test_a_proof_is_recorded_and_replayed(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(bench, "model_named", lambda _: tight_shop(7, 8))
-    monkeypatch.setattr(bench, "OPENING_SECONDS", 0.0)
-    arguments = ["project", "tight", "--workers", "4", "--trace", str(tmp_path / "trace.json")]
-    bench.main(arguments)
-    recorded = capsys.readouterr().out
-    assert int(recorded.splitlines()[-1].split("|")[2]) > 4
-    bench.main(arguments)
-    assert capsys.readouterr().out == recorded
-    with pytest.raises(SystemExit, match="records tight, seed 0"):
-        bench.main([*arguments, "--seed", "1"])
 
 
 def test_the_benchmark_compares_and_measures_delays(client, capsys):

@@ -198,11 +198,13 @@ def test_limits_hold_on_variables_and_selectors():
 def test_ctrl_c_is_raised_where_no_result_can_report_it(work):
     # A shell's background jobs inherit an ignored SIGINT.
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.3, _thread.interrupt_main)
     try:
-        threading.Timer(0.3, _thread.interrupt_main).start()
+        timer.start()
         with pytest.raises(KeyboardInterrupt):
             work()
     finally:
+        timer.cancel()
         signal.signal(signal.SIGINT, previous)
 
 

@@ -2,12 +2,11 @@
 
 import json
 import signal
-import subprocess
 import sys
 
 import pytest
 
-from support import COMMAND, PATIENCE, UNSOLVED
+from support import COMMAND, PATIENCE, UNSOLVED, started
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -27,20 +26,10 @@ print(json.dumps(result.to_dict()))
     ids=["library", "command"],
 )
 def test_sigint_ends_the_solve_with_its_best_schedule(command, threads):
-    process = subprocess.Popen(
-        [*command, threads],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        # A shell's background jobs inherit an ignored SIGINT.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    try:
+    with started([*command, threads]) as process:
         assert any("%" in line for line in process.stderr), "no schedule was announced"
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate(timeout=PATIENCE)
-    finally:
-        process.kill()
     assert process.returncode == 0
     assert "Traceback" not in errors
     result = json.loads(output)

@@ -10,9 +10,9 @@ import osched
 from osched._files import ReadOptions, read_source, text
 from readers.fuzz import zipped
 from readers.tables import workbook
-from support import ROOT, refused, rows, run_command
+from support import SHARED, refused, rows, run_command
 
-FORMATS = ROOT.parent / "shared" / "formats"
+FORMATS = SHARED / "formats"
 needs_formats = pytest.mark.skipif(
     not FORMATS.is_dir(), reason="the sample files are not in ../shared/formats"
 )

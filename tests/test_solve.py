@@ -22,9 +22,9 @@ def unsolved():
     [
         ("time_limit", 0.2),
         ("work_limit", 20_000),
-        ("gap_limit", 0.6),
+        ("gap_limit", 0.2),
         ("stall_limit", 0.02),
-        ("target", 4000.5),
+        ("target", 2300.5),
     ],
 )
 def test_each_limit_stops_the_run_and_is_reported(unsolved, limit, value, threads):
@@ -39,6 +39,12 @@ def test_each_limit_stops_the_run_and_is_reported(unsolved, limit, value, thread
         "target": lambda: result.objective <= value,
     }
     assert was_met[limit]()
+
+
+def test_the_first_schedule_meets_neither_of_those_goals(unsolved):
+    first = unsolved.solve(work_limit=0)
+    assert first.gap > 0.2
+    assert first.objective > 2300.5
 
 
 def test_a_time_limit_of_zero_gives_a_valid_bound(unsolved):

@@ -5,11 +5,11 @@ from collections import Counter
 from math import inf
 
 import osched
-import workshop_races
 from campaign.methods import fast_method, other_method
 from campaign.shops import hard_job_shop, hard_open_shop, lopsided_shop, retime
+from plain_shops import build as build_shop
 from reference import brute_force_optimum, checked_makespan, cp_sat_run, random_shop
-from test_random_shops import build as build_shop
+from workshops import races
 from workshops.check import checked_values
 from workshops.cp_sat import optima
 from workshops.generate import random_workshop
@@ -36,7 +36,7 @@ THREADS = (1, 1, 1, 1, 2, 2, 3, 8)
 
 def _featured_job_shop(rng):
     feature = rng.choice(["setups", "no_wait", "tardiness"])
-    return workshop_races.job_shop(feature, rng.randint(4, 5), rng.randint(4, 5), rng.random())
+    return races.job_shop(feature, rng.randint(4, 5), rng.randint(4, 5), rng.random())
 
 
 # Each kind's share of the seeds, and its generator.
@@ -129,7 +129,7 @@ def _optimum(shop, kind, found):
         except TimeoutError:
             return UNDECIDED, found
     if isinstance(shop, Workshop):
-        optimum = workshop_races.cp_sat_optimum(shop, CP_SAT_SECONDS)
+        optimum = races.cp_sat_optimum(shop, CP_SAT_SECONDS)
         return (UNDECIDED, found) if optimum is None else ("CP-SAT", (optimum,))
     if found == (shop.load(),):
         return "the load of a resource", found

@@ -7,7 +7,7 @@
 //! The paper does not say how limits are chosen. Here each level starts from the bound of the level
 //! below, doubles its stride until a limit survives, and then bisects.
 
-use super::shaving::{shave_pairs, shave_windows};
+use super::root_shaving::{shave_pairs, shave_windows};
 use crate::model::Cost;
 use crate::propagate::{Counters, Engine, Halt};
 use crate::run::Run;

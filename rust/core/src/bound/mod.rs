@@ -6,11 +6,11 @@ mod load;
 mod misfits;
 mod objectives;
 mod one_machine;
+mod root_shaving;
 mod setups;
-mod shaver;
-mod shaving;
+mod window_shaving;
 
 pub use destructive::{Level, destructive_bound};
 pub use first::first_bound;
 use one_machine::one_machine_bound;
-pub use shaver::Shaver;
+pub use window_shaving::Shaver;

@@ -2,21 +2,21 @@
 
 mod dispatch;
 mod elite;
+mod first_schedule;
 mod flexible;
 mod graph;
 mod listing;
-mod local_search;
 mod moves;
 mod neighbourhoods;
 mod network;
 mod packing;
 mod relaxed;
 mod relinking;
-mod rules;
+mod sequencer;
 mod tabu;
 mod team;
 mod waiting;
 
+pub use first_schedule::{crosh, crosh_iterations, first_schedule, lpt};
 pub use listing::{list_schedules, take_up};
-pub use rules::{crosh, crosh_iterations, first_schedule, lpt};
 pub use team::{Forms, Team};

@@ -2,7 +2,7 @@
 //! setups and operators, and list scheduling turns each better order into a real schedule.
 
 use super::listing::take_up;
-use super::local_search::LocalSearch;
+use super::sequencer::Sequencer;
 use crate::model::{Hint, Problem, Shop, Task};
 use crate::run::{LocalRun, Run, Ticks};
 
@@ -36,7 +36,7 @@ pub(super) struct RelaxedSearch<'a> {
     shop: &'a Shop,
     general: &'a Problem,
     relaxation: &'a Relaxation,
-    search: LocalSearch<'a>,
+    search: Sequencer<'a>,
     own_run: LocalRun,
 }
 
@@ -48,7 +48,7 @@ impl<'a> RelaxedSearch<'a> {
         relaxation: &'a Relaxation,
         seed: u64,
     ) -> Option<Self> {
-        let search = LocalSearch::new(&relaxation.0, &relaxation.1, seed)?;
+        let search = Sequencer::new(&relaxation.0, &relaxation.1, seed)?;
         Some(Self {
             shop,
             general,

@@ -11,10 +11,10 @@ use std::borrow::Cow;
 use fastrand::Rng;
 
 use super::elite::{Member, Pool};
+use super::first_schedule::most_work_remaining;
 use super::flexible::balanced_picks;
 use super::graph::{Choices, Graph, Layout};
 use super::network::Network;
-use super::rules::most_work_remaining;
 use super::tabu::Tabu;
 use crate::model::{Problem, Schedule, Shop, TaskId, Time};
 use crate::run::{Run, Ticks};

@@ -3,9 +3,9 @@
 use std::sync::OnceLock;
 
 use super::listing::PlanSearch;
-use super::local_search::LocalSearch;
 use super::neighbourhoods::Neighbourhoods;
 use super::relaxed::{Relaxation, RelaxedSearch};
+use super::sequencer::Sequencer;
 use crate::model::{Problem, Shop};
 use crate::run::{Run, Ticks};
 
@@ -40,7 +40,7 @@ impl Forms {
 
 #[derive(Debug)]
 enum Search<'a> {
-    Tabu(Box<LocalSearch<'a>>),
+    Tabu(Box<Sequencer<'a>>),
     Relaxed(Box<RelaxedSearch<'a>>),
     Plans(Box<PlanSearch<'a>>),
     /// Built at its first turn.
@@ -76,7 +76,7 @@ impl<'a> Team<'a> {
         let member =
             |search, weight| Member { search, weight, gain: 0.0, effort: 0.0, credit: 0.0 };
         let mut members = Vec::new();
-        if let Some(tabu) = LocalSearch::new(shop, problem, seed) {
+        if let Some(tabu) = Sequencer::new(shop, problem, seed) {
             members.push(member(Search::Tabu(tabu.into()), TABU_WEIGHT));
         } else {
             let general = forms.general(shop, problem);

@@ -61,6 +61,7 @@ pub struct Engine<'a> {
     /// The orders on the cycle behind the last [`Reason::Cycle`].
     pub(super) cycle: Vec<Lit>,
     pub(super) instruction_set: InstructionSet,
+    /// Edge finding takes the tree above this size. Tests lower it to reach the tree.
     pub(super) most_for_lanes: usize,
     pub(super) windows: Windows,
     pub(super) scratch: Scratch,

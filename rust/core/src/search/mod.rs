@@ -2,6 +2,7 @@
 
 mod activity;
 mod analysis;
+mod brancher;
 mod branching;
 mod depth_first;
 mod discrepancy;
@@ -14,9 +15,9 @@ mod open_pairs;
 mod probe;
 mod restarts;
 mod root;
-mod split;
 mod subproblem;
 
+pub use brancher::{Brancher, Node, Splitter};
 pub use branching::{
     Block, Choice, Heuristic, Position, Profile, Rank, Selector, SetTimes, Slack, SlackMeasure,
     Steered, ValueOrder,
@@ -30,5 +31,4 @@ pub use learning::Learning;
 pub use probe::{Probe, bisect};
 pub use restarts::Restarts;
 pub use root::{ExactSearch, Exchange};
-pub use split::{Brancher, Node, Splitter};
 pub use subproblem::Subproblem;

@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::mirror::Mirror;
+use super::shadow::Shadow;
 use super::{Batch, Direction, LANES, Lit, Orders, Reason, SignedVar, Unary};
 use crate::model::{Problem, ResourceId, TaskId, Time};
 
@@ -40,7 +40,7 @@ pub struct State {
     /// length and its `bound` the one that was inferred.
     stored: Vec<Lit>,
     orders: Orders,
-    mirror: Mirror,
+    shadow: Shadow,
     conflict: (Option<Lit>, Reason),
 }
 
@@ -54,7 +54,7 @@ impl State {
         let lit = SignedVar::new(0).at_least(0);
         let state = Self {
             latest: index_vec![0; lower.len()],
-            mirror: Mirror::new(&mut unaries, &lower),
+            shadow: Shadow::new(&mut unaries, &lower),
             lower,
             trail: vec![Event { lit, old: 0, previous: 0, level: 0, reason: Reason::Given }],
             levels: Vec::new(),
@@ -70,7 +70,7 @@ impl State {
         let var = self.lower.next_idx();
         self.lower.extend([lower, -upper]);
         self.latest.extend([0, 0]);
-        self.mirror.add_var();
+        self.shadow.add_var();
         var
     }
 
@@ -87,24 +87,24 @@ impl State {
     /// The members known to follow `member`, as a bit set.
     #[inline(always)]
     pub fn successors(&self, unary: &Unary, direction: Direction, member: usize) -> &[u32] {
-        &self.mirror.words_from(unary.row(direction, member))[..unary.words()]
+        &self.shadow.words_from(unary.row(direction, member))[..unary.words()]
     }
 
     /// Words that begin with the successors of member 0, and the distance to the next member's.
     #[inline(always)]
     pub fn all_successors(&self, unary: &Unary, direction: Direction) -> (&[u32], usize) {
-        (self.mirror.words_from(unary.row(direction, 0)), unary.layout.member_stride)
+        (self.shadow.words_from(unary.row(direction, 0)), unary.layout.member_stride)
     }
 
     /// The groups of small resources.
     pub fn batches(&self) -> &[Batch] {
-        &self.mirror.batches
+        &self.shadow.batches
     }
 
     /// By member of a batch: the lower bounds of the starts' variables, and the successors.
     #[inline(always)]
     pub fn batch_rows(&self, batch: usize) -> (&[[u32; LANES]], &[[u32; LANES]]) {
-        self.mirror.rows(batch)
+        self.shadow.rows(batch)
     }
 
     /// A variable's least value.
@@ -161,7 +161,7 @@ impl State {
         self.lower[lit.var] = lit.bound;
         let previous = std::mem::replace(&mut self.latest[lit.var], self.trail.len() as u32);
         self.trail.push(Event { lit, old, previous, level: self.levels.len() as u32, reason });
-        self.mirror.follow(lit.var, old, lit.bound);
+        self.shadow.follow(lit.var, old, lit.bound);
         Ok(())
     }
 
@@ -251,7 +251,7 @@ impl State {
         for event in self.trail[keep..].iter().rev() {
             self.lower[event.lit.var] = event.old;
             self.latest[event.lit.var] = event.previous;
-            self.mirror.follow(event.lit.var, event.lit.bound, event.old);
+            self.shadow.follow(event.lit.var, event.lit.bound, event.old);
         }
         self.trail.truncate(keep);
     }

@@ -1,6 +1,6 @@
 //! The variables of one resource.
 
-use super::mirror::Layout;
+use super::shadow::Layout;
 use super::{Direction, Lit, Moment, SignedVar, State, members};
 use crate::model::{Point, Problem, Resource, ResourceId, Seat, TaskId, Time};
 

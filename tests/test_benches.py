@@ -1,9 +1,11 @@
-"""The scripts in benches/ that race on fresh shops and draw the results."""
+"""The scripts in benches/ that race on fresh shops, draw the results and replay a proof."""
 
 import pytest
 
 import cactus
+import cluster
 import fresh
+from sharing import tight_shop
 
 PRINTED = """\
 easy  osched  1  1  optimal   9  9  0.09  40  -
@@ -38,3 +40,23 @@ def test_a_fresh_race_saves_runs_on_which_both_solvers_agree(tmp_path, capsys):
     assert runs == cactus.read_runs(tmp_path / "fresh.txt")
     assert [run["status"] for run in runs] == ["optimal"] * 8
     assert [run["makespan"] for run in runs[::2]] == [run["makespan"] for run in runs[1::2]]
+
+
+def test_the_replay_of_a_known_recording():
+    leaf = {"seconds": 2.0, "splitting": 0.0, "parts": []}
+    tree = {"seconds": 1.0, "splitting": 0.5, "parts": [leaf] * 4}
+    assert [cluster.replay(tree, workers, 0, 0) for workers in (1, 2, 3, 4)] == [9.5, 5.5, 5.5, 3.5]
+    assert cluster.replay(tree, 4, latency=0.25, dispatch=0.125) == 3.5 + 2 * 0.25 + 5 * 0.125
+
+
+def test_a_proof_is_recorded_and_replayed(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(cluster, "model_named", lambda _: tight_shop(7, 8))
+    monkeypatch.setattr(cluster, "OPENING_SECONDS", 0.0)
+    arguments = ["project", "tight", "--workers", "4", "--trace", str(tmp_path / "trace.json")]
+    cluster.main(arguments)
+    recorded = capsys.readouterr().out
+    assert int(recorded.splitlines()[-1].split("|")[2]) > 4
+    cluster.main(arguments)
+    assert capsys.readouterr().out == recorded
+    with pytest.raises(SystemExit, match="records tight, seed 0"):
+        cluster.main([*arguments, "--seed", "1"])

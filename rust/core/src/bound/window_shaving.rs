@@ -1,6 +1,6 @@
 //! Shaving of windows that can be paused between any two tasks.
 
-use super::shaving::shave_window;
+use super::root_shaving::shave_window;
 use crate::model::{Cost, TaskId};
 use crate::propagate::{Engine, Halt};
 use crate::run::{Run, Ticks};

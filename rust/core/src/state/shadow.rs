@@ -37,34 +37,34 @@ struct Link {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Mirror {
+pub(super) struct Shadow {
     /// Word 0 takes the flips that have no other place.
     words: Vec<u32>,
     links: IndexVec<SignedVar, Link>,
     pub batches: Vec<Batch>,
 }
 
-impl Mirror {
+impl Shadow {
     /// Lays out the resources, with every pair open.
     pub fn new(
         unaries: &mut IndexVec<ResourceId, Unary>,
         lower: &IndexVec<SignedVar, Time>,
     ) -> Self {
         let links = index_vec![Link::default(); lower.len()];
-        let mut mirror = Self { words: vec![0], links, batches: Vec::new() };
+        let mut shadow = Self { words: vec![0], links, batches: Vec::new() };
         for resources in batching::groups(unaries, lower.len()) {
-            mirror.add_batch(&resources, unaries, lower);
+            shadow.add_batch(&resources, unaries, lower);
         }
         for unary in unaries {
             if unary.layout.first_word == 0 {
-                let (first_word, member_stride) = (mirror.words.len(), unary.words());
+                let (first_word, member_stride) = (shadow.words.len(), unary.words());
                 let direction_stride = unary.size() * member_stride;
                 unary.layout = Layout { first_word, direction_stride, member_stride };
-                mirror.words.resize(first_word + 2 * direction_stride, 0);
+                shadow.words.resize(first_word + 2 * direction_stride, 0);
             }
-            mirror.link_orders(unary);
+            shadow.link_orders(unary);
         }
-        mirror
+        shadow
     }
 
     fn add_batch(
@@ -112,7 +112,7 @@ impl Mirror {
         }
     }
 
-    /// Takes note of a variable that it does not mirror.
+    /// Takes note of a variable that it does not shadow.
     pub fn add_var(&mut self) {
         self.links.extend([Link::default(); 2]);
     }

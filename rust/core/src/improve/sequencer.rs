@@ -1,4 +1,4 @@
-//! The improver that a portfolio runs in slices.
+//! Shortens the schedules of plain shops: tabu search with relinking, and packing on open shops.
 
 use std::borrow::Cow;
 
@@ -17,14 +17,14 @@ const PACKING_SHARE: Ticks = 7;
 
 /// A resumable search for shorter schedules. The same seed and slices give the same run.
 #[derive(Debug)]
-pub struct LocalSearch<'a> {
+pub struct Sequencer<'a> {
     relinking: Relinking<'a>,
     packing: Option<Packing<'a>>,
     relinking_ticks: Ticks,
     packing_ticks: Ticks,
 }
 
-impl<'a> LocalSearch<'a> {
+impl<'a> Sequencer<'a> {
     /// Prepares a search, in linear time. There is none for a shop with deadlines, with a cycle of
     /// arcs (as any maximum lag makes), with nothing to sequence, or with any feature of a workshop
     /// but a choice of machines.
@@ -112,7 +112,7 @@ mod tests {
     /// Searches down to `bound`, on odd seeds with a schedule to adopt.
     fn search(shop: &Shop, seed: u64, bound: Time, budget: Ticks) -> Option<Recorder> {
         let problem = Problem::new(shop).unwrap();
-        let mut search = LocalSearch::new(shop, &problem, seed)?;
+        let mut search = Sequencer::new(shop, &problem, seed)?;
         let mut run = Recorder { run: LocalRun::new(problem.horizon, budget), offers: Vec::new() };
         run.raise_bound(bound.into());
         if seed % 2 == 1 && shop.is_plain() {
