@@ -98,6 +98,11 @@ impl Problem {
         compile(shop, time, true)
     }
 
+    /// Whether this is a plain shop in which some job's tasks may run in any order.
+    pub fn is_open_shop(&self) -> bool {
+        self.workshop.is_none() && self.resources.iter().any(|r| matches!(r.owner, Owner::Job(_)))
+    }
+
     /// Whether the cost of a schedule is its makespan.
     pub fn minimises_makespan(&self) -> bool {
         self.workshop.as_ref().is_none_or(|workshop| workshop.objective == Objective::MAKESPAN)

@@ -15,6 +15,8 @@ use crate::search::{ExactSearch, Learning, Probe};
 const EASY_TICKS_PER_PAIR: Ticks = 1500;
 /// Once search has refuted a target, the bound is seldom tight, and ticks count this many times.
 const DOUBT_AFTER_REFUTATION: Ticks = 12;
+/// The same on an open shop, whose optimum is more often near the bound.
+const OPEN_DOUBT_AFTER_REFUTATION: Ticks = 4;
 /// The step between targets halves when a refutation costs this many times the one before.
 const STEEP_GROWTH: f64 = 4.0;
 /// It doubles when a refutation costs less than this many times the one before.
@@ -43,7 +45,8 @@ pub(super) struct Ascent<'a> {
     attempt: Option<Attempt<'a>>,
     step: Cost,
     last_ticks: Ticks,
-    has_refuted: bool,
+    /// How many times a tick counts towards the end of the easy phase.
+    doubt: Ticks,
     counters: Counters,
 }
 
@@ -58,7 +61,7 @@ impl<'a> Ascent<'a> {
             attempt: None,
             step: ((FIRST_STEP * mean) as Cost).max(1),
             last_ticks: 0,
-            has_refuted: false,
+            doubt: 1,
             counters: Counters::default(),
         }
     }
@@ -66,8 +69,7 @@ impl<'a> Ascent<'a> {
     /// Whether the targets so far have fallen to little search.
     pub fn is_easy(&self) -> bool {
         let ticks = self.attempt.as_ref().map_or(0, |attempt| attempt.ticks);
-        let doubt = if self.has_refuted { DOUBT_AFTER_REFUTATION } else { 1 };
-        ticks.max(self.last_ticks) * doubt < self.easy_ticks()
+        ticks.max(self.last_ticks) * self.doubt < self.easy_ticks()
     }
 
     fn easy_ticks(&self) -> Ticks {
@@ -147,7 +149,10 @@ impl<'a> Ascent<'a> {
             self.step = (self.step / 2).max(1);
         }
         self.last_ticks = attempt.ticks;
-        self.has_refuted |= run.lower_bound() > attempt.target;
+        if run.lower_bound() > attempt.target {
+            let is_open = self.engine.problem.is_open_shop();
+            self.doubt = if is_open { OPEN_DOUBT_AFTER_REFUTATION } else { DOUBT_AFTER_REFUTATION };
+        }
         attempt.search.report(&mut self.counters);
     }
 

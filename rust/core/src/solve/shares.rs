@@ -10,7 +10,7 @@ use strum::{EnumCount, IntoEnumIterator};
 use super::Search;
 use super::limits::TICKS_PER_WORK;
 use super::settings::MOST_PAIRS;
-use crate::model::{Owner, Problem};
+use crate::model::Problem;
 use crate::run::Ticks;
 
 /// The share of the exact search that suits the shop less.
@@ -23,6 +23,8 @@ const LEAST_LOCAL_SHARE: f64 = 0.03;
 const LEAST_WORKSHOP_SHARE: f64 = 0.12;
 const LEADING_SHARE: f64 = 0.5;
 const MOST_LOCAL_SHARE: f64 = 0.85;
+/// On an open shop an easy ascent finds schedules sooner, so local search waits with its lead.
+const WAITING_SHARE: f64 = 0.06;
 /// From about this many pairs of tasks on, a proof is unlikely.
 const PAIRS_PAST_PROOF: f64 = 3600.0;
 /// Under another objective than the makespan, a pair counts for this many.
@@ -53,6 +55,7 @@ pub(super) struct Shares {
     /// Grows with the size of the problem, and is 1 where a proof becomes unlikely.
     doubt: f64,
     least_local: f64,
+    is_open: bool,
     pub has_schedule: bool,
     /// While it is, the ascent takes the time of the other exact searches.
     pub is_ascent_easy: bool,
@@ -67,8 +70,7 @@ pub(super) struct Shares {
 impl Shares {
     pub fn new(problem: &Problem, search: Search, thread: usize, threads: usize) -> Self {
         let pairs = problem.order_count();
-        let is_open = problem.workshop.is_none()
-            && problem.resources.iter().any(|r| matches!(r.owner, Owner::Job(_)));
+        let is_open = problem.is_open_shop();
         // The threads at the end of the interval run the exact searches, as far as memory allows.
         let has_room = pairs.saturating_mul(threads - thread) <= MOST_PAIRS;
         let is_wanted = |role| match role {
@@ -90,6 +92,7 @@ impl Shares {
             } else {
                 LEAST_LOCAL_SHARE
             },
+            is_open,
             has_schedule: false,
             is_ascent_easy: true,
             spent: [0; Role::COUNT],
@@ -144,10 +147,14 @@ impl Shares {
 
     fn overall_shares(&self) -> [f64; Role::COUNT] {
         let (doubt, is_leading) = (self.doubt.min(1.0), self.local_ticks_due < self.lead_until);
-        let least = if is_leading { LEADING_SHARE } else { self.least_local };
+        let is_easy = self.is_ascent_easy && self.is_available[Role::Ascent as usize];
+        let least = match is_leading {
+            true if self.is_open && is_easy && self.has_schedule => WAITING_SHARE,
+            true => LEADING_SHARE,
+            false => self.least_local,
+        };
         let local =
             least.max(doubt * if self.has_schedule { MOST_LOCAL_SHARE } else { LEADING_SHARE });
-        let is_easy = self.is_ascent_easy && self.is_available[Role::Ascent as usize];
         // Where a proof is unlikely, the bound is the more useful half of one.
         let ascent = match self.has_schedule {
             true if is_easy => 1.0,
@@ -192,6 +199,18 @@ mod tests {
             totals.iter_mut().zip(shares.spent).for_each(|(total, spent)| *total += spent);
         }
         totals
+    }
+
+    #[test]
+    fn local_search_waits_for_an_easy_ascent_only_on_an_open_shop() {
+        let local_share = |ordered, is_easy| {
+            let shop = random_plain_shop(&mut fastrand::Rng::with_seed(0), (7, 7), 99, ordered);
+            let mut shares = Shares::new(&Problem::new(&shop).unwrap(), Search::Portfolio, 0, 1);
+            (shares.is_ascent_easy, shares.has_schedule) = (is_easy, true);
+            shares.own_shares()[Role::LocalSearch as usize]
+        };
+        assert!(local_share(false, true) < 0.1);
+        assert!(local_share(false, false) > 0.4 && local_share(true, true) > 0.4);
     }
 
     #[test]
