@@ -13,7 +13,7 @@ import pytest
 import osched
 from osched import _cli
 from osched._cli import keeper
-from support import COMMAND, ROOT, UNSOLVED, refused, rows, run_command, wait_until
+from support import COMMAND, ROOT, UNSOLVED, refused, rows, run_command, started, wait_until
 from workshops.everything import MODELS
 
 TABLE = ROOT / "examples" / "workshop.csv"
@@ -38,11 +38,9 @@ def run(tmp_path, monkeypatch, capsys):
 def test_a_killed_run_leaves_a_schedule_that_the_next_starts_from(suffix, run, tmp_path):
     path = tmp_path / f"plan.{suffix}"
     command = [*COMMAND, "solve", UNSOLVED, "--threads", "1", "--output", path]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        try:
-            wait_until(path.exists)
-        finally:
-            process.kill()
+    with started(command, stderr=subprocess.DEVNULL) as process:
+        wait_until(path.exists)
+        process.kill()
     assert run("check", UNSOLVED, path).out == "feasible\n"
     if suffix == "json":
         left = osched.read_result(path)

@@ -246,7 +246,7 @@ def test_the_command_prints_a_bound():
     flags = ["bound", "tai_5x5_1", "--level", 2, "--rules", "R1"]
     assert run_command(*flags).stdout == f"{bound}\n"
     assert json.loads(run_command(*flags, "--json").stdout)["lower_bound"] == bound
-    cut_short = run_command("bound", UNSOLVED, "--level", 3, "--time-limit", 0)
+    cut_short = run_command("bound", UNSOLVED, "--level", 3, "--time-limit", 0.1)
     assert (cut_short.returncode, "time_limit" in cut_short.stderr) == (0, True)
 
 
