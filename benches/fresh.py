@@ -1,4 +1,4 @@
-"""Races osched and CP-SAT on one thread, on generated shops that nothing was tuned on.
+"""Races osched and CP-SAT on one thread, on generated shops from outside the suites.
 
 PYTHONPATH=tests python benches/fresh.py --count 8 --first 0 --seeds 3 --csv fresh.csv
 
