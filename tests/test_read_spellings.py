@@ -1,6 +1,5 @@
 """The rarer benchmark spellings, packing, standard input and the limits."""
 
-import gzip
 import json
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import pytest
 
 import osched
 from osched._files import ReadOptions, read_source, text
-from readers.fuzz import zipped
+from readers.packing import gzipped, zipped
 from readers.tables import workbook
 from support import SHARED, refused, rows, run_command
 
@@ -135,7 +134,7 @@ def test_operations_that_fork_may_run_side_by_side(read):
         ('{"format_version": 1, "schedule": []}', "this is a saved result"),
         ('{"jobs": ' + "[" * 100 + "]" * 100 + "}", "limit of 100 levels"),
         ("[" * 100_000, "limit of 100 levels"),
-        (gzip.compress(SHOP.encode())[:-6], "this gzip file is damaged or cut short"),
+        (gzipped(SHOP.encode())[:-6], "this gzip file is damaged or cut short"),
         (zipped({"a": SHOP})[:-30], "this zip file is damaged or cut short"),
         (zipped({}), "the archive is empty"),
         (b"\xd0\xcf\x11\xe0\xa1", "save it as plain .xlsx"),
@@ -174,16 +173,16 @@ def test_one_of_several_instances_is_chosen_by_name_or_number(read, content):
 
 
 def test_packing_is_undone_up_to_its_limits(read, monkeypatch):
-    packed = gzip.compress(zipped({"shop.gz": gzip.compress(SHOP.encode())}))
+    packed = gzipped(zipped({"shop.gz": gzipped(SHOP.encode())}))
     assert rows(read(packed)) == SHOP_ROWS
     with refused("limit of 3 layers"):
-        read(gzip.compress(packed))
+        read(gzipped(packed))
     with refused("limit of 10,000 files"):
         read(b"PK\x03\x04" + b"PK\x01\x02" * 10_001)
     monkeypatch.setattr(text, "MOST_BYTES", 2**20)
     large = b" " * (2**20 + 1)
     book = workbook({"Plan": [[str(k) + "x" * 30_000] for k in range(40)]})
-    for content in (gzip.compress(large), zipped({"shop": large}), book):
+    for content in (gzipped(large), zipped({"shop": large}), book):
         with refused("its unpacked size is past the limit of 1 MiB"):
             read(content)
     with refused("the file is past the limit of 1 MiB"):

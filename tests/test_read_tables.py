@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import osched
-from readers.fuzz import zipped
+from readers.packing import zipped
 from readers.tables import facts, workbook
 from support import ROOT, refused, run_command
 

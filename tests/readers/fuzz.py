@@ -4,13 +4,10 @@ From the tests folder: python -m readers.fuzz [SEEDS [FIRST]]
 """
 
 import faulthandler
-import gzip
-import io
 import re
 import sys
 import tempfile
 import warnings
-import zipfile
 from collections import Counter
 from pathlib import Path
 from random import Random
@@ -18,6 +15,7 @@ from random import Random
 import osched
 from readers import tables
 from readers.benchmarks import Sample, benchmark_samples
+from readers.packing import gzipped, unzipped, zipped
 
 SECONDS_TO_A_HANG = 60
 WORDS = [
@@ -61,18 +59,8 @@ def damaged(random, content):
     return content
 
 
-def zipped(members):
-    """The bytes of an archive."""
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return file.getvalue()
-
-
 def _damaged_part(random, book):
-    with zipfile.ZipFile(io.BytesIO(book)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts = unzipped(book)
     name = random.choice([name for name in parts if "sheet" in name or "Strings" in name])
     return zipped({**parts, name: damaged(random, parts[name])})
 
@@ -91,7 +79,7 @@ def _cases(random, folder):
         samples += [Sample(name, text, {"kind": KINDS.get(name)}, [])] * 3
     for name, content, options, _ in samples:
         content = content if isinstance(content, bytes) else content.encode()
-        pack = random.choice([bytes] * 8 + [gzip.compress, lambda c: zipped({"shop": c})])
+        pack = random.choice([bytes] * 8 + [gzipped, lambda c: zipped({"shop": c})])
         kind = random.choice([None, "openshop", "jobshop", "flowshop", "flexible"])
         options = {**options, "kind": kind} if random.random() < 0.2 else options
         yield saved(name, damaged(random, pack(content))), options

@@ -2,11 +2,13 @@
 
 import csv
 import io
+import re
 from datetime import datetime, timedelta
 
 import openpyxl
 
 import osched
+from readers.packing import unzipped, zipped
 
 START = datetime(2027, 3, 15, 8)
 HEADERS = {
@@ -116,4 +118,7 @@ def workbook(sheets):
         for row in rows:
             sheet.append(row)
     book.save(file)
-    return file.getvalue()
+    parts = unzipped(file.getvalue())
+    properties = "docProps/core.xml"
+    parts[properties] = re.sub(rb"[\d-]{10}T[\d:]{8}", b"2000-01-01T00:00:00", parts[properties])
+    return zipped(parts)
