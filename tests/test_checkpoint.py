@@ -90,6 +90,7 @@ def test_a_checkpoint_of_version_1_is_resumed(path):
     path.write_bytes((ROOT / "tests" / "samples" / "checkpoint-1.jsonl").read_bytes())
     model, saved = tight_shop(5, 1), saved_state(path)
     assert model.solve(checkpoint=path, time_limit=0).starts.tolist() == saved["schedule"][0]
+    assert saved_state(path)["proofs"] == saved["proofs"]
     assert_same_answer(model, model.solve(checkpoint=path), "")
 
 

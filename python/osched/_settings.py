@@ -55,8 +55,9 @@ class Settings:
             local search and shares their bounds and schedules.
         rules: The filtering rules.
         symmetry_cut: Keeps one of each schedule and its mirror image in time: "start" puts the
-            longest task in the first half, and "prec" orders the heaviest pair. "auto" is "start"
-            where the model reads the same backwards, and "none" elsewhere.
+            longest task in the first half, and "prec" orders the heaviest pair. Where the model
+            reads the same backwards, "auto" is "prec" with the default branching and "start" with
+            any other. Elsewhere it is "none".
         first_schedule: The dispatching that runs before the search.
         crosh_iterations: How many schedules "crosh" builds; by default, the paper's for the size.
         branching: A named rule, or your own `Heuristic`.

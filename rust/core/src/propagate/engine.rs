@@ -195,6 +195,13 @@ impl<'a> Engine<'a> {
         cut.map_or(Ok(()), |lit| self.state.set(lit, Reason::Given))
     }
 
+    /// Whether the cut orders a pair against this schedule, and so keeps its mirror image.
+    pub fn keeps_mirror_of(&self, schedule: &Schedule) -> bool {
+        let cut = self.cut.lit(self.problem, &self.unaries, schedule.makespan);
+        let pair = cut.and_then(|lit| self.ordered_tasks(lit));
+        pair.is_some_and(|(first, second)| schedule.starts[first] > schedule.starts[second])
+    }
+
     /// At a fixpoint, opens a level and makes a literal true in it.
     pub fn decide(&mut self, lit: Lit) -> Result<(), Conflict> {
         self.state.push_level();

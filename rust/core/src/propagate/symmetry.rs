@@ -19,7 +19,7 @@ pub enum SymmetryCut {
     Start,
     /// Of the heaviest pair of tasks on a resource, the longer goes first.
     Prec,
-    /// `Start` on a reversible problem, and otherwise `None`.
+    /// `Prec`, which suits branching on orders, on a reversible problem, and otherwise `None`.
     #[default]
     Auto,
 }
@@ -40,7 +40,7 @@ impl SymmetryCut {
         if self == Self::None || !problem.is_reversible() {
             return None;
         }
-        if self == Self::Prec {
+        if self != Self::Start {
             return unaries
                 .iter()
                 .rev()

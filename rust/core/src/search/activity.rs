@@ -37,6 +37,7 @@ pub(super) struct Activity {
     /// What a bump adds. It grows, so that earlier conflicts count for less.
     increment: f32,
     guide: Option<Arc<Schedule>>,
+    is_guide_mirrored: bool,
     guide_switches: IndexVec<SwitchId, bool>,
 }
 
@@ -59,15 +60,17 @@ impl Activity {
             views: index_vec![[0.0; 2]; durations.len()],
             increment: 1.0,
             guide: None,
+            is_guide_mirrored: false,
             guide_switches: IndexVec::new(),
         }
     }
 
-    /// Tries each decision first as it is in this schedule.
+    /// Tries each decision first as it is in this schedule, or in the mirror image that the cut keeps.
     pub fn follow(&mut self, engine: &Engine, guide: Option<Arc<Schedule>>) {
         if let Some((workshop, guide)) = engine.problem.workshop.as_ref().zip(guide.as_ref()) {
             self.guide_switches = workshop.switches_in(guide);
         }
+        self.is_guide_mirrored = guide.as_ref().is_some_and(|guide| engine.keeps_mirror_of(guide));
         self.guide = guide;
     }
 
@@ -129,9 +132,43 @@ impl Activity {
         let centre =
             |task| i64::from(state.est(task)) + i64::from(state.lst(task) + durations[task]);
         let a_is_first = match &self.guide {
-            Some(guide) => guide.starts[a] < guide.starts[b],
+            Some(guide) => (guide.starts[a] < guide.starts[b]) != self.is_guide_mirrored,
             None => centre(a) <= centre(b),
         };
         Some(if a_is_first { lit } else { !lit })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::improve::first_schedule;
+    use crate::model::Problem;
+    use crate::propagate::{Rules, SymmetryCut};
+    use crate::run::Run;
+    use crate::testing::{random_plain_shop, unlimited_run};
+
+    #[test]
+    fn a_guide_and_its_mirror_image_both_lead_past_the_cut_without_a_failure() {
+        for seed in 0..100 {
+            let shop = random_plain_shop(&mut Rng::with_seed(seed), (5, 5), 99, false);
+            let (problem, mut run) = (Problem::new(&shop).unwrap(), unlimited_run());
+            first_schedule(&problem, &mut run);
+            let guide = run.best().unwrap();
+            let mirrored = |task| guide.makespan - guide.starts[task] - problem.durations[task];
+            let image = Schedule::new(&problem, problem.tasks().map(mirrored).collect());
+            for guide in [guide, Arc::new(image)] {
+                let mut engine =
+                    Engine::new(&problem, Rules::default(), SymmetryCut::Prec).unwrap();
+                engine.restrict(guide.cost).unwrap();
+                let mut activity = Activity::new(&engine, seed);
+                activity.follow(&engine, Some(guide));
+                loop {
+                    assert_eq!(engine.propagate(&mut unlimited_run()), Ok(()), "seed {seed}");
+                    let Some(decision) = activity.choose(&mut engine) else { break };
+                    engine.decide(decision).unwrap();
+                }
+            }
+        }
     }
 }

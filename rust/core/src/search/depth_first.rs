@@ -2,6 +2,9 @@
 //!
 //! At a restart, each refuted decision on the current path gives a nogood: the decisions above it
 //! that still stand, and itself. They keep the next runs out of the subtrees already searched.
+//!
+//! A better schedule causes no restart: more of them often lie close by, and the path is cheap to
+//! back out of under the new limit.
 
 use super::nogoods::Nogoods;
 use super::root::Root;
@@ -34,7 +37,6 @@ pub struct DepthFirst<'a, S> {
     splitter: S,
     restarts: Restarts,
     records_nogoods: bool,
-    restarts_at_schedules: bool,
     /// The nogoods, where those that others subsume are dropped.
     store: Option<Nogoods>,
     path: Vec<Choice>,
@@ -52,7 +54,6 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
             splitter,
             restarts,
             records_nogoods,
-            restarts_at_schedules: records_nogoods && restarts != Restarts::Never,
             store: None,
             path: Vec::new(),
             cutoffs_reached: 0,
@@ -64,11 +65,6 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
     /// Drops the nogoods that later ones subsume. The search must take no clauses from others.
     pub fn with_subsumption(self) -> Self {
         Self { store: Some(Nogoods::default()), ..self }
-    }
-
-    /// Restarts at the cutoffs alone, and not also after each better schedule.
-    pub fn only_at_cutoffs(self) -> Self {
-        Self { restarts_at_schedules: false, ..self }
     }
 
     /// The branching rule.
@@ -116,7 +112,6 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
     /// From a dead end, moves to the next node that stands.
     fn recover(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
         loop {
-            let has_improved = run.limit() < self.root.limit;
             self.root.limit = run.limit();
             self.take_next_sibling()?;
             if self.root.failures >= self.next_cutoff {
@@ -125,8 +120,7 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
                 self.next_cutoff = self.root.failures.saturating_add(cutoff);
                 return self.restart(run);
             }
-            let is_due = has_improved || self.splitter.would_restart(self.path.len());
-            if is_due && self.restarts_at_schedules {
+            if self.records_nogoods && self.splitter.would_restart(self.path.len()) {
                 return self.restart(run);
             }
             if self.try_branch(run)? {

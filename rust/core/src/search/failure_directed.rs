@@ -1,8 +1,10 @@
 //! Failure-directed branching on order literals, after Vilím, Laborie and Shaw (2015).
 //!
 //! Each branch of each pair has a rating: low if it tends to fail or to shrink the windows, by the
-//! standard of its depth. The pair with the least sum is chosen, and its lower branch goes first.
-//! The paper also splits start windows; orders alone take half the failures.
+//! standard of its depth. The pair with the least sum is chosen.
+//!
+//! The paper also splits start windows; orders alone take half the failures. It takes the lower
+//! branch first; the higher one leads to better schedules sooner.
 
 use fastrand::Rng;
 use index_vec::IndexVec;
@@ -14,16 +16,17 @@ use crate::run::Ticks;
 use crate::state::{Lit, PairId};
 
 /// A rating starts here, less the weighted durations as shares of the longest.
-const FIRST_RATING: f32 = 1.0;
-const SHORTER_WEIGHT: f32 = 0.3;
+const FIRST_RATING: f32 = 1.05;
+const SHORTER_WEIGHT: f32 = 0.4;
 const LONGER_WEIGHT: f32 = 0.1;
-/// A branch that fails scores 0. One that stands scores this, plus the share that remains.
+/// A branch that fails scores 0. One that stands scores this, plus the fourth root of the share
+/// that remains.
 const SURVIVAL_SCORE: f32 = 1.0;
 /// How much of a new score goes into its depth's mean, and into its branch's rating.
-const MEAN_RATE: f32 = 0.02;
-const RATING_RATE: f32 = 0.02;
-const FIRST_CUTOFF: f64 = 100.0;
-const CUTOFF_GROWTH: f64 = 1.15;
+const MEAN_RATE: f32 = 0.1;
+const RATING_RATE: f32 = 0.005;
+const FIRST_CUTOFF: f64 = 300.0;
+const CUTOFF_GROWTH: f64 = 1.2;
 
 /// The ratings of all pairs.
 #[derive(Clone, Debug)]
@@ -91,12 +94,13 @@ impl Brancher for FailureDirected {
             }
         }
         let ([own, negated], lit) = (self.ratings[best.1], engine.state.orders().lit(best.1));
-        Some(if own <= negated { lit } else { !lit })
+        Some(if own > negated { lit } else { !lit })
     }
 
     fn observe(&mut self, engine: &Engine, branch: Lit, has_failed: bool) {
         let Some(pair) = engine.state.orders().decision(branch.var) else { return };
-        let score = if has_failed { 0.0 } else { SURVIVAL_SCORE + remaining_share(engine) };
+        let score =
+            if has_failed { 0.0 } else { SURVIVAL_SCORE + remaining_share(engine).sqrt().sqrt() };
         let depth = engine.state.level();
         if self.means.len() <= depth {
             self.means.resize(depth + 1, 1.0);

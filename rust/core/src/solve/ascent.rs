@@ -13,6 +13,8 @@ use crate::search::{ExactSearch, Learning, Probe};
 
 /// A search is easy while it has cost fewer ticks than this per pair of tasks.
 const EASY_TICKS_PER_PAIR: Ticks = 1500;
+/// A shop with fewer pairs gets less in proportion, since a descent soon proves it anyway.
+const SMALL_PAIRS: Ticks = 600;
 /// Once search has refuted a target, the bound is seldom tight, and ticks count this many times.
 const DOUBT_AFTER_REFUTATION: Ticks = 12;
 /// The same on an open shop, whose optimum is more often near the bound.
@@ -73,7 +75,8 @@ impl<'a> Ascent<'a> {
     }
 
     fn easy_ticks(&self) -> Ticks {
-        EASY_TICKS_PER_PAIR * (10 + self.engine.state.orders().pair_count() as Ticks)
+        let pairs = self.engine.state.orders().pair_count() as Ticks;
+        EASY_TICKS_PER_PAIR * (10 + pairs * pairs.min(SMALL_PAIRS) / SMALL_PAIRS)
     }
 
     /// Works for about `ticks`.

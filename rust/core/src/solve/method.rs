@@ -30,7 +30,7 @@ pub(super) fn search(
     run: &mut dyn Run,
 ) -> Counters {
     let (settings, mut counters) = (&options.settings, Counters::default());
-    let Ok(mut root) = Engine::new(problem, settings.engine_rules(), settings.symmetry_cut) else {
+    let Ok(mut root) = Engine::new(problem, settings.engine_rules(), settings.engine_cut()) else {
         run.raise_bound(problem.ceiling() + 1);
         return counters;
     };
@@ -48,7 +48,7 @@ pub(super) fn search(
         }
         let (engine, splitter) = start();
         let search = DepthFirst::new(engine, splitter, settings.cutoffs(problem), settings.nogoods);
-        search.with_subsumption().only_at_cutoffs().finish(run, &mut counters);
+        search.with_subsumption().finish(run, &mut counters);
     };
     if settings.bisection {
         bisect(run, descend);

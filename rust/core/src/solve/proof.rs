@@ -13,7 +13,7 @@ use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning, Subprobl
 
 /// Rises whenever a variable changes its meaning, or a cut or a clause of the root keeps other
 /// schedules: what was closed before is then no longer known to be.
-const PROOF_VERSION: u64 = 1;
+const PROOF_VERSION: u64 = 2;
 /// How many clauses of each search go with what is left of a subproblem.
 const CLAUSES_KEPT: usize = 2000;
 

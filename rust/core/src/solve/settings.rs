@@ -160,6 +160,14 @@ impl Settings {
         Rules { positions, ..self.rules }
     }
 
+    /// The symmetry cut. Under the papers' branchings, the automatic one is Malapert et al.'s best.
+    pub(super) fn engine_cut(&self) -> SymmetryCut {
+        match self.symmetry_cut {
+            SymmetryCut::Auto if self.branching != Branching::FailureDirected => SymmetryCut::Start,
+            cut => cut,
+        }
+    }
+
     /// The cutoffs. The defaults are the best of Malapert et al.'s Table 4.
     pub(super) fn cutoffs(&self, problem: &Problem) -> Restarts {
         let scaled = |scale| self.restart_scale.unwrap_or(scale) * problem.task_count() as f64;
