@@ -17,7 +17,8 @@ pub struct Shaver<'a> {
 
 impl<'a> Shaver<'a> {
     /// From the root of an engine, for costs up to `limit`.
-    pub fn new(engine: Engine<'a>, limit: Cost) -> Self {
+    pub fn new(mut engine: Engine<'a>, limit: Cost) -> Self {
+        engine.forgo_reasons();
         Self { tasks_left: engine.problem.task_count(), engine, limit, next: 0 }
     }
 

@@ -10,7 +10,7 @@ use super::features::Features;
 use super::graph::PrecedenceGraph;
 use super::lanes::InstructionSet;
 use super::paths::Distances;
-use super::resource::batch::BatchRules;
+use super::resource::batch::{BatchRules, Draft};
 use super::resource::past::Candidates;
 use super::resource::{Scratch, Windows, edge_finding};
 use super::wakeups::Wakeups;
@@ -58,6 +58,8 @@ pub struct Engine<'a> {
     pub(super) next_for_clauses: usize,
     pub(super) wakeups: Wakeups,
     pub(super) batches: Vec<BatchRules>,
+    /// Where the batches settle, once no reasons are needed.
+    pub(super) draft: Option<Draft>,
     /// The orders on the cycle behind the last [`Reason::Cycle`].
     pub(super) cycle: Vec<Lit>,
     pub(super) instruction_set: InstructionSet,
@@ -119,6 +121,7 @@ impl<'a> Engine<'a> {
             next_event: 1,
             next_for_clauses: 1,
             batches: batches.iter().enumerate().map(batch_rules).collect(),
+            draft: None,
             cycle: Vec::new(),
             instruction_set: InstructionSet::fastest(),
             most_for_lanes: edge_finding::MOST_FOR_LANES,
@@ -174,6 +177,16 @@ impl<'a> Engine<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Takes note that nothing will be explained from now on.
+    pub fn forgo_reasons(&mut self) {
+        // No other rule may have to hear of each step on the way to the sweeps' fixpoint.
+        let is_plain = self.problem.arcs.is_empty() && self.features.is_none();
+        let batched: usize = self.batches.iter().map(BatchRules::resource_count).sum();
+        if is_plain && self.graph.is_none() && batched == self.unaries.len() {
+            self.draft = Draft::new(&self.batches, &self.state);
+        }
     }
 
     /// Asks, at the current level, for a cost of at most `limit`, and posts the symmetry cut.

@@ -57,6 +57,7 @@ impl Engine<'_> {
         };
         match reason {
             Reason::Given => unreachable!("decisions are not explained"),
+            Reason::Drafted => unreachable!("an engine that learns keeps its reasons"),
             Reason::Clause(clause) => {
                 let others =
                     self.clauses.lits(clause).iter().filter(|other| other.var != lit().var);

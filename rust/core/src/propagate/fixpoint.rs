@@ -9,7 +9,7 @@ use super::resource::{
 use super::{Engine, Halt, Rules, Sides};
 use crate::model::ResourceId;
 use crate::run::{Run, Ticks};
-use crate::state::{Conflict, Direction, SignedVar, members};
+use crate::state::{Conflict, Direction, Reason, SignedVar, members};
 
 /// The engine reports its effort, and looks at the limits, in lots of this size.
 const TICKS_PER_REPORT: Ticks = 5_000;
@@ -53,7 +53,11 @@ impl Engine<'_> {
             } else if self.has_work(Tier::Tasks) {
                 self.step(Tier::Tasks, &rules)?;
             } else if let Some(batch) = self.wakeups.next_batch_sweep() {
-                self.sweep_batch(batch, &rules)?;
+                if self.draft.is_some() {
+                    self.settle_batches(batch, patience, &mut rules)?;
+                } else {
+                    self.sweep_batch(batch, &rules)?;
+                }
             } else if let Some((resource, direction)) = self.wakeups.next_sweep() {
                 let rules = &rules;
                 self.instruction_set.run(OneSweep { engine: self, resource, direction, rules })?;
@@ -156,18 +160,43 @@ impl Engine<'_> {
         }
         self.unreported += batch_rules.ticks();
         let is_complete = batch_rules.sweep(self.instruction_set, state);
-        let result = batch_rules.set_orders(state).and_then(|()| {
+        let result = batch_rules.set_orders(state, Reason::Pair).and_then(|()| {
             // The sweep has drawn on these orders in both directions, so only the graph needs them.
             if self.graph.is_none() {
                 self.next_event = state.trail().len();
                 self.unreported += (self.next_event - before) as Ticks;
             }
-            batch_rules.set_starts(state)
+            batch_rules.set_starts(state, Reason::Predecessors)
         });
         if result.is_ok() && !is_complete {
             self.wakeups.sweep_singly(&state.batches()[batch]);
         }
         self.tallies.count(Rule::Precedences, before, state, result)
+    }
+
+    /// Sweeps this batch and all others that wait, in the draft.
+    #[inline(never)]
+    fn settle_batches(
+        &mut self,
+        batch: usize,
+        patience: usize,
+        rules: &mut Rules,
+    ) -> Result<(), Conflict> {
+        let Some(draft) = &mut self.draft else { return Ok(()) };
+        let (state, before, mut waiting) = (&mut self.state, self.next_event, 1 << batch);
+        while let Some(other) = self.wakeups.next_batch_sweep() {
+            waiting |= 1 << other;
+        }
+        let (set, ticks) = (self.instruction_set, &mut self.unreported);
+        let result = draft.settle(&mut self.batches, waiting, set, (state, ticks));
+        self.tallies.count(Rule::Precedences, before, state, result.map(drop))?;
+        let Some(swept) = result? else { return self.stop_creeping(patience, rules) };
+        // The batches have drawn on these events, and nothing else but the clauses waits for them.
+        self.next_event = state.trail().len();
+        self.unreported += (self.next_event - before) as Ticks;
+        members(&[swept])
+            .for_each(|batch| self.wakeups.check_batch(batch, &state.batches()[batch]));
+        Ok(())
     }
 
     /// Passes on to the rules on sets those resources of a batch on which they may find something.

@@ -5,6 +5,8 @@ mod arcs;
 mod clauses;
 mod counters;
 mod cycles;
+#[cfg(test)]
+mod draft_tests;
 mod engine;
 mod explain;
 mod extras;

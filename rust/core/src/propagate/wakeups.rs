@@ -92,6 +92,10 @@ impl Wakeups {
         batch.resources.iter().for_each(|&resource| self.sweep_both_ways(resource));
     }
 
+    pub fn check_batch(&mut self, index: usize, batch: &Batch) {
+        self.batch_checks |= ((1 << batch.resources.len()) - 1) << (PLACES * index);
+    }
+
     pub fn check_singly(&mut self, resource: ResourceId) {
         self.set_checks.push(resource.index());
     }

@@ -48,7 +48,13 @@ pub struct DepthFirst<'a, S> {
 
 impl<'a, S: Splitter> DepthFirst<'a, S> {
     /// A search from the root of `engine`.
-    pub fn new(engine: Engine<'a>, splitter: S, restarts: Restarts, records_nogoods: bool) -> Self {
+    pub fn new(
+        mut engine: Engine<'a>,
+        splitter: S,
+        restarts: Restarts,
+        records_nogoods: bool,
+    ) -> Self {
+        engine.forgo_reasons();
         Self {
             root: Root::new(engine),
             splitter,

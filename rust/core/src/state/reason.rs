@@ -28,6 +28,8 @@ pub struct Slot {
 pub enum Reason {
     /// A decision, a fact of the root, or a rule that clause learning does not use.
     Given,
+    /// The rules for pairs and precedence energy, in an engine that keeps no reasons for them.
+    Drafted,
     /// All other literals of a clause are false.
     Clause(ClauseId),
     /// An arc pushed one of its two tasks.

@@ -19,6 +19,23 @@ pub(super) const WIDEST: usize = 16;
 /// window, and no more than the true sum, so what it implies is true.
 pub(super) const LATEST_NARROW: Time = i16::MAX as Time - 1;
 
+/// The number of a cell, which holds an even lane and the next. Any such number is in range.
+pub(super) type Cell = u8;
+pub(super) const MOST_CELLS: usize = Cell::MAX as usize + 1;
+
+const CELL_ROWS: usize = 2 * MOST_CELLS / WIDEST;
+
+/// Rows of `WIDEST` lanes, in a form that only the kind of vector that put them there can read.
+#[derive(Clone, Debug)]
+#[repr(align(64))]
+pub(super) struct Cells([Time; 2 * MOST_CELLS]);
+
+impl Default for Cells {
+    fn default() -> Self {
+        Self([0; 2 * MOST_CELLS])
+    }
+}
+
 /// A vector of times.
 pub(super) trait Lanes: Copy {
     const WIDTH: usize;
@@ -37,6 +54,24 @@ pub(super) trait Lanes: Copy {
     #[inline(always)]
     fn restore(space: &[Time]) -> Self {
         Self::load(space)
+    }
+    /// Fills a row of cells from lane `first` on.
+    #[inline(always)]
+    fn put(self, cells: &mut Cells, row: usize, first: usize) {
+        self.store(&mut cells.0[row % CELL_ROWS * WIDEST + first..]);
+    }
+    #[inline(always)]
+    fn take(cells: &Cells, row: usize, first: usize) -> Self {
+        Self::load(&cells.0[row % CELL_ROWS * WIDEST + first..])
+    }
+    /// The first `WIDTH / 2` of the cells with these numbers.
+    #[inline(always)]
+    fn gather(cells: &Cells, numbers: &[Cell]) -> Self {
+        let mut pairs = [[0; 2]; WIDEST / 2];
+        for (pair, &number) in pairs.iter_mut().zip(&numbers[..Self::WIDTH / 2]) {
+            *pair = cells.0.as_chunks().0[usize::from(number)];
+        }
+        Self::load(pairs.as_flattened())
     }
     /// Swaps each even lane with the next.
     fn mirrored(self) -> Self;
@@ -101,7 +136,7 @@ impl InstructionSet {
     #[allow(unsafe_code, reason = "calls code compiled for features detected at run time")]
     pub fn run_narrow<K: Kernel>(self, kernel: K) -> K::Output {
         match self.0 {
-            Kind::Portable => self.run(kernel),
+            Kind::Portable => kernel.run::<Portable>(),
             // SAFETY: `available` detected the features.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx2 | Kind::Avx512 => unsafe { x86::run_narrow(kernel) },

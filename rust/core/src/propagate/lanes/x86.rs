@@ -2,7 +2,7 @@
 
 use std::arch::x86_64 as arch;
 
-use super::{Kernel, Lanes, Time};
+use super::{CELL_ROWS, Cell, Cells, Kernel, Lanes, Time};
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub fn run_avx2<K: Kernel>(kernel: K) -> K::Output {
@@ -21,6 +21,8 @@ pub fn run_avx512<K: Kernel>(kernel: K) -> K::Output {
 
 /// The shuffle that takes lanes 1, 0, 3 and 2 of each four.
 const SWAPS: i32 = 0b10_11_00_01;
+/// The shuffle that swaps the two middle quarters.
+const MIDDLE_SWAP: i32 = 0b11_01_10_00;
 
 macro_rules! intrinsics {
     ($(fn $name:ident $arguments:tt -> $output:ty $body:block)*) => {$(
@@ -138,7 +140,7 @@ impl Lanes for Avx512 {
 }
 
 /// Sixteen times of 16 bits, whose arithmetic saturates. Packing leaves the lanes in the order 0-3,
-/// 8-11, 4-7, 12-15, and unpacking undoes that.
+/// 8-11, 4-7, 12-15, and unpacking undoes that. A cell is one word.
 #[derive(Clone, Copy)]
 struct Narrow(arch::__m256i);
 
@@ -146,6 +148,15 @@ impl Lanes for Narrow {
     const WIDTH: usize = 16;
     /// All ones or all zeros in each lane.
     type Mask = arch::__m256i;
+
+    #[inline(always)]
+    fn gather(cells: &Cells, numbers: &[Cell]) -> Self {
+        let mut words = [0; 8];
+        for (word, place) in words.iter_mut().zip([0, 1, 4, 5, 2, 3, 6, 7]) {
+            *word = cells.0[usize::from(numbers[..8][place])];
+        }
+        Self(Avx2::load(&words).0)
+    }
 
     intrinsics! {
         fn splat(value: Time) -> Self {
@@ -167,6 +178,14 @@ impl Lanes for Narrow {
         }
         fn restore(space: &[Time]) -> Self {
             Self(arch::_mm256_loadu_si256(space[..8].as_ptr().cast()))
+        }
+        fn put(self, cells: &mut Cells, row: usize, _first: usize) -> () {
+            let in_order = arch::_mm256_permute4x64_epi64::<MIDDLE_SWAP>(self.0);
+            Avx2(in_order).store(&mut cells.0[row % CELL_ROWS * 8..]);
+        }
+        fn take(cells: &Cells, row: usize, _first: usize) -> Self {
+            let in_order = Avx2::load(&cells.0[row % CELL_ROWS * 8..]).0;
+            Self(arch::_mm256_permute4x64_epi64::<MIDDLE_SWAP>(in_order))
         }
         fn mirrored(self) -> Self {
             let low = arch::_mm256_shufflelo_epi16::<SWAPS>(self.0);

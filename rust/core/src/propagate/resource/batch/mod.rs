@@ -4,12 +4,15 @@
 //! depends on the data: even the sort is a fixed network. Code that works on vectors must be
 //! inlined into its kernel, so it uses no closure.
 
+mod draft;
+mod findings;
 mod ranking;
 mod screening;
 mod sweep;
 
+pub(in crate::propagate) use draft::Draft;
 use index_vec::IndexVec;
-use ranking::{Ranked, sorting_network};
+use ranking::Network;
 
 use crate::model::{ResourceId, Time};
 use crate::propagate::lanes::{InstructionSet, Kernel, LATEST_NARROW, Lanes};
@@ -48,6 +51,14 @@ struct Members {
     durations: Row,
 }
 
+impl Members {
+    /// The earliest starts, from the bounds of the variables.
+    #[inline(always)]
+    fn est<L: Lanes>(&self, bounds: &[u32; LANES], first: usize) -> L {
+        L::load_bits(&bounds[first..]).plus(L::load(&self.offsets.0[first..]))
+    }
+}
+
 /// One batch's data and buffers.
 #[derive(Clone, Debug)]
 pub(in crate::propagate) struct BatchRules {
@@ -58,9 +69,9 @@ pub(in crate::propagate) struct BatchRules {
     /// By resource, earlier and later member: the variable that orders them so.
     orders: Vec<SignedVar>,
     is_narrow: bool,
-    network: Vec<[u8; 2]>,
-    ranked: Box<[Ranked; MOST_ROWS]>,
-    findings: Box<sweep::Findings>,
+    network: Network,
+    sheet: Box<sweep::Sheet>,
+    findings: Box<findings::Findings>,
 }
 
 impl BatchRules {
@@ -100,8 +111,8 @@ impl BatchRules {
             members,
             orders,
             is_narrow: horizon <= LATEST_NARROW && rows <= MOST_NARROW_MEMBERS,
-            network: sorting_network(rows),
-            ranked: Box::default(),
+            network: Network::new(rows),
+            sheet: Box::default(),
             findings: Box::default(),
         }
     }
@@ -111,10 +122,19 @@ impl BatchRules {
         self.members.len()
     }
 
+    /// Whether groups of four rows cover it with less to spare than groups of five.
+    fn suits_groups_of_four(&self) -> bool {
+        self.size().next_multiple_of(4) < self.size().next_multiple_of(5)
+    }
+
     /// The effort of a sweep. A screening takes twice as much.
     pub fn ticks(&self) -> Ticks {
         let vectors = if self.is_narrow { 1 } else { self.used_lanes.div_ceil(LANES / 2) };
         (10 + vectors * self.size().pow(2) / 4) as Ticks
+    }
+
+    pub fn resource_count(&self) -> usize {
+        self.used_lanes / 2
     }
 
     /// The resource with this place in the batch.

@@ -1,6 +1,6 @@
 //! Which resources of a batch edge finding would prune. It infers nothing itself.
 
-use super::ranking::{self, Ranked};
+use super::ranking::Ranked;
 use super::{BatchRules, run};
 use crate::model::Time;
 use crate::propagate::lanes::{InstructionSet, Kernel, Lanes};
@@ -21,16 +21,17 @@ impl Kernel for Screening<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> u32 {
-        let Self(BatchRules { index, used_lanes, members, network, ranked, .. }, state) = self;
+        let Self(BatchRules { index, used_lanes, members, network, sheet, .. }, state) = self;
+        let ranked = &mut sheet.ranked;
         let (bounds, mut lanes) = (state.batch_rows(*index).0, 0);
         for first in (0..*used_lanes).step_by(L::WIDTH) {
             for ((members, bounds), ranked) in members.iter().zip(bounds).zip(ranked.iter_mut()) {
-                let est = L::load_bits(&bounds[first..]).plus(L::load(&members.offsets.0[first..]));
+                let est = members.est::<L>(bounds, first);
                 ranked.est.set(first, est);
                 ranked.duration.set(first, L::load(&members.durations.0[first..]));
                 ranked.extra.set(first, L::splat(0).minus(est.mirrored()));
             }
-            ranking::sort::<L>(ranked, network, first);
+            network.sort::<L>(ranked, first);
             let (ranked, mut edges) = (&ranked[..members.len()], L::splat(0));
             for last in ranked {
                 edges = edges.plus(count_edges(ranked, first, last.extra.get(first)));
