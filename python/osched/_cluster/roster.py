@@ -18,11 +18,11 @@ Splitter: TypeAlias = "Callable[[_core._Subproblem, int], list[_core._Subproblem
 
 # Ordinary solves of this many seconds settle easy models, and give the others a good schedule.
 # Meanwhile one worker learns the ratings for the first split.
-OPENING_SECONDS = 0.05
-PARTS_PER_IDLE_WORKER = 4
+OPENING_SECONDS = 0.02
+PARTS_PER_IDLE_WORKER = 3
 # A prover keeps its subproblem at least this long, since a recall and the turns after it cost more
 # than a shorter wait would save.
-_LEAST_SECONDS = 0.15
+_LEAST_SECONDS = 0.05
 # It reports after half the time so far, within these limits, which bound what a crash can lose.
 _TURN_SECONDS = (1.0, 30.0)
 # Each solve starts afresh, so a few long ones are worth more than many short ones.

@@ -11,6 +11,8 @@ use crate::state::{Conflict, Lit, Reason, SignedVar};
 
 /// How many of the best-rated decisions are tried both ways before one is split on.
 const CANDIDATES: usize = 12;
+/// What a difference between two branches counts, beside their sum. Uneven parts idle workers.
+const IMBALANCE_WEIGHT: f32 = 3.0;
 
 /// The schedules that agree with some decisions. The default is the whole problem.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -85,7 +87,7 @@ fn largest(leaves: &[Leaf]) -> Option<usize> {
     sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
 }
 
-/// The branches that stand of the candidate that leaves least, at the engine's current node.
+/// The branches that stand of the candidate that leaves least and divides most evenly, at this node.
 fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>) -> Vec<Leaf> {
     let level = engine.state.level();
     let mut best = None;
@@ -95,7 +97,10 @@ fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>)
             engine.backtrack(level);
             (branch, size)
         });
-        let left: f32 = branches.iter().map(|branch| branch.1.unwrap_or(-1e30)).sum();
+        let left = match branches.map(|(_, size)| size) {
+            [Some(a), Some(b)] => a + b + IMBALANCE_WEIGHT * (a - b).abs(),
+            sizes => sizes.iter().map(|size| size.unwrap_or(-1e30)).sum(),
+        };
         if best.is_none_or(|(least, _)| left < least) {
             best = Some((left, branches));
         }
