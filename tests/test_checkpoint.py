@@ -86,6 +86,17 @@ def test_subproblems_of_another_method_are_not_taken_over(unfinished, path):
     assert_same_answer(unfinished, unfinished.solve(checkpoint=path), "")
 
 
+def test_a_worker_whose_build_keeps_other_schedules_is_refused(path, monkeypatch):
+    def with_another_cut(order, line):
+        options = {**order.options, "settings": osched.Settings(symmetry_cut="start")}
+        return turns.take_turn(order._replace(options=options), line)
+
+    only_prove(monkeypatch)
+    monkeypatch.setattr(shared, "take_turn", with_another_cut)
+    with refused("another build of osched"):
+        tight_shop(7, 8).solve(checkpoint=path, threads=2)
+
+
 def test_a_checkpoint_of_version_1_is_resumed(path):
     path.write_bytes((ROOT / "tests" / "samples" / "checkpoint-1.jsonl").read_bytes())
     model, saved = tight_shop(5, 1), saved_state(path)

@@ -163,7 +163,8 @@ class _Search:
         subproblem = None if duty.number is None else self._proof.open[duty.number]
         ticket, duty.work_limit = next(_TICKETS), work_limit or 0
         known = self._findings.best, self._proof.bound
-        order = Order(self._name, ticket, self._shop, options, *known, subproblem, self._ratings)
+        part = subproblem, self._ratings, self._proof.signature
+        order = Order(self._name, ticket, self._shop, options, *known, *part)
         self._turns += 1
         self._running[ticket] = duty
         self._workers.submit(ticket, take_turn, order)

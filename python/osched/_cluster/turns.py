@@ -12,6 +12,7 @@ from typing import NamedTuple
 from osched import _core
 from osched._cluster.proof import Best
 from osched._cluster.workers import Line
+from osched._errors import OschedError
 
 _LEAST_SECONDS_BETWEEN_RINGS = 0.05
 # Large schedules take long to pass on, and so are passed on less often.
@@ -31,6 +32,8 @@ class Order(NamedTuple):
     # `None` asks for an ordinary solve of the whole model.
     subproblem: "_core._Subproblem | None"
     ratings: bytes
+    # The client's, under which the subproblem was made.
+    signature: int
 
 
 class Report(NamedTuple):
@@ -111,6 +114,12 @@ def take_turn(order: Order, line: Line) -> Report:
         }
         if order.subproblem is None:
             return Report(_core.solve(order.shop, options, callbacks), None, b"")
+        # Builds of one version may differ in the cut, and two cuts together can lose all optima.
+        if _core.survey(order.shop, options)["signature"] != order.signature:
+            raise OschedError(
+                "a worker has another build of osched, which divides proofs differently. "
+                "Install the same everywhere"
+            )
         return Report(*_core.prove(order.shop, options, callbacks, order.subproblem, order.ratings))
     finally:
         _TURNS.pop((order.search, order.ticket), None)

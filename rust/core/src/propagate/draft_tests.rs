@@ -10,13 +10,17 @@ use crate::run::{LocalRun, Run};
 use crate::state::{PairId, Reason, SignedVar};
 use crate::testing::{open_shop, root_of};
 
-/// An open shop that may have tasks of no length, and whose horizon may be at a limit of the lanes.
+/// An open shop that may have tasks of no length, fall into blocks that share no machine, and have
+/// its horizon at the limit of the narrow lanes.
 fn any_open_shop(rng: &mut Rng) -> Shop {
     let jobs = rng.usize(3..=9);
     let machines = if rng.bool() { jobs } else { rng.usize(3..=9) };
+    let blocks = if jobs <= 5 { rng.usize(1..=5) } else { 1 };
     let (least, most) = (rng.i64(0..=1), [3, 30, 400][rng.usize(..3)]);
     let mut row = || Vec::from_iter((0..machines).map(|_| rng.i64(least..=most)));
-    let mut shop = open_shop(&Vec::from_iter((0..jobs).map(|_| row())));
+    let mut shop = open_shop(&Vec::from_iter((0..blocks * jobs).map(|_| row())));
+    shop.machines *= blocks;
+    shop.tasks.iter_mut().for_each(|task| task.machine += task.job.index() / jobs * machines);
     let work: i64 = shop.tasks.iter().map(|task| task.duration).sum();
     if rng.u8(..4) == 0 {
         let release = (i64::from(LATEST_NARROW) + rng.i64(-1..=1) - work).max(0);
@@ -45,7 +49,7 @@ fn the_draft_reaches_the_same_fixpoints_and_failures() {
             let mut engine = plain.clone();
             engine.instruction_set = instruction_set;
             engine.forgo_reasons();
-            engine.draft.iter_mut().filter(|_| seed % 4 == 0).for_each(|own| own.most_sweeps = 3);
+            engine.draft.iter_mut().filter(|_| seed % 4 == 0).for_each(|own| own.most_sweeps = 7);
             engine
         };
         let mut others: Vec<_> = InstructionSet::available().map(fast).collect();

@@ -189,6 +189,11 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Whether it keeps a reason for all that its explaining rules infer.
+    pub fn keeps_reasons(&self) -> bool {
+        self.draft.is_none()
+    }
+
     /// Asks, at the current level, for a cost of at most `limit`, and posts the symmetry cut.
     pub fn restrict(&mut self, limit: Cost) -> Result<(), Conflict> {
         self.features.iter_mut().for_each(|features| features.restrict(&self.state, limit));

@@ -191,7 +191,7 @@ impl Engine<'_> {
         let result = draft.settle(&mut self.batches, waiting, set, (state, ticks));
         self.tallies.count(Rule::Precedences, before, state, result.map(drop))?;
         let Some(swept) = result? else { return self.stop_creeping(patience, rules) };
-        // The batches have drawn on these events, and nothing else but the clauses waits for them.
+        // The batches have drawn on these events. Clauses and extras read the trail by themselves.
         self.next_event = state.trail().len();
         self.unreported += (self.next_event - before) as Ticks;
         members(&[swept])

@@ -20,6 +20,7 @@ pub enum SymmetryCut {
     /// Of the heaviest pair of tasks on a resource, the longer goes first.
     Prec,
     /// `Prec`, which suits branching on orders, on a reversible problem, and otherwise `None`.
+    /// The settings put `Start` in its place for the papers' branchings.
     #[default]
     Auto,
 }

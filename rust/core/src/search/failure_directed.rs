@@ -3,8 +3,8 @@
 //! Each branch of each pair has a rating: low if it tends to fail or to shrink the windows, by the
 //! standard of its depth. The pair with the least sum is chosen.
 //!
-//! The paper also splits start windows; orders alone take half the failures. It takes the lower
-//! branch first; the higher one leads to better schedules sooner.
+//! The paper also splits start windows; orders alone take half the failures. The paper takes the
+//! lower branch first; we take the higher, which leads to better schedules sooner.
 
 use fastrand::Rng;
 use index_vec::IndexVec;

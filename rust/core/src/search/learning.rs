@@ -34,6 +34,7 @@ pub struct Learning<'a> {
 impl<'a> Learning<'a> {
     /// A search from the root of `engine`, whose rules must include the one for pairs.
     pub fn new(engine: Engine<'a>, seed: u64) -> Self {
+        debug_assert!(engine.keeps_reasons());
         let activity = Activity::new(&engine, seed);
         Self {
             root: Root::new(engine),
