@@ -162,9 +162,17 @@ class _Search:
         }
         subproblem = None if duty.number is None else self._proof.open[duty.number]
         ticket, duty.work_limit = next(_TICKETS), work_limit or 0
-        known = self._findings.best, self._proof.bound
-        part = subproblem, self._ratings, self._proof.signature
-        order = Order(self._name, ticket, self._shop, options, *known, *part)
+        order = Order(
+            search=self._name,
+            ticket=ticket,
+            shop=self._shop,
+            options=options,
+            best=self._findings.best,
+            bound=self._proof.bound,
+            subproblem=subproblem,
+            ratings=self._ratings,
+            signature=self._proof.signature,
+        )
         self._turns += 1
         self._running[ticket] = duty
         self._workers.submit(ticket, take_turn, order)
