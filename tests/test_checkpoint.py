@@ -226,16 +226,18 @@ def test_ctrl_c_between_taking_and_handing_out_a_subproblem_loses_none(path, mon
 
 def test_subproblems_start_from_the_ratings_learnt_before(path, monkeypatch):
     only_prove(monkeypatch)
-    prove, given, learnt = _core.prove, [], set()
+    prove, by_seed, learnt = _core.prove, {}, set()
 
     def recorded(*arguments):
         verdict = prove(*arguments)
-        given.append(arguments[-1])
+        by_seed[arguments[1]["seed"]] = arguments[-1]
         learnt.add(verdict[-1])
         return verdict
 
     monkeypatch.setattr(_core, "prove", recorded)
     assert tight_shop(6, 0).solve(checkpoint=path, threads=3).status == "optimal"
+    # Turns end in any order, but their seeds rise as they are handed out.
+    given = [by_seed[seed] for seed in sorted(by_seed)]
     assert len(given) > 2
     assert given[-1]
     assert set(given) - {b""} <= learnt
