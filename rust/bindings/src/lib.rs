@@ -15,7 +15,7 @@ mod variables;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use osched_core::model::{MAX_COST, MAX_PERIOD, MAX_TIME, ModelError, Shop};
+use osched_core::model::{MAX_COST, MAX_PERIOD, MAX_TIME, Model, ModelError};
 use osched_core::propagate::Rules;
 use osched_core::solve::{MOST_SHIFTS, Observer, SolveError};
 use pyo3::create_exception;
@@ -54,7 +54,7 @@ fn solve(
     let raised = Raised::default();
     let options = options.convert(&raised)?;
     let (outcome, interrupted) = run_detached(py, callbacks, &raised, |observer| {
-        osched_core::solve::solve(&Shop::from(shop), &options, observer)
+        osched_core::solve::solve(&Model::from(shop), &options, observer)
     })?;
     Ok(PlainOutcome::new(outcome, interrupted))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use osched_core::model::{Cost, Placement, Schedule, Shop, Time};
+use osched_core::model::{Cost, Model, Placement, Schedule, Time};
 use osched_core::search::Subproblem;
 use osched_core::solve::{self, Inbox};
 use osched_core::state::{Lit, SignedVar};
@@ -83,7 +83,7 @@ pub fn survey(py: Python<'_>, shop: PlainShop, options: PlainOptions) -> PyResul
     let raised = Raised::default();
     let options = options.convert(&raised)?;
     let solve::Survey { signature, proof_share } =
-        run_or_raise(py, &raised, |_| solve::survey(&Shop::from(shop), &options))?;
+        run_or_raise(py, &raised, |_| solve::survey(&Model::from(shop), &options))?;
     Ok(PlainSurvey { signature, proof_share })
 }
 
@@ -100,7 +100,7 @@ pub fn prove(
     let options = options.convert(&raised)?;
     let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
     let (verdict, interrupted) = run_detached(py, callbacks, &raised, |observer| {
-        solve::prove(&Shop::from(shop), &options, (&subproblem, &ratings), observer)
+        solve::prove(&Model::from(shop), &options, (&subproblem, &ratings), observer)
     })?;
     Ok((
         PlainOutcome::new(verdict.outcome, interrupted),
@@ -122,7 +122,7 @@ pub fn split(
     let options = options.convert(&raised)?;
     let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
     let pieces = run_or_raise(py, &raised, |_| {
-        solve::split(&Shop::from(shop), &options, (&subproblem, &ratings), parts)
+        solve::split(&Model::from(shop), &options, (&subproblem, &ratings), parts)
     })?;
     Ok(pieces.iter().map(plain_subproblem).collect())
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use osched_core::bound::Level;
-use osched_core::model::{Shop, Time};
+use osched_core::model::{Model, Time};
 use osched_core::propagate::{Halt, Rules};
 use osched_core::search::Cursor;
 use osched_core::solve::{Limits, Observer, Query};
@@ -20,7 +20,7 @@ use crate::{RefusedError, run_detached, run_or_raise};
 /// A shop under some rules and a makespan, and how far its solutions have been listed.
 #[pyclass(module = "osched._core", name = "Query")]
 pub struct PyQuery {
-    shop: Shop,
+    shop: Model,
     rules: Rules,
     makespan: Option<Time>,
     cursor: Cursor,
@@ -87,6 +87,6 @@ impl PyQuery {
     fn within(&self, seconds: Option<f64>) -> Query<'_> {
         let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let limits = Limits { time, ..Limits::default() };
-        Query { shop: &self.shop, rules: self.rules, makespan: self.makespan, limits }
+        Query { model: &self.shop, rules: self.rules, makespan: self.makespan, limits }
     }
 }

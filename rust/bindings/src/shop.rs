@@ -1,7 +1,7 @@
 //! The shop that Python hands over, as `_core.pyi` describes it.
 
 use osched_core::model::{
-    Anchor, Cost, Downtime, Job, Objective, Precedence, Setup, Shop, Task, Variables,
+    Anchor, Cost, Downtime, Job, Model, Objective, Precedence, Setup, Task, Variables,
 };
 use pyo3::prelude::*;
 
@@ -94,7 +94,7 @@ impl PlainShop {
     }
 }
 
-impl From<PlainShop> for Shop {
+impl From<PlainShop> for Model {
     fn from(plain: PlainShop) -> Self {
         let (jobs, tasks) = (plain.jobs().into(), plain.tasks().into());
         let precedence = |(before, after, min_lag, max_lag, anchors): PlainPrecedence| Precedence {

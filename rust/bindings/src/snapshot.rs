@@ -1,7 +1,8 @@
 //! The engine's domains as a Python dictionary. Long columns go as bytes, which NumPy reads in
 //! place.
 
-use osched_core::model::{Owner, TaskId, Time, Value};
+use osched_core::compile::Owner;
+use osched_core::model::{TaskId, Time, Value};
 use osched_core::propagate::Snapshot;
 use pyo3::prelude::*;
 

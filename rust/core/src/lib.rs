@@ -2,7 +2,11 @@
 
 pub mod model;
 
-pub mod run;
+pub mod check;
+
+pub mod compile;
+
+pub mod context;
 
 pub mod state;
 

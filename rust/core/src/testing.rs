@@ -3,56 +3,63 @@
 use fastrand::Rng;
 use index_vec::IndexVec;
 
+use crate::check::check;
+use crate::compile::Problem;
+use crate::context::{LocalContext, Ticks};
 use crate::model::{
-    Anchor, Downtime, Job, MAX_COST, MachineId, Objective, Placement, Precedence, Problem,
-    Schedule, Setup, Shifts, Shop, Task, TaskId, Time, check,
+    Anchor, Downtime, Job, MAX_COST, MachineId, Model, Objective, Placement, Precedence, Schedule,
+    Setup, Shifts, Task, TaskId, Time,
 };
 use crate::propagate::{Engine, Rules, Sides, SymmetryCut};
-use crate::run::{LocalRun, Ticks};
 
-fn shop_of(rows: &[Vec<(usize, i64)>], ordered: bool) -> Shop {
-    let mut shop = Shop::default();
+fn shop_of(rows: &[Vec<(usize, i64)>], ordered: bool) -> Model {
+    let mut model = Model::default();
     for row in rows {
-        let job = shop.jobs.push(Job::new(ordered));
+        let job = model.jobs.push(Job::new(ordered));
         for &(machine, duration) in row {
-            shop.machines = shop.machines.max(machine + 1);
+            model.machines = model.machines.max(machine + 1);
             let machine = MachineId::new(machine);
-            shop.tasks.push(Task::new(job, machine, duration));
+            model.tasks.push(Task::new(job, machine, duration));
         }
     }
-    shop
+    model
 }
 
 /// A job shop from a row of `(machine, duration)` per job.
-pub fn job_shop(rows: &[Vec<(usize, i64)>]) -> Shop {
+pub fn job_shop(rows: &[Vec<(usize, i64)>]) -> Model {
     shop_of(rows, true)
 }
 
 /// An open shop from a row of durations per job.
-pub fn open_shop(rows: &[Vec<i64>]) -> Shop {
+pub fn open_shop(rows: &[Vec<i64>]) -> Model {
     let rows: Vec<_> = rows.iter().map(|row| row.iter().copied().enumerate().collect()).collect();
     shop_of(&rows, false)
 }
 
 /// One machine from the earliest start, the latest start and the duration of each task.
-pub fn one_machine(windows: &[(i64, i64, i64)]) -> Shop {
-    let mut shop = job_shop(&windows.iter().map(|window| vec![(0, window.2)]).collect::<Vec<_>>());
-    for (task, &(est, lst, duration)) in shop.tasks.iter_mut().zip(windows) {
+pub fn one_machine(windows: &[(i64, i64, i64)]) -> Model {
+    let mut model = job_shop(&windows.iter().map(|window| vec![(0, window.2)]).collect::<Vec<_>>());
+    for (task, &(est, lst, duration)) in model.tasks.iter_mut().zip(windows) {
         (task.release, task.deadline) = (est, Some(lst + duration));
     }
-    shop
+    model
 }
 
 /// The fixpoint of the rules under a limit, unless they fail.
 pub fn root_of(problem: &Problem, rules: Rules, limit: Time) -> Option<Engine<'_>> {
     let mut engine = Engine::new(problem, rules, SymmetryCut::None).ok()?;
     engine.restrict(limit.into()).ok()?;
-    engine.propagate(&mut LocalRun::new(limit.max(0), Ticks::MAX)).ok()?;
+    engine.propagate(&mut LocalContext::new(limit.max(0), Ticks::MAX)).ok()?;
     Some(engine)
 }
 
 /// A shop in which each job visits each machine once, for 1 to `longest` steps.
-pub fn random_plain_shop(rng: &mut Rng, size: (usize, usize), longest: i64, ordered: bool) -> Shop {
+pub fn random_plain_shop(
+    rng: &mut Rng,
+    size: (usize, usize),
+    longest: i64,
+    ordered: bool,
+) -> Model {
     let (jobs, machines) = size;
     let mut row = || {
         let mut row: Vec<_> = (0..machines).map(|m| (m, rng.i64(1..=longest))).collect();
@@ -64,20 +71,20 @@ pub fn random_plain_shop(rng: &mut Rng, size: (usize, usize), longest: i64, orde
 
 /// A shop of up to `most_tasks` tasks that may have mixed jobs, revisits, zero durations, ties,
 /// windows, lags of either sign and cycles. Many are infeasible.
-pub fn random_shop(rng: &mut Rng, most_tasks: usize) -> Shop {
-    let mut shop = Shop { machines: rng.usize(1..=2 + most_tasks / 6), ..Shop::default() };
+pub fn random_shop(rng: &mut Rng, most_tasks: usize) -> Model {
+    let mut model = Model { machines: rng.usize(1..=2 + most_tasks / 6), ..Model::default() };
     let ordered_share = [0.0, 0.5, 1.0][rng.usize(..3)];
     for _ in 0..rng.usize(1..=2 + most_tasks / 4) {
-        shop.jobs.push(Job::new(rng.f32() < ordered_share));
+        model.jobs.push(Job::new(rng.f32() < ordered_share));
     }
     let count = rng.usize(most_tasks / 2..=most_tasks);
     let longest = [2, 5, 9, 50][rng.usize(..4)];
     let span = longest * count as i64 / 2 + 1;
     let has_windows = rng.u8(..3) == 0;
     for _ in 0..count {
-        let (job, machine) = (rng.usize(..shop.jobs.len()), rng.usize(..shop.machines));
+        let (job, machine) = (rng.usize(..model.jobs.len()), rng.usize(..model.machines));
         let task = Task::new(job.into(), machine.into(), rng.i64(0..=longest));
-        shop.tasks.push(Task {
+        model.tasks.push(Task {
             release: if has_windows && rng.bool() { rng.i64(0..=span / 2) } else { 0 },
             deadline: (has_windows && rng.u8(..4) == 0).then(|| rng.i64(span / 2..=span)),
             ..task
@@ -88,10 +95,10 @@ pub fn random_shop(rng: &mut Rng, most_tasks: usize) -> Shop {
             let min_lag = if rng.bool() { 0 } else { rng.i64(-longest..=longest) };
             let (before, after) = (rng.usize(..count).into(), rng.usize(..count).into());
             let max_lag = rng.bool().then(|| min_lag + rng.i64(0..=longest));
-            shop.precedences.push(Precedence::new(before, after, min_lag, max_lag));
+            model.precedences.push(Precedence::new(before, after, min_lag, max_lag));
         }
     }
-    shop
+    model
 }
 
 /// Any combination of the rules that explain themselves.
@@ -157,20 +164,20 @@ fn order_overlaps(
 }
 
 /// A run that nothing ends.
-pub fn unlimited_run() -> LocalRun {
-    LocalRun::new(MAX_COST, Ticks::MAX)
+pub fn unlimited_run() -> LocalContext {
+    LocalContext::new(MAX_COST, Ticks::MAX)
 }
 
 /// A shop like [`random_shop`] with a random mix of a workshop's features.
-pub fn random_workshop(rng: &mut Rng, most_tasks: usize) -> Shop {
-    let mut shop = random_shop(rng, most_tasks);
-    let longest = shop.tasks.iter().map(|task| task.duration).max().unwrap_or(0).max(1);
-    let span = longest * (1 + shop.tasks.len() as i64 / 2);
+pub fn random_workshop(rng: &mut Rng, most_tasks: usize) -> Model {
+    let mut model = random_shop(rng, most_tasks);
+    let longest = model.tasks.iter().map(|task| task.duration).max().unwrap_or(0).max(1);
+    let span = longest * (1 + model.tasks.len() as i64 / 2);
     let [has_choices, has_twins, has_operators, has_setups, has_stops, has_pins] =
         [3, 6, 4, 3, 3, 6].map(|odds| rng.u8(..odds) == 0);
-    let (own, twin) = (shop.machines, MachineId::new(shop.machines));
-    shop.machines += 3;
-    for task in &mut shop.tasks {
+    let (own, twin) = (model.machines, MachineId::new(model.machines));
+    model.machines += 3;
+    for task in &mut model.tasks {
         for other in (0..own).map(MachineId::new).filter(|&other| other != task.machine) {
             if has_choices && !has_twins && rng.bool() {
                 task.alternatives.push((other, rng.i64(0..=longest)));
@@ -188,42 +195,42 @@ pub fn random_workshop(rng: &mut Rng, most_tasks: usize) -> Shop {
             task.latest_start = Some(task.release);
         }
     }
-    for machine in (0..shop.machines).map(MachineId::new).filter(|&machine| machine != twin) {
+    for machine in (0..model.machines).map(MachineId::new).filter(|&machine| machine != twin) {
         let machines =
             if machine == 0 && rng.u8(..4) > 0 { vec![machine, twin] } else { vec![machine] };
         for _ in 0..if has_setups { rng.usize(..8) } else { 0 } {
             let from = (rng.u8(..4) > 0).then(|| rng.usize(..3).into());
             let (to, time) = (rng.usize(..3).into(), rng.i64(0..=2 * longest));
-            shop.setups.extend(machines.iter().map(|&machine| Setup { machine, from, to, time }));
+            model.setups.extend(machines.iter().map(|&machine| Setup { machine, from, to, time }));
         }
         let starts: Vec<_> =
             (0..if has_stops { rng.usize(..4) } else { 0 }).map(|_| rng.i64(0..=span)).collect();
         let stops = starts.into_iter().map(|start| (start, start + rng.i64(0..=longest))).collect();
-        shop.downtimes.push(Downtime { machines, stops });
+        model.downtimes.push(Downtime { machines, stops });
     }
-    for precedence in shop.precedences.iter_mut().filter(|_| has_choices || has_stops) {
+    for precedence in model.precedences.iter_mut().filter(|_| has_choices || has_stops) {
         precedence.anchors = [(); 2].map(|()| if rng.bool() { Anchor::Start } else { Anchor::End });
     }
-    for job in &mut shop.jobs {
+    for job in &mut model.jobs {
         (job.due, job.weight) = ((rng.u8(..4) > 0).then(|| rng.i64(0..=span)), rng.i64(0..=3));
     }
     if rng.bool() {
-        shop.objective = random_objective(rng);
+        model.objective = random_objective(rng);
     }
     if rng.u8(..8) == 0 {
-        shop.caps.push((random_objective(rng), rng.i64(0..=4 * span)));
+        model.caps.push((random_objective(rng), rng.i64(0..=4 * span)));
     }
     if !(has_choices || has_twins || has_operators) && rng.bool() {
         let mut visits = std::collections::BTreeSet::new();
-        shop.is_permutation = true;
-        for task in &mut shop.tasks {
+        model.is_permutation = true;
+        for task in &mut model.tasks {
             while !visits.insert((task.job, task.machine)) {
                 task.machine += 1;
-                shop.machines = shop.machines.max(task.machine.index() + 1);
+                model.machines = model.machines.max(task.machine.index() + 1);
             }
         }
     }
-    shop
+    model
 }
 
 /// One to three shifts in a period of up to `2 * scale` steps.
@@ -244,8 +251,8 @@ fn random_objective(rng: &mut Rng) -> Objective {
 }
 
 /// Every schedule that ends by `horizon`, by trying each choice and start and asking the checker.
-pub fn all_schedules(shop: &Shop, horizon: Time) -> Vec<Schedule> {
-    let problem = Problem::general(shop, horizon).unwrap();
+pub fn all_schedules(model: &Model, horizon: Time) -> Vec<Schedule> {
+    let problem = Problem::general(model, horizon).unwrap();
     let workshop = problem.workshop.as_deref().unwrap();
     let mut partial = vec![(IndexVec::<TaskId, Time>::new(), IndexVec::<TaskId, Placement>::new())];
     for (id, operation) in workshop.operations.iter_enumerated() {
@@ -258,7 +265,7 @@ pub fn all_schedules(shop: &Shop, horizon: Time) -> Vec<Schedule> {
             for &operator in if operators.is_empty() { &[None] } else { &operators[..] } {
                 let (begin, end) = workshop.work(id, choice, operator, false).place(start);
                 let (own, task) =
-                    (Placement { end, machine: choice.machine, operator }, &shop.tasks[id]);
+                    (Placement { end, machine: choice.machine, operator }, &model.tasks[id]);
                 if begin > start
                     || end > horizon
                     || task.release > start.into()
@@ -269,7 +276,7 @@ pub fn all_schedules(shop: &Shop, horizon: Time) -> Vec<Schedule> {
                 for (starts, placements) in &partial {
                     let clashes = |(other, placement): (TaskId, &Placement)| {
                         start.max(starts[other]) < end.min(placement.end)
-                            && (shop.tasks[other].job == task.job
+                            && (model.tasks[other].job == task.job
                                 || own.machines().any(|a| placement.machines().any(|b| a == b)))
                     };
                     if !placements.iter_enumerated().any(clashes) {
@@ -286,14 +293,15 @@ pub fn all_schedules(shop: &Shop, horizon: Time) -> Vec<Schedule> {
     let schedules = partial
         .into_iter()
         .map(|(starts, placements)| Schedule::placed(workshop, starts, placements));
-    schedules.filter(|schedule| check(shop, schedule).is_ok()).collect()
+    schedules.filter(|schedule| check(model, schedule).is_ok()).collect()
 }
 
 /// A workshop small enough for [`all_schedules`], in which every task ends by `horizon`.
-pub fn tiny_workshop(rng: &mut Rng, horizon: Time) -> Shop {
+pub fn tiny_workshop(rng: &mut Rng, horizon: Time) -> Model {
     loop {
-        let mut shop = random_workshop(rng, 4);
-        shop.tasks
+        let mut model = random_workshop(rng, 4);
+        model
+            .tasks
             .iter_mut()
             .for_each(|task| task.deadline = Some(task.deadline.unwrap_or(99).min(horizon.into())));
         let places = |task: &Task| {
@@ -301,9 +309,9 @@ pub fn tiny_workshop(rng: &mut Rng, horizon: Time) -> Shop {
                 task.choices().map(|(_, length)| i64::from(horizon) + 1 - length - task.release);
             starts.sum::<i64>() * task.operators.len().max(1) as i64
         };
-        let is_short = shop.tasks.iter().all(|task| task.greatest_duration() <= 5);
-        if is_short && shop.tasks.iter().map(places).product::<i64>() <= 8000 {
-            return shop;
+        let is_short = model.tasks.iter().all(|task| task.greatest_duration() <= 5);
+        if is_short && model.tasks.iter().map(places).product::<i64>() <= 8000 {
+            return model;
         }
     }
 }

@@ -8,9 +8,9 @@
 //! below, doubles its stride until a limit survives, and then bisects.
 
 use super::root_shaving::{shave_pairs, shave_windows};
+use crate::context::SearchContext;
 use crate::model::Cost;
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::Run;
 use crate::search::{DepthFirst, Node, Probe, Rank, Restarts, Splitter};
 use crate::state::Lit;
 
@@ -34,35 +34,41 @@ impl Level {
 }
 
 /// Raises the run's lower bound as far as `level` can, from the root of an engine.
-pub fn destructive_bound(root: &Engine, level: Level, run: &mut dyn Run) {
+pub fn destructive_bound(root: &Engine, level: Level, context: &mut dyn SearchContext) {
     for level in Level::ALL.into_iter().filter(|&lower| lower <= level) {
         let (mut stride, mut survivor): (Cost, _) = (0, None);
-        while !run.is_over() && survivor.is_none_or(|survivor| run.lower_bound() < survivor) {
+        while !context.is_over() && survivor.is_none_or(|survivor| context.lower_bound() < survivor)
+        {
             let limit = match survivor {
-                Some(survivor) => run.lower_bound().midpoint(survivor - 1),
-                None => run.lower_bound().saturating_add(stride).min(run.limit()),
+                Some(survivor) => context.lower_bound().midpoint(survivor - 1),
+                None => context.lower_bound().saturating_add(stride).min(context.limit()),
             };
             stride = stride.saturating_mul(2).saturating_add(1);
-            match attack(root.clone(), level, limit, run) {
+            match attack(root.clone(), level, limit, context) {
                 Ok(()) => survivor = Some(limit),
-                Err(Halt::Conflict) => run.raise_bound(limit + 1),
+                Err(Halt::Conflict) => context.raise_bound(limit + 1),
                 Err(Halt::Interrupted) => return,
             }
         }
     }
 }
 
-fn attack(mut engine: Engine, level: Level, limit: Cost, run: &mut dyn Run) -> Result<(), Halt> {
+fn attack(
+    mut engine: Engine,
+    level: Level,
+    limit: Cost,
+    context: &mut dyn SearchContext,
+) -> Result<(), Halt> {
     engine.restrict(limit)?;
-    engine.propagate(run)?;
+    engine.propagate(context)?;
     if level >= Level::Shaving {
-        shave_pairs(&mut engine, run)?;
-        shave_windows(&mut engine, run)?;
+        shave_pairs(&mut engine, context)?;
+        shave_windows(&mut engine, context)?;
     }
     if level >= Level::Sequencing {
         let splitter =
             OneResource { rank: Rank::new(&mut engine).only_the_tightest(), failures: 0 };
-        let mut probe = Probe::new(run, limit);
+        let mut probe = Probe::new(context, limit);
         let search = DepthFirst::new(engine, splitter, Restarts::Never, false);
         search.finish(&mut probe, &mut Counters::default());
         if probe.is_refuted() {
@@ -79,8 +85,12 @@ struct OneResource {
 }
 
 impl Splitter for OneResource {
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt> {
-        match self.rank.split(engine, run)? {
+    fn split(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut dyn SearchContext,
+    ) -> Result<Node, Halt> {
+        match self.rank.split(engine, context)? {
             Node::Solved => Err(Halt::Interrupted),
             _ if self.failures >= MOST_FAILURES => Err(Halt::Interrupted),
             node => Ok(node),

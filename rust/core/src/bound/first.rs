@@ -1,11 +1,12 @@
 //! The bound with which every solve begins, in about O(n log n).
 
+use super::infeasibility::{has_overload, is_plainly_infeasible};
 use super::load::group_bound;
-use super::misfits::{has_misfit, has_overload};
 use super::objectives::objective_bound;
 use super::one_machine_bound;
 use super::setups::setup_bound;
-use crate::model::{Cost, Problem, Resource};
+use crate::compile::{Problem, Resource};
+use crate::model::Cost;
 use crate::propagate::{Distances, Workload};
 
 /// No schedule costs less. It is at most one past the problem's ceiling.
@@ -21,7 +22,7 @@ pub fn first_bound(problem: &Problem) -> Cost {
         };
     };
     let relaxed = without_choices(problem);
-    if has_overload(&relaxed, &distances) || has_misfit(problem, workshop, &distances) {
+    if has_overload(&relaxed, &distances) || is_plainly_infeasible(problem, workshop, &distances) {
         return past_ceiling;
     }
     let setups = problem.resources.iter().map(|r| setup_bound(workshop, r, &distances));
@@ -37,9 +38,10 @@ pub fn first_bound(problem: &Problem) -> Cost {
 /// The plain problem in which each resource has only the tasks that must use it.
 fn without_choices(problem: &Problem) -> Problem {
     let bound_to = |resource: &Resource| {
-        let seats = resource.tasks.iter().zip(&resource.seats);
-        let tasks = seats.filter(|(_, seat)| seat.switch.is_none()).map(|(&task, _)| task);
-        Resource { owner: resource.owner, tasks: tasks.collect(), seats: Vec::new() }
+        let intervals = resource.tasks.iter().zip(&resource.intervals);
+        let tasks =
+            intervals.filter(|(_, interval)| interval.presence.is_none()).map(|(&task, _)| task);
+        Resource { owner: resource.owner, tasks: tasks.collect(), intervals: Vec::new() }
     };
     Problem {
         durations: problem.durations.clone(),
@@ -61,23 +63,26 @@ mod tests {
     #[test]
     fn it_never_passes_the_optimum() {
         for seed in 5000..6500 {
-            let shop = tiny_workshop(&mut fastrand::Rng::with_seed(seed), 9);
-            let bound = first_bound(&Problem::new(&shop).unwrap());
-            assert!(all_schedules(&shop, 9).iter().all(|found| bound <= found.cost), "seed {seed}");
+            let model = tiny_workshop(&mut fastrand::Rng::with_seed(seed), 9);
+            let bound = first_bound(&Problem::new(&model).unwrap());
+            assert!(
+                all_schedules(&model, 9).iter().all(|found| bound <= found.cost),
+                "seed {seed}"
+            );
         }
     }
 
     #[test]
     fn it_is_exact_on_one_machine_for_completions_and_the_greatest_tardiness() {
-        let mut shop = job_shop(&[vec![(0, 3)], vec![(0, 1)], vec![(0, 2)]]);
-        shop.jobs.iter_mut().for_each(|job| job.due = Some(2));
+        let mut model = job_shop(&[vec![(0, 3)], vec![(0, 1)], vec![(0, 2)]]);
+        model.jobs.iter_mut().for_each(|job| job.due = Some(2));
         let objectives = [
             (Objective { total_completion: 1, ..Objective::NONE }, 10),
             (Objective { max_tardiness: 1, ..Objective::NONE }, 4),
         ];
         for (objective, optimum) in objectives {
-            shop.objective = objective;
-            assert_eq!(first_bound(&Problem::new(&shop).unwrap()), optimum);
+            model.objective = objective;
+            assert_eq!(first_bound(&Problem::new(&model).unwrap()), optimum);
         }
     }
 }

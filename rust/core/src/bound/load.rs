@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::{Calendar, MachineId, Problem, Time, Workshop};
+use crate::compile::{Calendar, Problem, Workshop};
+use crate::model::{MachineId, Time};
 use crate::propagate::Distances;
 
 /// How many pairs of groups are compared.

@@ -2,8 +2,8 @@
 
 mod destructive;
 mod first;
+mod infeasibility;
 mod load;
-mod misfits;
 mod objectives;
 mod one_machine;
 mod root_shaving;

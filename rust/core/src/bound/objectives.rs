@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use index_vec::{IndexVec, index_vec};
 
 use super::one_machine_bound;
-use crate::model::{Cost, JobId, MAX_TIME, Objective, Problem, TaskId, Time, Workshop};
+use crate::compile::{Problem, Workshop};
+use crate::model::{Cost, JobId, MAX_TIME, Objective, TaskId, Time};
 use crate::propagate::Distances;
 
 /// The resources of `relaxed` hold only the tasks that must use them. No makespan is below

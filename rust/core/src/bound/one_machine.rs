@@ -3,7 +3,8 @@
 
 use std::collections::BinaryHeap;
 
-use crate::model::{Problem, Resource, Time};
+use crate::compile::{Problem, Resource};
+use crate::model::Time;
 use crate::propagate::Distances;
 
 /// The longest path, or the best bound from one resource if that is greater. It is at most one

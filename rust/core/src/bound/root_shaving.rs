@@ -2,18 +2,21 @@
 //!
 //! Each function makes one round, and leaves the engine at a fixpoint.
 
+use crate::context::SearchContext;
 use crate::model::TaskId;
 use crate::propagate::{Engine, Halt};
-use crate::run::Run;
 use crate::state::{Direction, Lit, PairId, Reason, SignedVar};
 
 /// Tries each open pair in both orders.
-pub(super) fn shave_pairs(engine: &mut Engine, run: &mut dyn Run) -> Result<(), Halt> {
+pub(super) fn shave_pairs(
+    engine: &mut Engine,
+    context: &mut dyn SearchContext,
+) -> Result<(), Halt> {
     for pair in (0..engine.state.orders().pair_count()).map(PairId::new) {
         let lit = engine.state.orders().lit(pair);
         for order in [lit, !lit] {
             if !engine.state.is_fixed(lit.var) {
-                shave(engine, order, run)?;
+                shave(engine, order, context)?;
             }
         }
     }
@@ -21,22 +24,25 @@ pub(super) fn shave_pairs(engine: &mut Engine, run: &mut dyn Run) -> Result<(), 
 }
 
 /// Shaves each task's window.
-pub(super) fn shave_windows(engine: &mut Engine, run: &mut dyn Run) -> Result<(), Halt> {
-    engine.problem.tasks().try_for_each(|task| shave_window(engine, task, run))
+pub(super) fn shave_windows(
+    engine: &mut Engine,
+    context: &mut dyn SearchContext,
+) -> Result<(), Halt> {
+    engine.problem.tasks().try_for_each(|task| shave_window(engine, task, context))
 }
 
 /// Bisects each end of a window for the longest stretch in which the task cannot start.
 pub(super) fn shave_window(
     engine: &mut Engine,
     task: TaskId,
-    run: &mut dyn Run,
+    context: &mut dyn SearchContext,
 ) -> Result<(), Halt> {
     for start in Direction::BOTH.map(|direction| SignedVar::start(task).facing(direction)) {
         // Most ends hold, which one try at the very end shows.
         let mut survivor = engine.state.upper(start);
         let mut time = engine.state.lower(start);
         while time < survivor {
-            if !shave(engine, start.at_most(time), run)? {
+            if !shave(engine, start.at_most(time), context)? {
                 survivor = time;
             }
             survivor = survivor.min(engine.state.upper(start));
@@ -48,12 +54,12 @@ pub(super) fn shave_window(
 }
 
 /// Makes a literal false if propagation refutes it, and tells whether it did.
-fn shave(engine: &mut Engine, lit: Lit, run: &mut dyn Run) -> Result<bool, Halt> {
-    let trial = engine.decide(lit).map_err(Halt::from).and_then(|()| engine.propagate(run));
+fn shave(engine: &mut Engine, lit: Lit, context: &mut dyn SearchContext) -> Result<bool, Halt> {
+    let trial = engine.decide(lit).map_err(Halt::from).and_then(|()| engine.propagate(context));
     engine.backtrack(0);
     if trial != Err(Halt::Conflict) {
         return trial.map(|()| false);
     }
     engine.state.set(!lit, Reason::Given)?;
-    engine.propagate(run).map(|()| true)
+    engine.propagate(context).map(|()| true)
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::{Family, Owner, Previous, Resource, Setups, Time, Workshop};
+use crate::compile::{Owner, Previous, Resource, Setups, Workshop};
+use crate::model::{Family, Time};
 use crate::propagate::Distances;
 
 /// The most steps of the exact recursion, and of the simple sum.
@@ -23,14 +24,16 @@ pub(super) fn setup_bound(workshop: &Workshop, resource: &Resource, distances: &
     let Owner::Machine(machine) = resource.owner else { return 0 };
     let setups = &workshop.setups[machine];
     let (mut classes, mut load, mut tail) = (BTreeMap::new(), 0, Time::MAX);
-    for (&task, seat) in resource.tasks.iter().zip(&resource.seats).filter(|_| !setups.is_empty()) {
+    for (&task, interval) in
+        resource.tasks.iter().zip(&resource.intervals).filter(|_| !setups.is_empty())
+    {
         let (family, end) = (workshop.operations[task].family, workshop.operations[task].end);
         let opening = distances.heads[task].max(setups.time(Previous::Nothing, family)).into();
         let class = classes.entry(family).or_insert(Class { family, least: 0, most: 0, opening });
         (class.most, class.opening) = (class.most + 1, class.opening.min(opening));
-        if seat.switch.is_none() {
+        if interval.presence.is_none() {
             class.least += 1;
-            load += i64::from(seat.duration);
+            load += i64::from(interval.duration);
             tail = tail.min(distances.tails[end.task]);
         }
     }
@@ -89,7 +92,7 @@ fn sum_of_entries(setups: &Setups, classes: &[Class]) -> i64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Problem;
+    use crate::compile::Problem;
     use crate::testing::random_workshop;
 
     #[test]

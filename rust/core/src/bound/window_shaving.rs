@@ -1,9 +1,9 @@
 //! Shaving of windows that can be paused between any two tasks.
 
 use super::root_shaving::shave_window;
+use crate::context::{SearchContext, Ticks};
 use crate::model::{Cost, TaskId};
 use crate::propagate::{Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::state::{Direction, Lit, SignedVar};
 
 /// Goes round the tasks until a whole round has shaved nothing.
@@ -30,19 +30,20 @@ impl<'a> Shaver<'a> {
     /// Works for about `ticks`, and appends each bound that it finds as a clause.
     pub fn advance(
         &mut self,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
         ticks: Ticks,
         clauses: &mut Vec<Vec<Lit>>,
     ) -> Result<(), Halt> {
-        let (until, count) = (run.spent().saturating_add(ticks), self.engine.problem.task_count());
+        let (until, count) =
+            (context.spent().saturating_add(ticks), self.engine.problem.task_count());
         self.engine.restrict(self.limit)?;
-        self.engine.propagate(run)?;
-        while run.spent() < until && !self.is_done() {
+        self.engine.propagate(context)?;
+        while context.spent() < until && !self.is_done() {
             let task = TaskId::new(self.next % count);
             let vars = Direction::BOTH.map(|direction| SignedVar::start(task).facing(direction));
             let window = |engine: &Engine| vars.map(|var| var.at_least(engine.state.lower(var)));
             let before = window(&self.engine);
-            shave_window(&mut self.engine, task, run)?;
+            shave_window(&mut self.engine, task, context)?;
             (self.next, self.tasks_left) = (self.next + 1, self.tasks_left - 1);
             if window(&self.engine) != before {
                 clauses.extend(window(&self.engine).map(|lit| vec![lit]));

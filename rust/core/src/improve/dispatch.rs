@@ -15,8 +15,9 @@ use index_vec::{IndexVec, index_vec};
 
 use super::network::Network;
 use super::waiting::Waiting;
-use crate::model::{Problem, ResourceId, Schedule, TaskId, Time};
-use crate::run::{Run, Ticks};
+use crate::compile::{Problem, ResourceId};
+use crate::context::{SearchContext, Ticks};
+use crate::model::{Schedule, TaskId, Time};
 
 const REPAIRS: u32 = 8;
 const TICKS_PER_EVENT: Ticks = 15;
@@ -109,13 +110,13 @@ impl<'a> Dispatcher<'a> {
     pub fn schedule(
         &mut self,
         limit: Time,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
         key: impl Fn(Candidate) -> i64,
     ) -> Option<Schedule> {
         self.releases.clone_from(&self.problem.releases);
         for _ in 0..=REPAIRS {
-            let outcome = self.construct(limit, run, &key);
-            run.spend(std::mem::take(&mut self.unreported));
+            let outcome = self.construct(limit, context, &key);
+            context.spend(std::mem::take(&mut self.unreported));
             outcome?;
             let mut is_feasible = true;
             for arc in &self.network.left_out {
@@ -149,7 +150,7 @@ impl<'a> Dispatcher<'a> {
     fn construct(
         &mut self,
         limit: Time,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
         key: &impl Fn(Candidate) -> i64,
     ) -> Option<()> {
         self.reset();
@@ -175,7 +176,7 @@ impl<'a> Dispatcher<'a> {
             while let Some(resource) = self.woken.pop() {
                 self.resources[resource].is_woken = false;
                 self.bid(resource, now, key);
-                self.report(run)?;
+                self.report(context)?;
             }
             while let Some((_, task, bidder)) = self.bids.pop() {
                 if self.network.resources[task].iter().all(|&id| !self.resources[id].is_busy) {
@@ -186,7 +187,7 @@ impl<'a> Dispatcher<'a> {
                 } else {
                     self.bid(bidder, now, key);
                 }
-                self.report(run)?;
+                self.report(context)?;
             }
             let Some(event) = self.events.peek() else { return Some(()) };
             now = event.unpack().0;
@@ -194,12 +195,12 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// `None` if the run is over.
-    fn report(&mut self, run: &mut dyn Run) -> Option<()> {
+    fn report(&mut self, context: &mut dyn SearchContext) -> Option<()> {
         if self.unreported < TICKS_PER_REPORT {
             return Some(());
         }
-        run.spend(std::mem::take(&mut self.unreported));
-        (!run.is_over()).then_some(())
+        context.spend(std::mem::take(&mut self.unreported));
+        (!context.is_over()).then_some(())
     }
 
     fn release(&mut self, task: TaskId, now: Time, limit: Time) -> Option<()> {

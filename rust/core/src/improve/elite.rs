@@ -9,8 +9,8 @@ use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
 use super::graph::{Graph, Layout};
+use crate::context::{SearchContext, Ticks};
 use crate::model::{TaskId, Time};
-use crate::run::{Run, Ticks};
 
 /// A task on another machine counts as this far from its place.
 const TRANSFER_DISTANCE: u64 = 4;
@@ -64,14 +64,14 @@ impl Member {
         distance: u64,
         graph: &Graph,
         rng: &mut Rng,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
     ) -> Layout {
         let count = self.layout.order.len();
         let mut ranks: IndexVec<TaskId, u32> = index_vec![0; count];
         guide.layout.order.iter().zip(0..).for_each(|(&task, rank)| ranks[task] = rank);
         let mut path: Vec<_> = self.layout.order.iter().map(|&task| ranks[task]).collect();
         let mut walker = self.clone();
-        while walker.distance(self) < distance && !path.is_sorted() && !run.is_over() {
+        while walker.distance(self) < distance && !path.is_sorted() && !context.is_over() {
             for pass in 0..PASSES {
                 let mut coins = 0;
                 for (index, pair) in path[pass % 2..].chunks_exact_mut(2).enumerate() {
@@ -85,7 +85,7 @@ impl Member {
                 *task = guide.layout.order[rank as usize];
             }
             walker.find_positions(graph);
-            run.spend(2 * count as Ticks);
+            context.spend(2 * count as Ticks);
         }
         for (own, &other) in walker.layout.picks.iter_mut().zip(&guide.layout.picks) {
             *own = if rng.bool() { other } else { *own };

@@ -9,22 +9,23 @@ use fastrand::Rng;
 
 use super::dispatch::{Candidate, Dispatcher};
 use super::network::Network;
-use crate::model::{Problem, Schedule, TaskId, Time};
-use crate::run::{Run, Ticks};
+use crate::compile::Problem;
+use crate::context::{SearchContext, Ticks};
+use crate::model::{Schedule, TaskId, Time};
 
 /// How many candidates a resource compares by their remaining loads.
 const OPEN_BREADTH: usize = 32;
 
 /// Offers the schedule in which the task with the most work ahead of it goes first: on its
 /// resources, along its arcs and, where there are deadlines, counted back from them.
-pub fn first_schedule(problem: &Problem, run: &mut dyn Run) {
+pub fn first_schedule(problem: &Problem, context: &mut dyn SearchContext) {
     let Some(network) = Network::new(problem) else { return };
-    let dispatched = most_work_remaining(problem, &network, None, run);
+    let dispatched = most_work_remaining(problem, &network, None, context);
     let paced = evenly_paced(problem, &network);
     if let Some(best) = dispatched.into_iter().chain(paced).min_by_key(|found| found.makespan) {
-        run.offer(best);
+        context.offer(best);
     }
-    run.spend(10 * problem.task_count() as Ticks);
+    context.spend(10 * problem.task_count() as Ticks);
 }
 
 /// The schedule that sequences tasks by how far along its longest path the middle of each lies.
@@ -63,7 +64,7 @@ pub(super) fn most_work_remaining(
     problem: &Problem,
     network: &Network,
     rng: Option<&mut Rng>,
-    run: &mut dyn Run,
+    context: &mut dyn SearchContext,
 ) -> Option<Schedule> {
     let mut tails = network.tails(problem);
     if let Some(rng) = rng {
@@ -77,38 +78,38 @@ pub(super) fn most_work_remaining(
     };
     let key =
         |Candidate { task, loads, .. }| i64::from(tails[task]) + i64::from(loads[0] + loads[1]);
-    Dispatcher::new(problem, network, breadth, priority).schedule(problem.horizon, run, key)
+    Dispatcher::new(problem, network, breadth, priority).schedule(problem.horizon, context, key)
 }
 
 /// Offers the non-delay schedule in which the longest task goes first.
-pub fn lpt(problem: &Problem, run: &mut dyn Run) {
+pub fn lpt(problem: &Problem, context: &mut dyn SearchContext) {
     let Some(network) = Network::new(problem) else { return };
     let duration = |task: TaskId| problem.durations[task];
     let mut dispatcher = Dispatcher::new(problem, &network, 1, duration);
     if let Some(schedule) =
-        dispatcher.schedule(run.makespan_limit(), run, |c| duration(c.task).into())
+        dispatcher.schedule(context.makespan_limit(), context, |c| duration(c.task).into())
     {
-        run.offer(schedule);
+        context.offer(schedule);
     }
 }
 
 /// Offers the best of `iterations` non-delay schedules: LPT's, then ones that choose uniformly at
 /// random. Each is dropped once it passes the limit, and all end at the lower bound.
-pub fn crosh(problem: &Problem, iterations: u32, seed: u64, run: &mut dyn Run) {
+pub fn crosh(problem: &Problem, iterations: u32, seed: u64, context: &mut dyn SearchContext) {
     if iterations > 0 {
-        lpt(problem, run);
+        lpt(problem, context);
     }
     let Some(network) = Network::new(problem) else { return };
     let mut dispatcher = Dispatcher::new(problem, &network, usize::MAX, |_| 0);
     let mut rng = Rng::with_seed(seed);
     for _ in 1..iterations {
-        if run.is_over() {
+        if context.is_over() {
             break;
         }
         let salt = rng.u64(..);
         let key = |Candidate { task, now, .. }| lot(salt, task, now);
-        if let Some(schedule) = dispatcher.schedule(run.makespan_limit(), run, key) {
-            run.offer(schedule);
+        if let Some(schedule) = dispatcher.schedule(context.makespan_limit(), context, key) {
+            context.offer(schedule);
         }
     }
 }
@@ -133,27 +134,28 @@ pub fn crosh_iterations(problem: &Problem) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Shop, check};
-    use crate::run::LocalRun;
+    use crate::check::check;
+    use crate::context::LocalContext;
+    use crate::model::Model;
     use crate::testing::{open_shop, random_plain_shop, random_shop};
 
-    fn best_of(shop: &Shop, rule: impl Fn(&Problem, &mut dyn Run)) -> Option<Schedule> {
-        let problem = Problem::new(shop).unwrap();
-        let mut run = LocalRun::new(problem.horizon, Ticks::MAX);
-        rule(&problem, &mut run);
-        run.best().as_deref().cloned()
+    fn best_of(model: &Model, rule: impl Fn(&Problem, &mut dyn SearchContext)) -> Option<Schedule> {
+        let problem = Problem::new(model).unwrap();
+        let mut context = LocalContext::new(problem.horizon, Ticks::MAX);
+        rule(&problem, &mut context);
+        context.best().as_deref().cloned()
     }
 
     #[test]
     fn every_schedule_is_feasible_and_only_deadlines_and_maximum_lags_prevent_one() {
         for seed in 0..5000 {
-            let shop = random_shop(&mut Rng::with_seed(seed), 4 + seed as usize % 30);
-            let is_easy = shop.tasks.iter().all(|task| task.deadline.is_none())
-                && shop.precedences.iter().all(|p| p.max_lag.is_none() && p.before < p.after);
-            let random = best_of(&shop, |problem, run| crosh(problem, 4, seed, run));
-            for schedule in [best_of(&shop, first_schedule), best_of(&shop, lpt), random] {
+            let model = random_shop(&mut Rng::with_seed(seed), 4 + seed as usize % 30);
+            let is_easy = model.tasks.iter().all(|task| task.deadline.is_none())
+                && model.precedences.iter().all(|p| p.max_lag.is_none() && p.before < p.after);
+            let random = best_of(&model, |problem, context| crosh(problem, 4, seed, context));
+            for schedule in [best_of(&model, first_schedule), best_of(&model, lpt), random] {
                 match schedule {
-                    Some(schedule) => assert_eq!(check(&shop, &schedule), Ok(()), "seed {seed}"),
+                    Some(schedule) => assert_eq!(check(&model, &schedule), Ok(()), "seed {seed}"),
                     None => assert!(!is_easy, "seed {seed}"),
                 }
             }
@@ -165,10 +167,10 @@ mod tests {
         for seed in 0..200 {
             let mut rng = Rng::with_seed(seed);
             let size = (rng.usize(1..=80), rng.usize(1..=5));
-            let shop = random_plain_shop(&mut rng, size, 1_000_000, false);
+            let model = random_plain_shop(&mut rng, size, 1_000_000, false);
             let (mut job_ends, mut machine_ends) = (vec![0_i64; size.0], vec![0; size.1]);
-            let mut open: Vec<_> = shop.tasks.iter_enumerated().collect();
-            let schedule = best_of(&shop, lpt).unwrap();
+            let mut open: Vec<_> = model.tasks.iter_enumerated().collect();
+            let schedule = best_of(&model, lpt).unwrap();
             while !open.is_empty() {
                 let heads = open.iter().enumerate().map(|(place, (_, task))| {
                     let head = job_ends[task.job.index()].max(machine_ends[task.machine.index()]);
@@ -185,8 +187,8 @@ mod tests {
 
     #[test]
     fn crosh_misses_an_optimum_of_11_that_needs_a_delay() {
-        let shop = open_shop(&[vec![3, 4, 3], vec![3, 5, 3], vec![4, 1, 2]]);
-        let best = best_of(&shop, |problem, run| crosh(problem, 2000, 0, run));
+        let model = open_shop(&[vec![3, 4, 3], vec![3, 5, 3], vec![4, 1, 2]]);
+        let best = best_of(&model, |problem, context| crosh(problem, 2000, 0, context));
         assert_eq!(best.unwrap().makespan, 12);
     }
 }

@@ -4,33 +4,32 @@ use fastrand::Rng;
 use index_vec::IndexVec;
 
 use super::graph::Choices;
-use crate::model::{
-    Anchor, Owner, Precedence, Problem, Resource, ResourceId, Shop, Task, TaskId, Time,
-};
+use crate::compile::{Owner, Problem, Resource, ResourceId};
+use crate::model::{Anchor, Model, Precedence, Task, TaskId, Time};
 
 /// The plain problem with every task on its first machine, in which every machine is the resource
 /// of its own number, and the choices. `None` for any other kind of shop.
-pub(super) fn on_first_machines(shop: &Shop, horizon: Time) -> Option<(Problem, Choices)> {
+pub(super) fn on_first_machines(model: &Model, horizon: Time) -> Option<(Problem, Choices)> {
     let is_movable = |task: &Task| {
         task.latest_start.is_none() && (task.least_duration() > 0 || task.alternatives.is_empty())
     };
     let keeps_its_gap = |precedence: &Precedence| {
         precedence.anchors == [Anchor::End, Anchor::Start] && precedence.max_lag.is_none()
     };
-    if !shop.tasks.iter().all(is_movable) || !shop.precedences.iter().all(keeps_its_gap) {
+    if !model.tasks.iter().all(is_movable) || !model.precedences.iter().all(keeps_its_gap) {
         return None;
     }
-    let mut rigid = shop.clone();
+    let mut rigid = model.clone();
     rigid.tasks.iter_mut().for_each(|task| task.alternatives.clear());
     let mut problem = Problem::reaching(&rigid, horizon).ok().filter(|p| p.workshop.is_none())?;
     let machine = |machine: usize| Resource {
         owner: Owner::Machine(machine.into()),
         tasks: Vec::new(),
-        seats: Vec::new(),
+        intervals: Vec::new(),
     };
-    let mut resources: IndexVec<ResourceId, _> = (0..shop.machines).map(machine).collect();
+    let mut resources: IndexVec<ResourceId, _> = (0..model.machines).map(machine).collect();
     let mut choices = Choices::new();
-    for (id, task) in shop.tasks.iter_enumerated() {
+    for (id, task) in model.tasks.iter_enumerated() {
         let lasting = task.choices().filter(|&(_, duration)| duration > 0);
         choices.push(lasting.map(|(m, duration)| (m.index().into(), duration as Time)).collect());
         resources[task.machine.index()].tasks.extend((task.duration > 0).then_some(id));

@@ -10,13 +10,13 @@ mod moves;
 mod neighbourhoods;
 mod network;
 mod packing;
+mod portfolio;
 mod relaxed;
 mod relinking;
 mod sequencer;
 mod tabu;
-mod team;
 mod waiting;
 
 pub use first_schedule::{crosh, crosh_iterations, first_schedule, lpt};
 pub use listing::{list_schedules, take_up, tied_groups};
-pub use team::{Forms, Team};
+pub use portfolio::{Forms, LocalSearchPortfolio};

@@ -5,7 +5,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{Arc, Problem, ResourceId, TaskId, Time};
+use crate::compile::{Arc, Problem, ResourceId};
+use crate::model::{TaskId, Time};
 
 /// The arcs at each task, in one array.
 #[derive(Debug)]

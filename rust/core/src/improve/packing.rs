@@ -16,8 +16,9 @@ use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
 use super::network::Network;
-use crate::model::{Problem, ResourceId, Schedule, TaskId, Time};
-use crate::run::{Run, Ticks};
+use crate::compile::{Problem, ResourceId};
+use crate::context::{SearchContext, Ticks};
+use crate::model::{Schedule, TaskId, Time};
 
 const TICKS_PER_REPORT: Ticks = 2_000;
 /// Larger shops are left to plain dispatching, which nearly always meets their bound.
@@ -133,15 +134,15 @@ impl<'a> Packing<'a> {
     }
 
     /// Works for about `ticks`.
-    pub fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        let end = run.spent().saturating_add(ticks);
-        self.raise_bound(run.lower_bound() as Time);
-        while run.spent() < end && !run.is_over() {
+    pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
+        let end = context.spent().saturating_add(ticks);
+        self.raise_bound(context.lower_bound() as Time);
+        while context.spent() < end && !context.is_over() {
             let mut effort = 0;
-            while effort < TICKS_PER_REPORT && !run.is_over() {
-                effort += self.step(run);
+            while effort < TICKS_PER_REPORT && !context.is_over() {
+                effort += self.step(context);
             }
-            run.spend(effort);
+            context.spend(effort);
         }
     }
 
@@ -159,11 +160,11 @@ impl<'a> Packing<'a> {
         }
     }
 
-    fn step(&mut self, run: &mut dyn Run) -> Ticks {
+    fn step(&mut self, context: &mut dyn SearchContext) -> Ticks {
         let count = self.present.len();
         let mut ticks = 20 + count as Ticks;
         if self.overrun.is_some() && self.rng.u32(..REVERSAL_INTERVAL) == 0 {
-            self.reverse(run);
+            self.reverse(context);
             ticks += 4 * count as Ticks;
         }
         let (kept, most_overrun) = match self.overrun {
@@ -182,30 +183,30 @@ impl<'a> Packing<'a> {
         }
         ticks += (self.trial.len() - kept) as Ticks * self.ticks_per_task;
         if self.trial_overrun <= most_overrun {
-            self.accept(run);
+            self.accept(context);
         }
         ticks
     }
 
     /// Reads every sequence backwards, which keeps the makespan.
-    fn reverse(&mut self, run: &mut dyn Run) {
+    fn reverse(&mut self, context: &mut dyn SearchContext) {
         self.present.reverse();
         self.keep_prefix(self.present.len());
-        self.accept(run);
+        self.accept(context);
         self.present.sort_by_key(|&(end, task)| end - self.problem.durations[task]);
     }
 
-    fn accept(&mut self, run: &mut dyn Run) {
+    fn accept(&mut self, context: &mut dyn SearchContext) {
         std::mem::swap(&mut self.present, &mut self.trial);
         self.overrun = Some(self.trial_overrun);
         // All deadlines are equal.
-        let limit = run.makespan_limit().min(self.problem.deadlines[0]);
+        let limit = context.makespan_limit().min(self.problem.deadlines[0]);
         if self.tracks.iter().all(|track| track.free_from <= limit) {
             let mut starts = index_vec![0; self.problem.task_count()];
             for &(end, task) in &self.present {
                 starts[task] = end - self.problem.durations[task];
             }
-            run.offer(Schedule::new(self.problem, starts));
+            context.offer(Schedule::new(self.problem, starts));
         }
     }
 

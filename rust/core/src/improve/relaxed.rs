@@ -3,29 +3,30 @@
 
 use super::listing::take_up;
 use super::sequencer::Sequencer;
-use crate::model::{Hint, Problem, Shop, Task};
-use crate::run::{LocalRun, Run, Ticks};
+use crate::compile::Problem;
+use crate::context::{LocalContext, SearchContext, Ticks};
+use crate::model::{Hint, Model, Task};
 
 /// A shop less those features.
 #[derive(Debug)]
-pub(super) struct Relaxation(Shop, Problem);
+pub(super) struct Relaxation(Model, Problem);
 
 impl Relaxation {
     /// `None` where the order of least makespan says little.
-    pub fn new(shop: &Shop, problem: &Problem) -> Option<Self> {
-        (problem.minimises_makespan() && !shop.is_permutation).then_some(())?;
+    pub fn new(model: &Model, problem: &Problem) -> Option<Self> {
+        (problem.minimises_makespan() && !model.is_permutation).then_some(())?;
         let free = |task: &Task| Task {
             operators: Vec::new(),
             latest_start: None,
             deadline: None,
             ..task.clone()
         };
-        let relaxed = Shop {
-            machines: shop.machines,
-            jobs: shop.jobs.clone(),
-            tasks: shop.tasks.iter().map(free).collect(),
-            precedences: shop.precedences.clone(),
-            ..Shop::default()
+        let relaxed = Model {
+            machines: model.machines,
+            jobs: model.jobs.clone(),
+            tasks: model.tasks.iter().map(free).collect(),
+            precedences: model.precedences.clone(),
+            ..Model::default()
         };
         Problem::new(&relaxed).ok().map(|problem| Self(relaxed, problem))
     }
@@ -33,37 +34,37 @@ impl Relaxation {
 
 #[derive(Debug)]
 pub(super) struct RelaxedSearch<'a> {
-    shop: &'a Shop,
+    model: &'a Model,
     general: &'a Problem,
     relaxation: &'a Relaxation,
     search: Sequencer<'a>,
-    own_run: LocalRun,
+    own_run: LocalContext,
 }
 
 impl<'a> RelaxedSearch<'a> {
     /// `general` must have a workshop.
     pub fn new(
-        shop: &'a Shop,
+        model: &'a Model,
         general: &'a Problem,
         relaxation: &'a Relaxation,
         seed: u64,
     ) -> Option<Self> {
         let search = Sequencer::new(&relaxation.0, &relaxation.1, seed)?;
         Some(Self {
-            shop,
+            model,
             general,
             relaxation,
             search,
-            own_run: LocalRun::new(relaxation.1.horizon, Ticks::MAX),
+            own_run: LocalContext::new(relaxation.1.horizon, Ticks::MAX),
         })
     }
 
     /// Works for about `ticks`.
-    pub fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
+    pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
         let (began, limit) = (self.own_run.spent(), self.own_run.limit());
         self.search.advance(&mut self.own_run, ticks);
-        run.spend(1 + self.own_run.spent() - began);
-        let Some(best) = self.own_run.best().filter(|best| best.cost <= limit.min(run.limit()))
+        context.spend(1 + self.own_run.spent() - began);
+        let Some(best) = self.own_run.best().filter(|best| best.cost <= limit.min(context.limit()))
         else {
             return;
         };
@@ -74,9 +75,9 @@ impl<'a> RelaxedSearch<'a> {
                 operator: None,
             })
         };
-        let hints = self.shop.tasks.indices().map(hint).collect();
-        if let Some((schedule, _)) = take_up(self.shop, self.general, &hints, run) {
-            run.offer(schedule);
+        let hints = self.model.tasks.indices().map(hint).collect();
+        if let Some((schedule, _)) = take_up(self.model, self.general, &hints, context) {
+            context.offer(schedule);
         }
     }
 }

@@ -16,8 +16,9 @@ use super::flexible::balanced_picks;
 use super::graph::{Choices, Graph, Layout};
 use super::network::Network;
 use super::tabu::Tabu;
-use crate::model::{Problem, Schedule, Shop, TaskId, Time};
-use crate::run::{Run, Ticks};
+use crate::compile::Problem;
+use crate::context::{SearchContext, Ticks};
+use crate::model::{Model, Schedule, TaskId, Time};
 
 const TICKS_PER_REPORT: Ticks = 2_000;
 /// Offers lie this many ticks per task apart, so that checking them stays a small cost.
@@ -56,7 +57,7 @@ impl Epoch {
 /// The search, which can be left and resumed between any two iterations.
 #[derive(Debug)]
 pub(super) struct Relinking<'a> {
-    shop: &'a Shop,
+    model: &'a Model,
     problem: Cow<'a, Problem>,
     network: Network,
     rng: Rng,
@@ -76,14 +77,14 @@ pub(super) struct Relinking<'a> {
 impl<'a> Relinking<'a> {
     /// The network must hold all arcs, and the problem have no deadlines.
     pub fn new(
-        shop: &'a Shop,
+        model: &'a Model,
         problem: Cow<'a, Problem>,
         network: Network,
         choices: Choices,
         seed: u64,
     ) -> Self {
         Self {
-            shop,
+            model,
             tabu: Tabu::new(Graph::new(&problem).with_choices(choices)),
             problem,
             network,
@@ -99,28 +100,28 @@ impl<'a> Relinking<'a> {
     }
 
     /// Works for about `ticks`.
-    pub fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        let end = run.spent().saturating_add(ticks);
-        self.adopt(run);
-        while run.spent() < end && !run.is_over() {
+    pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
+        let end = context.spent().saturating_add(ticks);
+        self.adopt(context);
+        while context.spent() < end && !context.is_over() {
             let epoch = Epoch::new(self.epoch_number, self.problem.task_count());
             if self.tabu.stall >= epoch.patience {
                 self.finish_run(epoch);
-                let Some(layout) = self.next_start(run) else { break };
-                self.restart(&layout, run);
+                let Some(layout) = self.next_start(context) else { break };
+                self.restart(&layout, context);
             }
             let mut effort = 0;
             while effort < TICKS_PER_REPORT && self.tabu.stall < epoch.patience {
                 effort += self.tabu.step(&mut self.rng);
                 self.note_record();
             }
-            run.spend(effort);
-            if run.spent() >= self.next_offer || run.lower_bound() >= self.record.into() {
-                self.offer(run);
+            context.spend(effort);
+            if context.spent() >= self.next_offer || context.lower_bound() >= self.record.into() {
+                self.offer(context);
             }
         }
-        if run.is_over() || OFFER_INTERVAL * self.tasks() <= ticks {
-            self.offer(run);
+        if context.is_over() || OFFER_INTERVAL * self.tasks() <= ticks {
+            self.offer(context);
         }
     }
 
@@ -128,34 +129,34 @@ impl<'a> Relinking<'a> {
         self.problem.task_count() as Ticks
     }
 
-    fn restart(&mut self, layout: &Layout, run: &mut dyn Run) {
+    fn restart(&mut self, layout: &Layout, context: &mut dyn SearchContext) {
         self.tabu.restart(layout);
         self.note_record();
-        run.spend(100 + 5 * self.tasks());
+        context.spend(100 + 5 * self.tasks());
     }
 
     fn note_record(&mut self) {
         if self.tabu.graph.makespan() < self.record {
             self.record = self.tabu.graph.makespan();
-            self.unoffered = Some(self.tabu.graph.schedule(self.shop));
+            self.unoffered = Some(self.tabu.graph.schedule(self.model));
         }
     }
 
-    fn offer(&mut self, run: &mut dyn Run) {
+    fn offer(&mut self, context: &mut dyn SearchContext) {
         if let Some(schedule) = self.unoffered.take() {
-            run.offer(schedule);
-            self.next_offer = run.spent() + OFFER_INTERVAL * self.tasks();
+            context.offer(schedule);
+            self.next_offer = context.spent() + OFFER_INTERVAL * self.tasks();
         }
     }
 
     /// Continues from the shared best schedule if it beats all that this search has seen.
-    fn adopt(&mut self, run: &mut dyn Run) {
-        if let Some(best) = run.best().filter(|best| best.makespan < self.record) {
+    fn adopt(&mut self, context: &mut dyn SearchContext) {
+        if let Some(best) = context.best().filter(|best| best.makespan < self.record) {
             self.record = best.makespan;
             self.unoffered = None;
             let graph = &self.tabu.graph;
             let pick = |task: TaskId| {
-                let machine = best.placement(self.shop, task).machine;
+                let machine = best.placement(self.model, task).machine;
                 graph
                     .choices(task)
                     .iter()
@@ -163,7 +164,10 @@ impl<'a> Relinking<'a> {
                     .unwrap_or(0) as u32
             };
             let picks = graph.picks().indices().map(pick).collect();
-            self.restart(&Layout { order: self.network.order_by(best.starts.clone()), picks }, run);
+            self.restart(
+                &Layout { order: self.network.order_by(best.starts.clone()), picks },
+                context,
+            );
         }
     }
 
@@ -192,16 +196,16 @@ impl<'a> Relinking<'a> {
     }
 
     /// `None` if the run ends first.
-    fn next_start(&mut self, run: &mut dyn Run) -> Option<Layout> {
+    fn next_start(&mut self, context: &mut dyn SearchContext) -> Option<Layout> {
         let capacity = Epoch::new(self.epoch_number, self.problem.task_count()).capacity;
         let members = &self.pool.members;
         if self.runs < capacity as u64 || members.len() < 2 {
             let rng = (self.record < Time::MAX).then_some(&mut self.rng);
-            let schedule = most_work_remaining(&self.problem, &self.network, rng, run)?;
+            let schedule = most_work_remaining(&self.problem, &self.network, rng, context)?;
             let graph = &self.tabu.graph;
             let picks = balanced_picks(
                 graph.picks().len(),
-                self.shop.machines,
+                self.model.machines,
                 |task| graph.choices(task),
                 &mut self.rng,
             );
@@ -211,6 +215,6 @@ impl<'a> Relinking<'a> {
         let second = (first + self.rng.usize(1..members.len())) % members.len();
         let (from, guide) = (&members[first], &members[second]);
         let distance = from.distance(guide) / 2;
-        Some(from.towards(guide, distance, &self.tabu.graph, &mut self.rng, run))
+        Some(from.towards(guide, distance, &self.tabu.graph, &mut self.rng, context))
     }
 }

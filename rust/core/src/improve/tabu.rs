@@ -9,8 +9,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::graph::{AFTER, Graph, Layout, Move};
 use super::moves::{Neighbourhood, Step};
+use crate::context::Ticks;
 use crate::model::{TaskId, Time};
-use crate::run::Ticks;
 
 const LEAST_TENURE: u32 = 4;
 const MOST_TENURE: u32 = 11;

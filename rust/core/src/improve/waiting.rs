@@ -7,7 +7,8 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::network::Network;
-use crate::model::{Problem, ResourceId, TaskId};
+use crate::compile::{Problem, ResourceId};
+use crate::model::TaskId;
 
 #[derive(Clone, Copy, Debug)]
 struct Queue {

@@ -1,30 +1,18 @@
 //! The problem as plain data, its schedules, and the checker that every schedule passes.
 
-mod calendar;
-mod check;
-mod compile;
+mod items;
 mod objective;
-mod problem;
 mod schedule;
-mod setups;
 mod shifts;
-mod shop;
-mod twins;
 mod validate;
 mod variables;
-mod workshop;
 
-pub use calendar::{Calendar, Work};
-pub use check::{Violation, check};
+pub use items::{Anchor, Downtime, Job, Model, Precedence, Setup, Task};
 pub use objective::{Cost, MAX_COST, Objective, Term};
-pub use problem::{Arc, Owner, Point, Problem, Resource};
 pub use schedule::{Hint, Placement, Schedule};
-pub use setups::{Previous, Setups};
 pub use shifts::{MAX_PERIOD, Shifts, WorkingHours, Zone};
-pub use shop::{Anchor, Downtime, Job, Precedence, Setup, Shop, Task};
 pub use validate::ModelError;
 pub use variables::{Comparison, Relation, Value, Variables};
-pub use workshop::{Choice, Operation, Seat, SwitchId, Workshop};
 
 /// A point or a span of time, in steps.
 pub type Time = i32;
@@ -64,8 +52,4 @@ index_type! {
 index_type! {
     /// A family of tasks, for setups.
     Family
-}
-index_type! {
-    /// Something that runs one task at a time: a machine or an unordered job.
-    ResourceId
 }

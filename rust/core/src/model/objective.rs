@@ -42,7 +42,7 @@ impl Objective {
     }
 
     /// Whether all costs within the horizon stay below [`MAX_COST`].
-    pub(super) fn fits<'a>(&self, jobs: impl Iterator<Item = &'a Job>, horizon: Time) -> bool {
+    pub(crate) fn fits<'a>(&self, jobs: impl Iterator<Item = &'a Job>, horizon: Time) -> bool {
         let [makespan, of_jobs @ ..] = self.weights().map(|weight| weight as f64);
         let job_weights: f64 = jobs.map(|job| job.weight as f64).sum();
         let rate = makespan + of_jobs.iter().sum::<f64>() * job_weights;

@@ -2,7 +2,8 @@
 
 use index_vec::IndexVec;
 
-use super::{Cost, MachineId, Problem, Shop, TaskId, Time, Value, Workshop};
+use super::{Cost, MachineId, Model, TaskId, Time, Value};
+use crate::compile::{Problem, Workshop};
 
 /// Where a task runs, and when it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,10 +71,10 @@ impl Schedule {
     }
 
     /// Where a task runs, and when it ends.
-    pub fn placement(&self, shop: &Shop, task: TaskId) -> Placement {
+    pub fn placement(&self, model: &Model, task: TaskId) -> Placement {
         self.placements.get(task).copied().unwrap_or_else(|| Placement {
-            end: self.starts[task] + shop.tasks[task].duration as Time,
-            machine: shop.tasks[task].machine,
+            end: self.starts[task] + model.tasks[task].duration as Time,
+            machine: model.tasks[task].machine,
             operator: None,
         })
     }

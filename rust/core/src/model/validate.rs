@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::{MAX_CHOICES, MAX_COST, MAX_TASKS, MAX_TIME, Precedence, Shifts, Shop, TaskId};
+use super::{MAX_CHOICES, MAX_COST, MAX_TASKS, MAX_TIME, Model, Precedence, Shifts, TaskId};
 
 const LONGEST: i64 = MAX_TIME as i64;
 
-/// Why a [`Shop`] is not well formed.
+/// Why a [`Model`] is not well formed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ModelError {
     /// A field of a task is out of range.
@@ -70,7 +70,7 @@ fn each<T>(
     found.map_or(Ok(()), |(index, cause)| Err(ModelError::Item { kind, index, cause }))
 }
 
-impl Shop {
+impl Model {
     pub(crate) fn validate(&self) -> Result<(), ModelError> {
         let choices = self.tasks.iter().map(|task| task.all_machines().count()).sum();
         for (kind, count, most) in

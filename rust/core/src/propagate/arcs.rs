@@ -4,7 +4,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{Arc, Problem, Time};
+use crate::compile::{Arc, Problem};
+use crate::model::Time;
 use crate::state::{ArcId, Conflict, Lit, Reason, SignedVar, State};
 
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use crate::context::Ticks;
 use crate::model::Time;
-use crate::run::Ticks;
 use crate::state::{ClauseId, Conflict, Lit, Reason, SignedVar, State};
 
 /// Clauses over at most this many levels are the last to go. Those of the problem have no glue.

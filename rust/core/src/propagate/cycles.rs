@@ -3,8 +3,8 @@
 use super::counters::Rule;
 use super::paths::longest_paths;
 use super::{Engine, Rules};
-use crate::model::Arc;
-use crate::run::Ticks;
+use crate::compile::Arc;
+use crate::context::Ticks;
 use crate::state::{Conflict, Direction, Reason};
 
 impl Engine<'_> {

@@ -5,28 +5,29 @@ use fastrand::Rng;
 use super::lanes::{InstructionSet, LATEST_NARROW};
 use super::tests::{propagate, random_decision};
 use super::{Engine, Halt, Rules, Sides, SymmetryCut};
-use crate::model::{Problem, Shop, Time};
-use crate::run::{LocalRun, Run};
+use crate::compile::Problem;
+use crate::context::{LocalContext, SearchContext};
+use crate::model::{Model, Time};
 use crate::state::{PairId, Reason, SignedVar};
 use crate::testing::{open_shop, root_of};
 
 /// An open shop that may have tasks of no length, fall into blocks that share no machine, and have
 /// its horizon at the limit of the narrow lanes.
-fn any_open_shop(rng: &mut Rng) -> Shop {
+fn any_open_shop(rng: &mut Rng) -> Model {
     let jobs = rng.usize(3..=9);
     let machines = if rng.bool() { jobs } else { rng.usize(3..=9) };
     let blocks = if jobs <= 5 { rng.usize(1..=5) } else { 1 };
     let (least, most) = (rng.i64(0..=1), [3, 30, 400][rng.usize(..3)]);
     let mut row = || Vec::from_iter((0..machines).map(|_| rng.i64(least..=most)));
-    let mut shop = open_shop(&Vec::from_iter((0..blocks * jobs).map(|_| row())));
-    shop.machines *= blocks;
-    shop.tasks.iter_mut().for_each(|task| task.machine += task.job.index() / jobs * machines);
-    let work: i64 = shop.tasks.iter().map(|task| task.duration).sum();
+    let mut model = open_shop(&Vec::from_iter((0..blocks * jobs).map(|_| row())));
+    model.machines *= blocks;
+    model.tasks.iter_mut().for_each(|task| task.machine += task.job.index() / jobs * machines);
+    let work: i64 = model.tasks.iter().map(|task| task.duration).sum();
     if rng.u8(..4) == 0 {
         let release = (i64::from(LATEST_NARROW) + rng.i64(-1..=1) - work).max(0);
-        shop.tasks.iter_mut().for_each(|task| task.release = release);
+        model.tasks.iter_mut().for_each(|task| task.release = release);
     }
-    shop
+    model
 }
 
 fn bounds(engine: &Engine) -> Vec<Time> {
@@ -77,9 +78,9 @@ fn the_draft_reaches_the_same_fixpoints_and_failures() {
 
 #[test]
 fn a_cycle_in_the_draft_fails_long_before_the_bounds_meet() {
-    let mut shop = open_shop(&vec![vec![1; 4]; 4]);
-    shop.tasks[15].release = 30_000;
-    let problem = Problem::new(&shop).unwrap();
+    let mut model = open_shop(&vec![vec![1; 4]; 4]);
+    model.tasks[15].release = 30_000;
+    let problem = Problem::new(&model).unwrap();
     let mut engine = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
     engine.forgo_reasons();
     assert!(engine.draft.is_some());
@@ -91,8 +92,8 @@ fn a_cycle_in_the_draft_fails_long_before_the_bounds_meet() {
             lits.find(|&lit| engine.ordered_tasks(lit) == Some((first.into(), second.into())));
         engine.state.set(lit.unwrap(), Reason::Given).unwrap();
     }
-    let mut run = LocalRun::new(problem.ceiling(), 100_000);
-    assert_eq!(engine.propagate(&mut run), Err(Halt::Conflict));
+    let mut context = LocalContext::new(problem.ceiling(), 100_000);
+    assert_eq!(engine.propagate(&mut context), Err(Halt::Conflict));
     assert_eq!(engine.state.conflict().1, Reason::Cycle);
-    assert!(!run.is_over());
+    assert!(!context.is_over());
 }

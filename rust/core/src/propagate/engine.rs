@@ -15,8 +15,9 @@ use super::resource::past::Candidates;
 use super::resource::{Scratch, Windows, edge_finding};
 use super::wakeups::Wakeups;
 use super::{Rules, SymmetryCut};
-use crate::model::{Arc, Choice, Cost, Placement, Problem, ResourceId, Schedule, TaskId, Time};
-use crate::run::Ticks;
+use crate::compile::{Arc, Choice, Problem, ResourceId};
+use crate::context::Ticks;
+use crate::model::{Cost, Placement, Schedule, TaskId, Time};
 use crate::state::{Conflict, Direction, Lit, Moment, PairId, Reason, SignedVar, State, Unary};
 
 /// Why propagation ended short of a fixpoint.
@@ -135,8 +136,9 @@ impl<'a> Engine<'a> {
         };
         engine.order_along_chains()?;
         for clause in workshop.iter().flat_map(|workshop| &workshop.clauses) {
-            let lits =
-                clause.iter().map(|&(switch, value)| (engine.state.orders().switch(switch), value));
+            let lits = clause
+                .iter()
+                .map(|&(presence, value)| (engine.state.orders().presence(presence), value));
             engine.add_clause(lits.map(|(on, value)| if value { on } else { !on }).collect(), 0)?;
         }
         for var in (0..2 * problem.task_count()).map(SignedVar::new) {
@@ -256,7 +258,7 @@ impl<'a> Engine<'a> {
             return Schedule::new(self.problem, starts.collect());
         };
         let is_taken = |choice: &&Choice| {
-            choice.switch.is_none_or(|s| state.is_true(state.orders().switch(s)))
+            choice.presence.is_none_or(|s| state.is_true(state.orders().presence(s)))
         };
         let taken = |choices: &[Choice]| choices.iter().find(is_taken).map(|choice| choice.machine);
         let placements = workshop.operations.iter().map(|operation| Placement {
@@ -274,8 +276,10 @@ impl<'a> Engine<'a> {
     /// The two tasks of a pair, the lower-numbered first, or twice the task of a switch.
     pub fn decided_tasks(&self, decision: PairId) -> (TaskId, TaskId) {
         let lit = self.state.orders().lit(decision);
-        match self.problem.workshop.as_ref().zip(self.state.orders().switch_of(lit.var)) {
-            Some((workshop, switch)) => (workshop.switches[switch], workshop.switches[switch]),
+        match self.problem.workshop.as_ref().zip(self.state.orders().presence_of(lit.var)) {
+            Some((workshop, presence)) => {
+                (workshop.presences[presence], workshop.presences[presence])
+            }
             None => self.ordered_tasks(lit).expect("it is a pair"),
         }
     }

@@ -7,8 +7,8 @@ use super::resource::{
     Pass, Scratch, Windows, detectable, edge_finding, not_last, overload, precedences,
 };
 use super::{Engine, Halt, Rules, Sides};
-use crate::model::ResourceId;
-use crate::run::{Run, Ticks};
+use crate::compile::ResourceId;
+use crate::context::{SearchContext, Ticks};
 use crate::state::{Conflict, Direction, Reason, SignedVar, members};
 
 /// The engine reports its effort, and looks at the limits, in lots of this size.
@@ -18,8 +18,8 @@ const MOST_EVENTS_CHASED: usize = 64;
 
 impl Engine<'_> {
     /// Runs the rules to their fixpoint. After a conflict, backtrack before calling it again.
-    pub fn propagate(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
-        let result = self.reach_fixpoint(run);
+    pub fn propagate(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
+        let result = self.reach_fixpoint(context);
         if let Some(extras) = &mut self.extras {
             extras.conclude(&self.state, result);
         }
@@ -33,14 +33,14 @@ impl Engine<'_> {
         Ok(())
     }
 
-    fn reach_fixpoint(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
+    fn reach_fixpoint(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
         let began = self.state.trail().len();
         let mut patience = 15 * self.problem.task_count() + self.state.signed_var_count() / 2;
         let mut rules = self.rules;
         loop {
             if self.unreported >= TICKS_PER_REPORT {
-                run.spend(std::mem::take(&mut self.unreported));
-                if run.is_over() {
+                context.spend(std::mem::take(&mut self.unreported));
+                if context.is_over() {
                     return Err(Halt::Interrupted);
                 }
             }

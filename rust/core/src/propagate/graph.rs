@@ -11,8 +11,9 @@ use std::collections::VecDeque;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{Problem, ResourceId, TaskId, Time};
-use crate::run::Ticks;
+use crate::compile::{Problem, ResourceId};
+use crate::context::Ticks;
+use crate::model::{TaskId, Time};
 use crate::state::{
     Conflict, Direction, Lit, Order, Reason, SignedVar, Slot, State, Unary, members,
 };

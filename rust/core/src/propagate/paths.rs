@@ -6,7 +6,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{Arc, MAX_TIME, Problem, TaskId, Time};
+use crate::compile::{Arc, Problem};
+use crate::model::{MAX_TIME, TaskId, Time};
 
 /// For each task, lower bounds on the time before its start and after its end.
 #[derive(Clone, Debug)]

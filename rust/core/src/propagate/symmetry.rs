@@ -6,7 +6,8 @@ use std::cmp::Reverse;
 
 use index_vec::IndexVec;
 
-use crate::model::{Problem, ResourceId, Time};
+use crate::compile::{Problem, ResourceId};
+use crate::model::Time;
 use crate::state::{Direction, Lit, SignedVar, Unary};
 
 /// How the symmetry of time reversal is broken.

@@ -5,7 +5,8 @@ use fastrand::Rng;
 
 use super::lanes::InstructionSet;
 use super::{Engine, Halt, Rules, Sides, SymmetryCut};
-use crate::model::{Precedence, Problem, Shop, TaskId, Time};
+use crate::compile::Problem;
+use crate::model::{Model, Precedence, TaskId, Time};
 use crate::state::{Direction, Lit, PairId, Reason, SignedVar};
 use crate::testing::{job_shop, random_rules, random_shop, root_of, unlimited_run};
 
@@ -14,17 +15,17 @@ pub(super) fn propagate(engine: &mut Engine) -> Result<(), Halt> {
 }
 
 /// One machine whose windows leave about `slack` steps of room around a hidden schedule.
-fn one_machine(rng: &mut Rng, size: usize, longest: i64, slack: i64) -> Shop {
-    let mut shop =
+fn one_machine(rng: &mut Rng, size: usize, longest: i64, slack: i64) -> Model {
+    let mut model =
         job_shop(&(0..size).map(|_| vec![(0, rng.i64(1..=longest))]).collect::<Vec<_>>());
     let mut now = 0;
-    for task in &mut shop.tasks {
+    for task in &mut model.tasks {
         task.release = (now - rng.i64(0..=slack)).max(0);
         now += task.duration;
         task.deadline = Some((now + rng.i64(-1..=slack)).max(0));
     }
-    rng.shuffle(&mut shop.tasks.raw);
-    shop
+    rng.shuffle(&mut model.tasks.raw);
+    model
 }
 
 /// An open order, or a bound that splits a window.
@@ -66,13 +67,13 @@ fn holds(engine: &Engine, starts: &[Time], lit: Lit) -> bool {
 fn dive(seeds: u64, mut inspect: impl FnMut(u64, &mut Engine, bool, &[Vec<Time>], &[&Vec<Time>])) {
     for seed in 0..seeds {
         let mut rng = Rng::with_seed(seed);
-        let mut shop = one_machine(&mut rng, 3 + seed as usize % 4, 4, 9);
+        let mut model = one_machine(&mut rng, 3 + seed as usize % 4, 4, 9);
         if seed % 2 == 0 {
-            shop = random_shop(&mut rng, 5);
-            shop.tasks.iter_mut().for_each(|task| task.duration = task.duration.min(4));
-            shop.tasks.iter_mut().for_each(|task| task.deadline = Some(10));
+            model = random_shop(&mut rng, 5);
+            model.tasks.iter_mut().for_each(|task| task.duration = task.duration.min(4));
+            model.tasks.iter_mut().for_each(|task| task.deadline = Some(10));
         }
-        let problem = Problem::new(&shop).unwrap();
+        let problem = Problem::new(&model).unwrap();
         let mut all = Vec::new();
         all_schedules(&problem, &mut Vec::new(), &mut all);
         let Ok(mut engine) = Engine::new(&problem, random_rules(&mut rng), SymmetryCut::None)
@@ -258,19 +259,19 @@ fn the_graph_keeps_its_closure_and_order_through_backtracking() {
 
 #[test]
 fn a_cycle_of_no_length_is_no_failure() {
-    let mut shop = job_shop(&[vec![(0, 2)], vec![(0, 3)]]);
-    shop.precedences.push(Precedence::new(0.into(), 1.into(), 0, Some(0)));
-    let problem = Problem::new(&shop).unwrap();
+    let mut model = job_shop(&[vec![(0, 2)], vec![(0, 3)]]);
+    model.precedences.push(Precedence::new(0.into(), 1.into(), 0, Some(0)));
+    let problem = Problem::new(&model).unwrap();
     let mut engine = root_of(&problem, Rules::default(), 5).unwrap();
     assert!(engine.stop_creeping(100, &mut Rules::default()).is_ok());
 }
 
 #[test]
 fn a_chain_with_negative_lags_leaves_its_ends_in_either_order() {
-    let mut shop = job_shop(&[vec![(0, 1)], vec![(1, 0)], vec![(0, 1)]]);
-    shop.precedences.extend([0, 1].map(|k| Precedence::new(k.into(), (k + 1).into(), -1, None)));
-    shop.tasks[2].deadline = Some(1);
-    assert!(root_of(&Problem::new(&shop).unwrap(), Rules::default(), 2).is_some());
+    let mut model = job_shop(&[vec![(0, 1)], vec![(1, 0)], vec![(0, 1)]]);
+    model.precedences.extend([0, 1].map(|k| Precedence::new(k.into(), (k + 1).into(), -1, None)));
+    model.tasks[2].deadline = Some(1);
+    assert!(root_of(&Problem::new(&model).unwrap(), Rules::default(), 2).is_some());
 }
 
 #[test]

@@ -7,7 +7,8 @@ use super::lanes::{InstructionSet, LATEST_NARROW};
 use super::tests::{nogoods, propagate};
 use super::wakeups::Wakeups;
 use super::{Engine, Rules, SymmetryCut};
-use crate::model::{MAX_TIME, Problem, Shop, TaskId, Time};
+use crate::compile::Problem;
+use crate::model::{MAX_TIME, Model, TaskId, Time};
 use crate::state::{Direction, Lit, Order, Reason, SignedVar};
 use crate::testing::{job_shop, random_workshop};
 
@@ -116,7 +117,7 @@ impl<'a> Twin<'a> {
 }
 
 /// Machines with sizes on both sides of each limit of the vector code, and this much work in all.
-fn shop_with_work(rng: &mut Rng, work: i64) -> Shop {
+fn shop_with_work(rng: &mut Rng, work: i64) -> Model {
     let sizes: Vec<usize> = match rng.u8(..8) {
         0 | 1 => vec![rng.usize(2..=18)],
         2 | 3 => (0..rng.usize(2..=3)).map(|_| rng.usize(13..=18)).collect(),
@@ -131,9 +132,9 @@ fn shop_with_work(rng: &mut Rng, work: i64) -> Shop {
     let tasks =
         Vec::from_iter(machines.iter().zip(cuts.windows(2)).map(|(&m, c)| (m, c[1] - c[0])));
     let rows = tasks.chunks(rng.usize(1..=2 + sizes.len().min(5) / 2)).map(<[_]>::to_vec);
-    let mut shop = job_shop(&rows.collect::<Vec<_>>());
-    shop.jobs.iter_mut().for_each(|job| job.ordered = rng.u8(..4) > 0);
-    shop
+    let mut model = job_shop(&rows.collect::<Vec<_>>());
+    model.jobs.iter_mut().for_each(|job| job.ordered = rng.u8(..4) > 0);
+    model
 }
 
 fn windows_of(engine: &Engine) -> Vec<[i64; 2]> {
@@ -199,20 +200,20 @@ fn every_instruction_set_reaches_the_fixpoint_of_the_naive_twin() {
 }
 
 /// Multiplies all its times.
-fn stretch(shop: &mut Shop, factor: i64) {
+fn stretch(model: &mut Model, factor: i64) {
     let mut times: Vec<&mut i64> = Vec::new();
-    for task in &mut shop.tasks {
+    for task in &mut model.tasks {
         times.extend([&mut task.duration, &mut task.release]);
         times.extend(task.alternatives.iter_mut().map(|choice| &mut choice.1));
         times.extend(task.latest_start.iter_mut().chain(&mut task.deadline));
     }
-    for precedence in &mut shop.precedences {
+    for precedence in &mut model.precedences {
         times.extend(precedence.max_lag.iter_mut().chain([&mut precedence.min_lag]));
     }
-    let stops = shop.downtimes.iter_mut().flat_map(|downtime| &mut downtime.stops);
+    let stops = model.downtimes.iter_mut().flat_map(|downtime| &mut downtime.stops);
     times.extend(stops.flat_map(|(start, end)| [start, end]));
-    times.extend(shop.setups.iter_mut().map(|setup| &mut setup.time));
-    times.extend(shop.jobs.iter_mut().filter_map(|job| job.due.as_mut()));
+    times.extend(model.setups.iter_mut().map(|setup| &mut setup.time));
+    times.extend(model.jobs.iter_mut().filter_map(|job| job.due.as_mut()));
     times.into_iter().for_each(|time| *time *= factor);
 }
 
@@ -221,10 +222,10 @@ fn batches_and_single_resources_agree_on_workshops_at_the_limit_of_narrow_lanes(
     let mut compared = 0;
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let mut shop = random_workshop(rng, 12);
-        let factor = LATEST_NARROW / Problem::new(&shop).unwrap().horizon.max(1);
-        stretch(&mut shop, factor.max(1).into());
-        let problem = Problem::reaching(&shop, LATEST_NARROW).unwrap();
+        let mut model = random_workshop(rng, 12);
+        let factor = LATEST_NARROW / Problem::new(&model).unwrap().horizon.max(1);
+        stretch(&mut model, factor.max(1).into());
+        let problem = Problem::reaching(&model, LATEST_NARROW).unwrap();
         let Ok(root) = Engine::new(&problem, Rules::default(), SymmetryCut::None) else { continue };
         let dive = |mut engine: Engine| {
             let (mut rng, mut path) = (rng.clone(), Vec::new());

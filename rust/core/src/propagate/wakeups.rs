@@ -3,7 +3,8 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::agenda::Agenda;
-use crate::model::{ResourceId, TaskId};
+use crate::compile::ResourceId;
+use crate::model::TaskId;
 use crate::state::{Batch, Direction, LANES, MOST_BATCHES, SignedVar};
 
 /// Each batch has this many bits of a word, one for each of its resources.

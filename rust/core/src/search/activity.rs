@@ -7,9 +7,10 @@ use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
 use super::open_pairs::OpenPairs;
-use crate::model::{Choice, Schedule, SwitchId, TaskId};
+use crate::compile::{Choice, PresenceId};
+use crate::context::Ticks;
+use crate::model::{Schedule, TaskId};
 use crate::propagate::Engine;
-use crate::run::Ticks;
 use crate::state::{Lit, PairId, SignedVar};
 
 /// What a bump of a task's bound counts for each of its pairs.
@@ -38,7 +39,7 @@ pub(super) struct Activity {
     increment: f32,
     guide: Option<Arc<Schedule>>,
     is_guide_mirrored: bool,
-    guide_switches: IndexVec<SwitchId, bool>,
+    guide_presences: IndexVec<PresenceId, bool>,
 }
 
 impl Activity {
@@ -61,32 +62,38 @@ impl Activity {
             increment: 1.0,
             guide: None,
             is_guide_mirrored: false,
-            guide_switches: IndexVec::new(),
+            guide_presences: IndexVec::new(),
         }
     }
 
     /// Tries each decision first as it is in this schedule, or in the mirror image that the cut keeps.
     pub fn follow(&mut self, engine: &Engine, guide: Option<Arc<Schedule>>) {
         if let Some((workshop, guide)) = engine.problem.workshop.as_ref().zip(guide.as_ref()) {
-            self.guide_switches = workshop.switches_in(guide);
+            self.guide_presences = workshop.presences_in(guide);
         }
         self.is_guide_mirrored = guide.as_ref().is_some_and(|guide| engine.keeps_mirror_of(guide));
         self.guide = guide;
     }
 
     /// Of the open choices beside a switch, the guide's, or else the fastest.
-    fn best_choice(&self, engine: &Engine, switch: SwitchId) -> Option<Lit> {
+    fn best_choice(&self, engine: &Engine, presence: PresenceId) -> Option<Lit> {
         let (workshop, state) = (engine.problem.workshop.as_ref()?, &engine.state);
-        let operation = &workshop.operations[workshop.switches[switch]];
+        let operation = &workshop.operations[workshop.presences[presence]];
         let has_it =
-            |choices: &&Vec<Choice>| choices.iter().any(|choice| choice.switch == Some(switch));
+            |choices: &&Vec<Choice>| choices.iter().any(|choice| choice.presence == Some(presence));
         let choices = [&operation.machines, &operation.operators].into_iter().find(has_it)?;
-        let switches = choices.iter().filter_map(|choice| Some((choice.switch?, choice.duration)));
-        let open = switches.filter(|&(other, _)| !state.is_fixed(state.orders().switch(other).var));
+        let presences =
+            choices.iter().filter_map(|choice| Some((choice.presence?, choice.duration)));
+        let open =
+            presences.filter(|&(other, _)| !state.is_fixed(state.orders().presence(other).var));
         let rank = |&(other, duration): &_| {
-            (self.guide_switches.get::<SwitchId>(other) != Some(&true), duration, other != switch)
+            (
+                self.guide_presences.get::<PresenceId>(other) != Some(&true),
+                duration,
+                other != presence,
+            )
         };
-        open.min_by_key(rank).map(|(best, _)| state.orders().switch(best))
+        open.min_by_key(rank).map(|(best, _)| state.orders().presence(best))
     }
 
     /// Notes that a variable took part in a conflict, without a branch on whether it did.
@@ -124,8 +131,8 @@ impl Activity {
             }
         }
         let lit = state.orders().lit(best.1);
-        if let Some(switch) = state.orders().switch_of(lit.var) {
-            return self.best_choice(engine, switch).or(Some(lit));
+        if let Some(presence) = state.orders().presence_of(lit.var) {
+            return self.best_choice(engine, presence).or(Some(lit));
         }
         let [a, b] = self.pairs[best.1].tasks;
         let durations = &engine.problem.durations;
@@ -142,19 +149,19 @@ impl Activity {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::compile::Problem;
+    use crate::context::SearchContext;
     use crate::improve::first_schedule;
-    use crate::model::Problem;
     use crate::propagate::{Rules, SymmetryCut};
-    use crate::run::Run;
     use crate::testing::{random_plain_shop, unlimited_run};
 
     #[test]
     fn a_guide_and_its_mirror_image_both_lead_past_the_cut_without_a_failure() {
         for seed in 0..100 {
-            let shop = random_plain_shop(&mut Rng::with_seed(seed), (5, 5), 99, false);
-            let (problem, mut run) = (Problem::new(&shop).unwrap(), unlimited_run());
-            first_schedule(&problem, &mut run);
-            let guide = run.best().unwrap();
+            let model = random_plain_shop(&mut Rng::with_seed(seed), (5, 5), 99, false);
+            let (problem, mut context) = (Problem::new(&model).unwrap(), unlimited_run());
+            first_schedule(&problem, &mut context);
+            let guide = context.best().unwrap();
             let mirrored = |task| guide.makespan - guide.starts[task] - problem.durations[task];
             let image = Schedule::new(&problem, problem.tasks().map(mirrored).collect());
             for guide in [guide, Arc::new(image)] {

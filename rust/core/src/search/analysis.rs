@@ -2,9 +2,9 @@
 //! (Sörensson and Biere 2009). Each inference is explained only up to the bound that is needed.
 
 use super::activity::Activity;
+use crate::context::Ticks;
 use crate::model::Time;
 use crate::propagate::Engine;
-use crate::run::Ticks;
 use crate::state::{Lit, Reason, SignedVar, State};
 
 const DEEPEST_MINIMISATION: usize = 30;
@@ -252,14 +252,14 @@ impl Analysis {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Problem;
+    use crate::compile::Problem;
     use crate::propagate::{Rules, SymmetryCut};
     use crate::testing::job_shop;
 
     #[test]
     fn a_literal_is_dropped_only_if_the_very_bound_that_it_needs_is_implied() {
-        let shop = job_shop(&Vec::from_iter((0..5).map(|machine| vec![(machine, 10)])));
-        let problem = Problem::new(&shop).unwrap();
+        let model = job_shop(&Vec::from_iter((0..5).map(|machine| vec![(machine, 10)])));
+        let problem = Problem::new(&model).unwrap();
         let mut engine = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
         let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|task| SignedVar::start(task.into()));
         engine.decide(a.at_least(10)).unwrap();

@@ -1,7 +1,7 @@
 //! What a branching rule tells a depth-first search.
 
+use crate::context::SearchContext;
 use crate::propagate::{Engine, Halt};
-use crate::run::Run;
 use crate::state::Lit;
 
 /// What to do at a fixpoint.
@@ -29,7 +29,8 @@ impl Node {
 /// engine's state.
 pub trait Splitter {
     /// Splits the current node. [`Halt::Interrupted`] ends the search without a proof.
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt>;
+    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext)
+    -> Result<Node, Halt>;
 
     /// Sees the result of propagating a branch, which is the engine's current level.
     fn observe(&mut self, _engine: &Engine, _branch: &[Lit], _has_failed: bool) {}
@@ -61,7 +62,7 @@ pub trait Brancher {
 }
 
 impl<B: Brancher> Splitter for B {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         Ok(self.choose(engine).map_or(Node::Solved, Node::either))
     }
 
@@ -75,8 +76,12 @@ impl<B: Brancher> Splitter for B {
 }
 
 impl Splitter for Box<dyn Splitter + '_> {
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt> {
-        self.as_mut().split(engine, run)
+    fn split(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut dyn SearchContext,
+    ) -> Result<Node, Halt> {
+        self.as_mut().split(engine, context)
     }
 
     fn observe(&mut self, engine: &Engine, branch: &[Lit], has_failed: bool) {

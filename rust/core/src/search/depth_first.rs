@@ -9,9 +9,9 @@
 use super::nogoods::Nogoods;
 use super::root::Root;
 use super::{ExactSearch, Exchange, Node, Restarts, Splitter};
+use crate::context::{SearchContext, Ticks};
 use crate::model::Cost;
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::state::{Lit, Reason};
 
 #[derive(Clone, Debug)]
@@ -79,8 +79,8 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
     }
 
     /// Searches until there is a proof or the run is over, and gives the branching rule back.
-    pub fn finish(mut self, run: &mut dyn Run, counters: &mut Counters) -> S {
-        self.advance(run, Ticks::MAX);
+    pub fn finish(mut self, context: &mut dyn SearchContext, counters: &mut Counters) -> S {
+        self.advance(context, Ticks::MAX);
         self.report(counters);
         self.splitter
     }
@@ -89,15 +89,15 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
         &mut self,
         branch: Vec<Lit>,
         sibling: Sibling,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
     ) -> Result<bool, Halt> {
         self.root.decisions += 1;
         self.path.push(Choice { branch, sibling, limit: self.root.limit });
-        self.try_branch(run)
+        self.try_branch(context)
     }
 
     /// Propagates the branch at the end of the path, and tells whether it stands.
-    fn try_branch(&mut self, run: &mut dyn Run) -> Result<bool, Halt> {
+    fn try_branch(&mut self, context: &mut dyn SearchContext) -> Result<bool, Halt> {
         let Choice { branch, limit, .. } = &self.path[self.path.len() - 1];
         let engine = &mut self.root.engine;
         engine.backtrack(self.path.len() - 1);
@@ -106,7 +106,7 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
         if self.root.limit < *limit {
             result = result.and_then(|()| engine.restrict(self.root.limit));
         }
-        let has_failed = match result.map_err(Halt::from).and_then(|()| engine.propagate(run)) {
+        let has_failed = match result.map_err(Halt::from).and_then(|()| engine.propagate(context)) {
             Err(Halt::Interrupted) => return Err(Halt::Interrupted),
             result => result.is_err(),
         };
@@ -116,20 +116,20 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
     }
 
     /// From a dead end, moves to the next node that stands.
-    fn recover(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
+    fn recover(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
         loop {
-            self.root.limit = run.limit();
+            self.root.limit = context.limit();
             self.take_next_sibling()?;
             if self.root.failures >= self.next_cutoff {
                 self.cutoffs_reached += 1;
                 let cutoff = self.restarts.cutoff(self.cutoffs_reached);
                 self.next_cutoff = self.root.failures.saturating_add(cutoff);
-                return self.restart(run);
+                return self.restart(context);
             }
             if self.records_nogoods && self.splitter.would_restart(self.path.len()) {
-                return self.restart(run);
+                return self.restart(context);
             }
-            if self.try_branch(run)? {
+            if self.try_branch(context)? {
                 return Ok(());
             }
         }
@@ -146,7 +146,7 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
         }
     }
 
-    fn restart(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
+    fn restart(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
         let mut above: Vec<Lit> = Vec::new();
         for choice in self.path.drain(..).filter(|_| self.records_nogoods) {
             match choice.sibling {
@@ -163,29 +163,31 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
                 }
             }
         }
-        self.root.restart(run)?;
+        self.root.restart(context)?;
         if let Some(survivors) = self.store.as_mut().and_then(Nogoods::survivors_if_few) {
             self.root.engine.reduce_clauses(0);
             self.root.exchange.inbox = survivors;
-            self.root.restart(run)?;
+            self.root.restart(context)?;
         }
         Ok(())
     }
 }
 
 impl<S: Splitter> ExactSearch for DepthFirst<'_, S> {
-    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt> {
-        let until = run.spent().saturating_add(ticks);
+    fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) -> Result<(), Halt> {
+        let until = context.spent().saturating_add(ticks);
         if self.path.is_empty() {
-            self.root.restart(run)?;
+            self.root.restart(context)?;
         }
-        while run.spent() < until && !run.is_over() {
-            let stands = match self.splitter.split(&mut self.root.engine, run)? {
-                Node::Split(first, second) => self.descend(first, Sibling::Waiting(second), run)?,
-                Node::Forced(branch) => self.descend(branch, Sibling::None, run)?,
+        while context.spent() < until && !context.is_over() {
+            let stands = match self.splitter.split(&mut self.root.engine, context)? {
+                Node::Split(first, second) => {
+                    self.descend(first, Sibling::Waiting(second), context)?
+                }
+                Node::Forced(branch) => self.descend(branch, Sibling::None, context)?,
                 // The limit now excludes this leaf, so it counts as a dead end.
                 Node::Solved => {
-                    run.offer(self.root.engine.earliest_schedule());
+                    context.offer(self.root.engine.earliest_schedule());
                     false
                 }
                 Node::DeadEnd => {
@@ -194,7 +196,7 @@ impl<S: Splitter> ExactSearch for DepthFirst<'_, S> {
                 }
             };
             if !stands {
-                self.recover(run)?;
+                self.recover(context)?;
             }
         }
         Ok(())
@@ -204,8 +206,12 @@ impl<S: Splitter> ExactSearch for DepthFirst<'_, S> {
         self.root.limit
     }
 
-    fn lessons(&mut self, run: &mut dyn Run, most: usize) -> Result<Vec<Vec<Lit>>, Halt> {
-        self.restart(run)?;
+    fn lessons(
+        &mut self,
+        context: &mut dyn SearchContext,
+        most: usize,
+    ) -> Result<Vec<Vec<Lit>>, Halt> {
+        self.restart(context)?;
         Ok(self.root.engine.lessons(most))
     }
 

@@ -8,9 +8,9 @@
 //! holds even where a rule prefers another branch from one probe to the next.
 
 use super::{DepthFirst, Node, Probe, Restarts, Splitter};
+use crate::context::SearchContext;
 use crate::model::{MAX_TIME, Time};
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::Run;
 use crate::state::{Lit, SignedVar};
 
 /// Whether a search limits its discrepancies, and where it takes them first.
@@ -30,16 +30,16 @@ pub enum Discrepancy {
 pub fn search_by_discrepancies<'a, S: Splitter>(
     when: Discrepancy,
     mut start: impl FnMut() -> (Engine<'a>, S),
-    run: &mut dyn Run,
+    context: &mut dyn SearchContext,
     counters: &mut Counters,
 ) {
     let (mut quota, mut quota_of_best) = (Some(0), 0);
-    while !run.is_over() {
+    while !context.is_over() {
         let (mut engine, inner) = start();
         let taken = engine.state.add_var(0, MAX_TIME);
         let limited = Limited { inner, when, quota, taken, has_refused: false, has_skipped: false };
-        let limit = run.limit();
-        let mut probe = Probe::new(run, limit);
+        let limit = context.limit();
+        let mut probe = Probe::new(context, limit);
         let search = DepthFirst::new(engine, limited, Restarts::Never, false);
         let Limited { has_refused, has_skipped, .. } = search.finish(&mut probe, counters);
         counters.add("discrepancy_probes", 1);
@@ -52,7 +52,7 @@ pub fn search_by_discrepancies<'a, S: Splitter>(
         } else if has_skipped {
             quota = None;
         } else {
-            run.raise_bound(limit + 1);
+            context.raise_bound(limit + 1);
         }
     }
     counters.add("discrepancies", quota_of_best as u64);
@@ -72,8 +72,12 @@ struct Limited<S> {
 }
 
 impl<S: Splitter> Splitter for Limited<S> {
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt> {
-        let (preferred, mut other, quota) = match (self.inner.split(engine, run)?, self.quota) {
+    fn split(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut dyn SearchContext,
+    ) -> Result<Node, Halt> {
+        let (preferred, mut other, quota) = match (self.inner.split(engine, context)?, self.quota) {
             (Node::Split(preferred, other), Some(quota)) => (preferred, other, quota),
             (node, _) => return Ok(node),
         };

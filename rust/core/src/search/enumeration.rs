@@ -4,9 +4,9 @@
 //! early as those orders allow. Between two batches, only the path to the last solution is kept.
 
 use super::{DepthFirst, Node, Probe, Restarts, Splitter};
+use crate::context::{SearchContext, Ticks};
 use crate::model::Schedule;
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::state::Lit;
 
 /// With a solution in hand, a batch ends after this much effort: some twenty milliseconds.
@@ -30,7 +30,7 @@ impl Cursor {
         engine: Engine,
         splitter: impl Splitter,
         most: usize,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
     ) -> Vec<Schedule> {
         let replay =
             self.path.clone().map(|path| path.into_iter().chain([Node::DeadEnd]).collect());
@@ -41,10 +41,10 @@ impl Cursor {
             last_path: &mut self.path,
             solutions: Vec::new(),
             most,
-            until: run.spent() + TICKS_PER_BATCH,
+            until: context.spent() + TICKS_PER_BATCH,
         };
-        let limit = run.limit();
-        let mut probe = Probe::new(run, limit);
+        let limit = context.limit();
+        let mut probe = Probe::new(context, limit);
         let search = DepthFirst::new(engine, collector, Restarts::Never, false);
         let solutions = search.finish(&mut probe, &mut Counters::default()).solutions;
         self.is_finished = probe.is_refuted();
@@ -63,13 +63,17 @@ struct Collector<'a, S> {
 }
 
 impl<S: Splitter> Splitter for Collector<'_, S> {
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut dyn SearchContext,
+    ) -> Result<Node, Halt> {
         let count = self.solutions.len();
-        if count >= self.most || (count > 0 && run.spent() >= self.until) {
+        if count >= self.most || (count > 0 && context.spent() >= self.until) {
             return Err(Halt::Interrupted);
         }
         self.path.truncate(engine.state.level());
-        let node = self.replay.next().map_or_else(|| self.inner.split(engine, run), Ok)?;
+        let node = self.replay.next().map_or_else(|| self.inner.split(engine, context), Ok)?;
         if let Node::Solved = node {
             let values = engine.values().expect("a solution fixes every variable");
             self.solutions.push(Schedule { values, ..engine.earliest_schedule() });

@@ -7,9 +7,9 @@ use super::activity::Activity;
 use super::analysis::Analysis;
 use super::root::Root;
 use super::{ExactSearch, Exchange};
+use crate::context::{SearchContext, Ticks};
 use crate::model::Cost;
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::state::Lit;
 
 /// A run ends after this many failures, plus the failures so far over the divisor.
@@ -62,9 +62,9 @@ impl<'a> Learning<'a> {
         Ok(())
     }
 
-    fn restart(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
-        self.root.restart(run)?;
-        self.activity.follow(&self.root.engine, run.best());
+    fn restart(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
+        self.root.restart(context)?;
+        self.activity.follow(&self.root.engine, context.best());
         let failures = self.root.failures;
         self.next_restart = failures + FIRST_CUTOFF + failures / CUTOFF_DIVISOR;
         let capacity = FIRST_CAPACITY + CAPACITY_GROWTH * failures.isqrt() as usize;
@@ -76,19 +76,19 @@ impl<'a> Learning<'a> {
 }
 
 impl ExactSearch for Learning<'_> {
-    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt> {
-        let until = run.spent().saturating_add(ticks);
-        while run.spent() < until && !run.is_over() {
-            if self.root.failures >= self.next_restart || run.limit() < self.root.limit {
-                self.restart(run)?;
+    fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) -> Result<(), Halt> {
+        let until = context.spent().saturating_add(ticks);
+        while context.spent() < until && !context.is_over() {
+            if self.root.failures >= self.next_restart || context.limit() < self.root.limit {
+                self.restart(context)?;
             }
             let Some(lit) = self.activity.choose(&mut self.root.engine) else {
-                run.offer(self.root.engine.earliest_schedule());
+                context.offer(self.root.engine.earliest_schedule());
                 continue;
             };
             self.root.decisions += 1;
             self.root.engine.decide(lit).expect("a decision is open");
-            while let Err(halt) = self.root.engine.propagate(run) {
+            while let Err(halt) = self.root.engine.propagate(context) {
                 if halt == Halt::Interrupted {
                     return Err(halt);
                 }
@@ -102,8 +102,12 @@ impl ExactSearch for Learning<'_> {
         self.root.limit
     }
 
-    fn lessons(&mut self, run: &mut dyn Run, most: usize) -> Result<Vec<Vec<Lit>>, Halt> {
-        self.root.restart(run)?;
+    fn lessons(
+        &mut self,
+        context: &mut dyn SearchContext,
+        most: usize,
+    ) -> Result<Vec<Vec<Lit>>, Halt> {
+        self.root.restart(context)?;
         Ok(self.root.engine.lessons(most))
     }
 

@@ -1,7 +1,7 @@
 //! Subsumption between nogoods (Malapert et al. 2009, §4.3): a new nogood replaces each older one
 //! that holds all its literals.
 
-use crate::run::Ticks;
+use crate::context::Ticks;
 use crate::state::Lit;
 
 /// The nogoods that no other subsumes, as clauses.

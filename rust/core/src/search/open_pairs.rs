@@ -23,8 +23,8 @@ impl OpenPairs {
                 .map(|k| engine.unaries[order.resource].presence(k.into())),
             None => [None; 2],
         };
-        let with_switches = if engine.problem.switch_count() > 0 { &pairs[..] } else { &[] };
-        let presences = with_switches.iter().map(presences).collect();
+        let with_presences = if engine.problem.presence_count() > 0 { &pairs[..] } else { &[] };
+        let presences = with_presences.iter().map(presences).collect();
         Self { pairs, counts: Vec::new(), presences, ready: Vec::new() }
     }
 

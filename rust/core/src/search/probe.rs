@@ -2,22 +2,22 @@
 
 use std::sync::Arc;
 
+use crate::context::{SearchContext, Ticks};
 use crate::model::{Cost, Schedule};
-use crate::run::{Run, Ticks};
 
 /// A run with a limit of its own, which ends as soon as the question is answered.
 ///
 /// Schedules and effort go to the outer run. A refutation does not, since only the caller knows
 /// whether the search was complete.
 pub struct Probe<'a> {
-    outer: &'a mut dyn Run,
+    outer: &'a mut dyn SearchContext,
     limit: Cost,
     is_refuted: bool,
 }
 
 impl<'a> Probe<'a> {
     /// A probe of a limit that is at most the outer run's.
-    pub fn new(outer: &'a mut dyn Run, limit: Cost) -> Self {
+    pub fn new(outer: &'a mut dyn SearchContext, limit: Cost) -> Self {
         Self { outer, limit, is_refuted: false }
     }
 
@@ -32,7 +32,7 @@ impl<'a> Probe<'a> {
     }
 }
 
-impl Run for Probe<'_> {
+impl SearchContext for Probe<'_> {
     fn spend(&mut self, ticks: Ticks) {
         self.outer.spend(ticks);
     }
@@ -70,13 +70,13 @@ impl Run for Probe<'_> {
 ///
 /// Each call of `search` must be complete and start afresh: what holds below one limit need not
 /// hold below the next, which may be higher.
-pub fn bisect(run: &mut dyn Run, mut search: impl FnMut(&mut dyn Run)) {
-    while !run.is_over() {
-        let limit = run.lower_bound().midpoint(run.limit()).min(run.limit());
-        let mut probe = Probe::new(run, limit);
+pub fn bisect(context: &mut dyn SearchContext, mut search: impl FnMut(&mut dyn SearchContext)) {
+    while !context.is_over() {
+        let limit = context.lower_bound().midpoint(context.limit()).min(context.limit());
+        let mut probe = Probe::new(context, limit);
         search(&mut probe);
         if probe.is_refuted() {
-            run.raise_bound(limit + 1);
+            context.raise_bound(limit + 1);
         } else if !probe.has_schedule() {
             return;
         }

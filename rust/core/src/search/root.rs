@@ -1,20 +1,20 @@
 //! What the exact searches have in common: the root, the limit, and the clauses that they trade.
 
+use crate::context::{SearchContext, Ticks};
 use crate::model::Cost;
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::state::Lit;
 
 /// A complete search that can be paused.
 pub trait ExactSearch {
     /// Searches for about `ticks`. A conflict means that no schedule is left within the run's
     /// limit.
-    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) -> Result<(), Halt>;
+    fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) -> Result<(), Halt>;
 
     /// Like [`Self::search`], where a finished proof is reported as a bound above the run's limit.
-    fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        if self.search(run, ticks) == Err(Halt::Conflict) {
-            run.raise_bound(self.limit() + 1);
+    fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
+        if self.search(context, ticks) == Err(Halt::Conflict) {
+            context.raise_bound(self.limit() + 1);
         }
     }
 
@@ -22,7 +22,11 @@ pub trait ExactSearch {
     fn limit(&self) -> Cost;
 
     /// Restarts, and gives the facts of the root and up to `most` clauses. The run must not end.
-    fn lessons(&mut self, run: &mut dyn Run, most: usize) -> Result<Vec<Vec<Lit>>, Halt>;
+    fn lessons(
+        &mut self,
+        context: &mut dyn SearchContext,
+        most: usize,
+    ) -> Result<Vec<Vec<Lit>>, Halt>;
 
     /// The clauses that it takes from and gives to other searches of the same problem and cut.
     fn exchange(&mut self) -> &mut Exchange;
@@ -73,16 +77,16 @@ impl<'a> Root<'a> {
     }
 
     /// Returns to the root, takes in the run's limit and the waiting clauses, and propagates.
-    pub fn restart(&mut self, run: &mut dyn Run) -> Result<(), Halt> {
+    pub fn restart(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
         self.restarts += u64::from(self.engine.state.level() > 0);
         self.engine.backtrack(0);
-        self.limit = run.limit();
+        self.limit = context.limit();
         self.engine.restrict(self.limit)?;
         for clause in self.exchange.inbox.drain(..) {
             let glue = clause.len() as u32;
             self.engine.add_clause(clause, glue)?;
         }
-        self.engine.propagate(run)
+        self.engine.propagate(context)
     }
 
     pub fn report(&self, counters: &mut Counters) {

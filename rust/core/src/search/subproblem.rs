@@ -4,9 +4,9 @@
 //! save work, and any of them may be dropped.
 
 use super::FailureDirected;
+use crate::context::{LocalContext, Ticks};
 use crate::model::Cost;
 use crate::propagate::{Engine, Halt};
-use crate::run::{LocalRun, Ticks};
 use crate::state::{Conflict, Lit, Reason, SignedVar};
 
 /// How many of the best-rated decisions are tried both ways before one is split on.
@@ -120,5 +120,5 @@ fn stands(engine: &mut Engine, lit: Lit) -> bool {
 }
 
 fn settles(engine: &mut Engine) -> bool {
-    engine.propagate(&mut LocalRun::new(Cost::MAX, Ticks::MAX)) != Err(Halt::Conflict)
+    engine.propagate(&mut LocalContext::new(Cost::MAX, Ticks::MAX)) != Err(Halt::Conflict)
 }

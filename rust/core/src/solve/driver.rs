@@ -6,19 +6,20 @@ use std::thread;
 
 use index_vec::IndexVec;
 
-use super::board::Board;
 use super::method;
 use super::portfolio::{Commons, Portfolio};
-use super::rounds::{Rounds, on_board};
+use super::rounds::{Rounds, in_rounds};
 use super::settings::MOST_PAIRS;
+use super::shared_bounds::SharedBounds;
 use super::{FirstSchedule, Inbox, Limits, Observer, Outcome, Search, Settings, StopReason};
 use crate::bound::first_bound;
+use crate::compile::Problem;
+use crate::context::SearchContext;
 use crate::improve::{
     Forms, crosh, crosh_iterations, first_schedule, list_schedules, lpt, take_up,
 };
-use crate::model::{Hint, ModelError, Problem, Shop, TaskId, Time};
+use crate::model::{Hint, Model, ModelError, TaskId, Time};
 use crate::propagate::Counters;
-use crate::run::Run;
 use crate::search::Heuristic;
 
 /// Each thread keeps up to a kilobyte per task, so large shops use fewer than they may.
@@ -74,57 +75,66 @@ pub enum SolveError {
 /// assert_eq!((outcome.status, outcome.lower_bound), (Status::Optimal, 7));
 /// ```
 pub fn solve(
-    shop: &Shop,
+    model: &Model,
     options: &Options,
     observer: &mut Observer,
 ) -> Result<Outcome, SolveError> {
-    solve_in(shop, options, Rounds::Growing, observer)
+    solve_in(model, options, Rounds::Growing, observer)
 }
 
 pub(super) fn solve_in(
-    shop: &Shop,
+    model: &Model,
     options: &Options,
     rounds: Rounds,
     observer: &mut Observer,
 ) -> Result<Outcome, SolveError> {
     let mut is_start_due = !options.start.is_empty();
-    on_board(shop, options, rounds, observer, |round, problem, board, run| {
-        let (shop, commons, mut counters) = (&round.shop, Commons::default(), Counters::default());
+    in_rounds(model, options, rounds, observer, |round, problem, shared, context| {
+        let (model, commons, mut counters) =
+            (&round.model, Commons::default(), Counters::default());
         if is_start_due
             && let Some((schedule, how)) =
-                take_up(shop, commons.forms.general(shop, problem), &options.start, run)
+                take_up(model, commons.forms.general(model, problem), &options.start, context)
         {
             is_start_due = schedule.makespan > round.end;
             if !is_start_due {
                 counters.add(format!("start.{how}"), 1);
             }
-            run.offer(schedule);
+            context.offer(schedule);
         }
-        prepare(shop, problem, &commons.forms, options, run);
-        if !run.is_over() {
-            counters.merge(work(shop, problem, options, (board, &commons), run));
+        prepare(model, problem, &commons.forms, options, context);
+        if !context.is_over() {
+            counters.merge(work(model, problem, options, (shared, &commons), context));
         }
         Ok(counters)
     })
 }
 
-fn prepare(shop: &Shop, problem: &Problem, forms: &Forms, options: &Options, run: &mut dyn Run) {
-    run.raise_bound(first_bound(problem));
-    if run.is_over() {
+fn prepare(
+    model: &Model,
+    problem: &Problem,
+    forms: &Forms,
+    options: &Options,
+    context: &mut dyn SearchContext,
+) {
+    context.raise_bound(first_bound(problem));
+    if context.is_over() {
         return;
     }
     match options.settings.first_schedule {
         FirstSchedule::None => {}
-        FirstSchedule::Lpt => lpt(problem, run),
+        FirstSchedule::Lpt => lpt(problem, context),
         FirstSchedule::Crosh => {
             let iterations = options.settings.crosh_iterations.unwrap_or(crosh_iterations(problem));
-            crosh(problem, iterations, options.seed, run);
+            crosh(problem, iterations, options.seed, context);
         }
-        FirstSchedule::Auto if problem.workshop.is_some() => list_schedules(shop, problem, run),
+        FirstSchedule::Auto if problem.workshop.is_some() => {
+            list_schedules(model, problem, context)
+        }
         FirstSchedule::Auto => {
-            first_schedule(problem, run);
-            if run.best().is_none() {
-                list_schedules(shop, forms.general(shop, problem), run);
+            first_schedule(problem, context);
+            if context.best().is_none() {
+                list_schedules(model, forms.general(model, problem), context);
             }
         }
     }
@@ -132,34 +142,36 @@ fn prepare(shop: &Shop, problem: &Problem, forms: &Forms, options: &Options, run
 
 /// Runs the method on each thread, the first on this one, until the solve is over.
 fn work(
-    shop: &Shop,
+    model: &Model,
     problem: &Problem,
     options: &Options,
-    (board, commons): (&Board, &Commons),
-    run: &mut dyn Run,
+    (shared, commons): (&SharedBounds, &Commons),
+    context: &mut dyn SearchContext,
 ) -> Counters {
     let affordable = match options.settings.search {
         Search::Portfolio => MOST_TASKS_OF_ALL_THREADS / problem.task_count().max(1),
         _ => MOST_PAIRS / (problem.order_count() + problem.task_count()).max(1),
     };
     let threads = method::useful_threads(options).min(affordable).max(1);
-    let work_as = |place: (usize, usize), run: &mut dyn Run| {
-        let _stop = StopOnDrop(board);
+    let work_as = |place: (usize, usize), context: &mut dyn SearchContext| {
+        let _stop = StopOnDrop(shared);
         if method::is_custom(&options.settings) {
-            return method::search(problem, options, place.0, board.values(), run);
+            return method::search(problem, options, place.0, shared.values(), context);
         }
-        Portfolio::new(shop, problem, options, place, commons).run(run)
+        Portfolio::new(model, problem, options, place, commons).run(context)
     };
     thread::scope(|scope| {
         let spawn = |index| {
             let work_as = &work_as;
             thread::Builder::new()
-                .spawn_scoped(scope, move || work_as((index, threads), &mut board.handle(None)))
+                .spawn_scoped(scope, move || work_as((index, threads), &mut shared.handle(None)))
                 .ok()
         };
-        let others: Vec<_> = (1..threads).take_while(|_| !run.is_over()).map_while(spawn).collect();
+        let others: Vec<_> =
+            (1..threads).take_while(|_| !context.is_over()).map_while(spawn).collect();
         // If the system refuses a thread, the first runs every algorithm, so that it can finish.
-        let mut counters = work_as((0, if others.len() + 1 == threads { threads } else { 1 }), run);
+        let mut counters =
+            work_as((0, if others.len() + 1 == threads { threads } else { 1 }), context);
         for other in others {
             counters.merge(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
         }
@@ -168,7 +180,7 @@ fn work(
 }
 
 /// Ends the solve when a thread ends, so that a panic in one does not leave the others running.
-struct StopOnDrop<'a>(&'a Board<'a>);
+struct StopOnDrop<'a>(&'a SharedBounds<'a>);
 
 impl Drop for StopOnDrop<'_> {
     fn drop(&mut self) {

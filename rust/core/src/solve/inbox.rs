@@ -4,8 +4,9 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::model::{Cost, Schedule, Shop, Time, Violation, check};
-use crate::run::Run;
+use crate::check::{Violation, check};
+use crate::context::SearchContext;
+use crate::model::{Cost, Model, Schedule, Time};
 
 /// Any thread may post to it. One solve reads it, about every millisecond.
 #[derive(Debug, Default)]
@@ -63,23 +64,23 @@ impl Inbox {
 
 impl News {
     /// Checks the schedule, if there is one, and gives its makespan.
-    pub fn review(&mut self, shop: &Shop) -> Result<Time, Violation> {
+    pub fn review(&mut self, model: &Model) -> Result<Time, Violation> {
         let Some(mut schedule) = self.schedule.take() else { return Ok(0) };
-        let count = shop.tasks.len();
+        let count = model.tasks.len();
         if schedule.starts.len() != count || ![0, count].contains(&schedule.placements.len()) {
             return Err(Violation::Incomplete);
         }
-        let ends = shop.tasks.indices().map(|task| schedule.placement(shop, task).end);
+        let ends = model.tasks.indices().map(|task| schedule.placement(model, task).end);
         schedule.makespan = ends.max().unwrap_or(0);
-        check(shop, &schedule)?;
+        check(model, &schedule)?;
         Ok(self.schedule.insert(schedule).makespan)
     }
 
     /// Passes reviewed news on. The searches cannot take up a schedule that ends past the horizon.
-    pub fn deliver(self, horizon: Time, run: &mut dyn Run) {
+    pub fn deliver(self, horizon: Time, context: &mut dyn SearchContext) {
         if let Some(schedule) = self.schedule.filter(|schedule| schedule.makespan <= horizon) {
-            run.offer(schedule);
+            context.offer(schedule);
         }
-        run.raise_bound(self.lower_bound);
+        context.raise_bound(self.lower_bound);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::run::Ticks;
+use crate::context::Ticks;
 
 /// A unit of work is roughly a microsecond on one core.
 pub(super) const TICKS_PER_WORK: Ticks = 100;

@@ -1,9 +1,10 @@
 //! A depth-first method put together from its settings: the papers', or a user's own.
 
 use super::{Branching, Options, Settings};
-use crate::model::{Problem, Shop, Value, Variables};
+use crate::compile::Problem;
+use crate::context::SearchContext;
+use crate::model::{Model, Value, Variables};
 use crate::propagate::{Counters, Engine, Halt, SymmetryCut};
-use crate::run::Run;
 use crate::search::{
     Block, DepthFirst, Discrepancy, FailureDirected, Heuristic, Node, Position, Profile, Rank,
     Restarts, SetTimes, Slack, SlackMeasure, Splitter, Steered, bisect, search_by_discrepancies,
@@ -27,11 +28,11 @@ pub(super) fn search(
     options: &Options,
     thread: usize,
     values: &[Value],
-    run: &mut dyn Run,
+    context: &mut dyn SearchContext,
 ) -> Counters {
     let (settings, mut counters) = (&options.settings, Counters::default());
     let Ok(mut root) = Engine::new(problem, settings.engine_rules(), settings.engine_cut()) else {
-        run.raise_bound(problem.ceiling() + 1);
+        context.raise_bound(problem.ceiling() + 1);
         return counters;
     };
     if settings.branching == Branching::Heuristic {
@@ -42,18 +43,18 @@ pub(super) fn search(
         let splitter = splitter(&mut engine, options, options.seed.wrapping_add(thread as u64));
         (engine, splitter)
     };
-    let mut descend = |run: &mut dyn Run| {
+    let mut descend = |context: &mut dyn SearchContext| {
         if settings.discrepancy != Discrepancy::None {
-            return search_by_discrepancies(settings.discrepancy, start, run, &mut counters);
+            return search_by_discrepancies(settings.discrepancy, start, context, &mut counters);
         }
         let (engine, splitter) = start();
         let search = DepthFirst::new(engine, splitter, settings.cutoffs(problem), settings.nogoods);
-        search.with_subsumption().finish(run, &mut counters);
+        search.with_subsumption().finish(context, &mut counters);
     };
     if settings.bisection {
-        bisect(run, descend);
+        bisect(context, descend);
     } else {
-        descend(run);
+        descend(context);
     }
     counters
 }
@@ -82,27 +83,27 @@ fn splitter<'a>(engine: &mut Engine, options: &'a Options, seed: u64) -> Box<dyn
 /// No constraint links them to the tasks, so the first values found serve every schedule. Only a
 /// user's heuristic, which may look at the tasks, searches for them in the whole problem.
 pub(super) fn assign_variables(
-    shop: &Shop,
+    model: &Model,
     problem: &Problem,
     options: &Options,
-    run: &mut dyn Run,
+    context: &mut dyn SearchContext,
     counters: &mut Counters,
 ) -> Option<Vec<Value>> {
-    if shop.variables.domains.is_empty() {
+    if model.variables.domains.is_empty() {
         return Some(Vec::new());
     }
-    let no_tasks = Problem::new(&Shop::default()).expect("an empty shop is well formed");
+    let no_tasks = Problem::new(&Model::default()).expect("an empty shop is well formed");
     let mut assign = |searched: &Problem, heuristic: &Heuristic| {
         let Ok(mut engine) = Engine::new(searched, options.settings.rules, SymmetryCut::None)
         else {
-            run.raise_bound(problem.ceiling() + 1);
+            context.raise_bound(problem.ceiling() + 1);
             return None;
         };
-        engine.add_variables(&shop.variables);
+        engine.add_variables(&model.variables);
         let splitter = UntilAssigned { inner: Steered::new(heuristic), values: None };
         let search = DepthFirst::new(engine, splitter, Restarts::Never, false);
-        let values = search.finish(run, counters).values?;
-        assert!(shop.variables.admit(&values), "the solver gave the variables wrong values");
+        let values = search.finish(context, counters).values?;
+        assert!(model.variables.admit(&values), "the solver gave the variables wrong values");
         Some(values)
     };
     if options.settings.branching != Branching::Heuristic {
@@ -121,8 +122,16 @@ struct UntilAssigned<'a> {
 }
 
 impl Splitter for UntilAssigned<'_> {
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut dyn SearchContext,
+    ) -> Result<Node, Halt> {
         self.values = engine.values();
-        if self.values.is_some() { Err(Halt::Interrupted) } else { self.inner.split(engine, run) }
+        if self.values.is_some() {
+            Err(Halt::Interrupted)
+        } else {
+            self.inner.split(engine, context)
+        }
     }
 }

@@ -8,7 +8,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::bound::Level;
-use crate::model::{Precedence, Problem, Schedule, Shop, TaskId, Time, Value};
+use crate::compile::Problem;
+use crate::model::{Model, Precedence, Schedule, TaskId, Time, Value};
 use crate::propagate::{
     Halt, Rules, Sides, Snapshot, SymmetryCut, all_assignments, any_rules, plain_schedules,
     random_variables,
@@ -73,23 +74,23 @@ impl Selector for Whim {
     }
 }
 
-fn random_heuristic(rng: &mut Rng, shop: &Shop, takes_starts: bool) -> Heuristic {
+fn random_heuristic(rng: &mut Rng, model: &Model, takes_starts: bool) -> Heuristic {
     let values = pick(rng, &[ValueOrder::Min, ValueOrder::Max, ValueOrder::Slack]);
     if rng.bool() {
         let selector = Arc::new(Whim { rng: rng.fork().into(), takes_starts });
         return Heuristic { order: Vec::new(), values, selector: Some(selector) };
     }
-    let tasks = || shop.tasks.indices();
+    let tasks = || model.tasks.indices();
     let mut order: Vec<_> =
         tasks().flat_map(|a| tasks().map(move |b| Choice::Order(a, b))).collect();
-    order.extend((0..shop.variables.domains.len()).map(Choice::Variable));
+    order.extend((0..model.variables.domains.len()).map(Choice::Variable));
     order.extend(tasks().take(usize::from(takes_starts)).map(Choice::Start));
     rng.shuffle(&mut order);
     order.truncate(rng.usize(..=order.len()));
     Heuristic { order, values, selector: None }
 }
 
-fn random_method(rng: &mut Rng, shop: &Shop, branching: Branching) -> Options {
+fn random_method(rng: &mut Rng, model: &Model, branching: Branching) -> Options {
     use RestartPolicy::{Auto, Luby, Walsh};
     let discrepancy = pick(
         rng,
@@ -102,7 +103,7 @@ fn random_method(rng: &mut Rng, shop: &Shop, branching: Branching) -> Options {
         ],
     );
     let mut cuts = vec![SymmetryCut::None, SymmetryCut::Auto];
-    if Problem::new(shop).unwrap().is_reversible() {
+    if Problem::new(model).unwrap().is_reversible() {
         cuts.extend([SymmetryCut::Start, SymmetryCut::Prec]);
     }
     let settings = Settings {
@@ -125,7 +126,7 @@ fn random_method(rng: &mut Rng, shop: &Shop, branching: Branching) -> Options {
     };
     Options {
         settings,
-        heuristic: random_heuristic(rng, shop, true),
+        heuristic: random_heuristic(rng, model, true),
         threads: 1 + usize::from(rng.u8(..16) == 0),
         seed: rng.u64(..),
         ..Options::default()
@@ -133,12 +134,12 @@ fn random_method(rng: &mut Rng, shop: &Shop, branching: Branching) -> Options {
 }
 
 /// Checks a proof against the optimum, and returns it unless the method was refused.
-fn agrees(shop: &Shop, options: &Options, optimum: Option<Time>, seed: u64) -> Option<Outcome> {
-    let outcome = solve(shop, options, &mut unobserved).ok()?;
+fn agrees(model: &Model, options: &Options, optimum: Option<Time>, seed: u64) -> Option<Outcome> {
+    let outcome = solve(model, options, &mut unobserved).ok()?;
     let status = if optimum.is_some() { Status::Optimal } else { Status::Infeasible };
     let makespan = outcome.schedule.as_ref().map(|schedule| schedule.makespan);
     assert_eq!((outcome.status, makespan), (status, optimum), "seed {seed}, {options:?}");
-    assert!(outcome.schedule.iter().all(|best| shop.variables.admit(&best.values)), "seed {seed}");
+    assert!(outcome.schedule.iter().all(|best| model.variables.admit(&best.values)), "seed {seed}");
     Some(outcome)
 }
 
@@ -147,16 +148,16 @@ fn every_combination_agrees_with_brute_force_or_is_refused() {
     let mut accepted = [0; BRANCHINGS.len()];
     for seed in 0..1500 {
         let mut rng = Rng::with_seed(seed);
-        let mut shop = random_shop(&mut rng, 2 + seed as usize % 7);
-        let mut optimum = brute_force(&Problem::new(&shop).unwrap());
+        let mut model = random_shop(&mut rng, 2 + seed as usize % 7);
+        let mut optimum = brute_force(&Problem::new(&model).unwrap());
         if seed % 5 == 0 {
-            shop.variables = random_variables(&mut rng);
-            optimum = optimum.filter(|_| !all_assignments(&shop.variables).is_empty());
-            agrees(&shop, &Options::default(), optimum, seed).unwrap();
+            model.variables = random_variables(&mut rng);
+            optimum = optimum.filter(|_| !all_assignments(&model.variables).is_empty());
+            agrees(&model, &Options::default(), optimum, seed).unwrap();
         }
         for (branching, count) in BRANCHINGS.into_iter().zip(&mut accepted) {
-            let options = random_method(&mut rng, &shop, branching);
-            let is_accepted = agrees(&shop, &options, optimum, seed).is_some();
+            let options = random_method(&mut rng, &model, branching);
+            let is_accepted = agrees(&model, &options, optimum, seed).is_some();
             assert!(is_accepted || matches!(branching, Branching::SetTimes | Branching::Block));
             *count += usize::from(is_accepted);
         }
@@ -170,16 +171,17 @@ fn every_combination_agrees_with_the_default_on_shops_that_need_a_search() {
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
         let is_ordered = seed % 2 == 0;
-        let mut shop =
+        let mut model =
             random_plain_shop(&mut rng, (4 + usize::from(is_ordered), 4), 30, is_ordered);
-        shop.tasks[seed as usize % 16].duration = 0;
-        let best = solve(&shop, &Options::default(), &mut unobserved).unwrap().schedule;
+        model.tasks[seed as usize % 16].duration = 0;
+        let best = solve(&model, &Options::default(), &mut unobserved).unwrap().schedule;
         for branching in BRANCHINGS {
-            let mut options = random_method(&mut rng, &shop, branching);
+            let mut options = random_method(&mut rng, &model, branching);
             let rules = &mut options.settings.rules;
             (rules.pairs, rules.edge_finding) = (true, Sides::Both);
-            options.heuristic = random_heuristic(&mut rng, &shop, false);
-            let outcome = agrees(&shop, &options, best.as_ref().map(|b| b.makespan), seed).unwrap();
+            options.heuristic = random_heuristic(&mut rng, &model, false);
+            let outcome =
+                agrees(&model, &options, best.as_ref().map(|b| b.makespan), seed).unwrap();
             outcome
                 .counters
                 .into_iter()
@@ -193,9 +195,9 @@ fn every_combination_agrees_with_the_default_on_shops_that_need_a_search() {
 
 #[test]
 fn unsound_combinations_are_refused_with_their_reason() {
-    let refusal = |shop: &Shop, settings| {
+    let refusal = |model: &Model, settings| {
         let options = Options { settings, ..Options::default() };
-        solve(shop, &options, &mut unobserved).unwrap_err().to_string()
+        solve(model, &options, &mut unobserved).unwrap_err().to_string()
     };
     let depth_first = Settings { search: Search::DepthFirst, ..Settings::default() };
     // setTimes would postpone both tasks and miss the starts 2 and 3.
@@ -208,15 +210,17 @@ fn unsound_combinations_are_refused_with_their_reason() {
     let prec = Settings { symmetry_cut: SymmetryCut::Prec, ..depth_first };
     assert!(refusal(&lagged, prec).contains("the same backwards"));
 
-    let shop = open_shop(&[vec![1, 2], vec![2, 1]]);
+    let model = open_shop(&[vec![1, 2], vec![2, 1]]);
     let rules = Rules { forbidden_intervals: true, ..Rules::default() };
-    assert!(refusal(&shop, Settings { rules, ..Settings::default() }).contains("does not explain"));
+    assert!(
+        refusal(&model, Settings { rules, ..Settings::default() }).contains("does not explain")
+    );
     let bare = Settings { branching: Branching::SetTimes, rules: Rules::NONE, ..depth_first };
-    assert!(refusal(&shop, bare).contains("rule for pairs"));
+    assert!(refusal(&model, bare).contains("rule for pairs"));
 }
 
-fn query(shop: &Shop, rules: Rules, makespan: Option<Time>) -> Query<'_> {
-    Query { shop, rules, makespan, limits: Limits::default() }
+fn query(model: &Model, rules: Rules, makespan: Option<Time>) -> Query<'_> {
+    Query { model, rules, makespan, limits: Limits::default() }
 }
 
 #[test]
@@ -224,11 +228,11 @@ fn destructive_bounds_rise_with_the_level_and_never_pass_the_optimum() {
     let mut rises = [0; 2];
     for seed in 0..1500 {
         let mut rng = Rng::with_seed(seed);
-        let shop = random_shop(&mut rng, 4 + seed as usize % 6);
-        let optimum = brute_force(&Problem::new(&shop).unwrap()).unwrap_or(Time::MAX);
+        let model = random_shop(&mut rng, 4 + seed as usize % 6);
+        let optimum = brute_force(&Problem::new(&model).unwrap()).unwrap_or(Time::MAX);
         let rules = if rng.bool() { Rules::NONE } else { any_rules(&mut rng) };
         let bounds = Level::ALL.map(|level| {
-            let outcome = query(&shop, rules, None).lower_bound(level, &mut unobserved).unwrap();
+            let outcome = query(&model, rules, None).lower_bound(level, &mut unobserved).unwrap();
             if outcome.status == Status::Infeasible {
                 Time::MAX
             } else {
@@ -263,21 +267,21 @@ fn enumeration_gives_each_solution_once_in_batches_of_any_size() {
     let mut total = 0;
     for seed in 0..700 {
         let mut rng = Rng::with_seed(seed);
-        let mut shop = random_shop(&mut rng, seed as usize % 6);
+        let mut model = random_shop(&mut rng, seed as usize % 6);
         if seed % 3 == 0 {
-            shop.variables = random_variables(&mut rng);
+            model.variables = random_variables(&mut rng);
         }
-        let problem = Problem::new(&shop).unwrap();
+        let problem = Problem::new(&model).unwrap();
         let limit = problem.horizon - rng.i32(0..=problem.horizon / 3);
-        let Some(schedules) = plain_schedules(&shop, &problem, limit) else { continue };
-        let assignments = all_assignments(&shop.variables);
+        let Some(schedules) = plain_schedules(&model, &problem, limit) else { continue };
+        let assignments = all_assignments(&model.variables);
         let mut expected = Vec::new();
         for starts in earliest_of_each_sequence(&problem, &schedules) {
             expected.extend(assignments.iter().map(|values| (starts.clone(), values.clone())));
         }
 
-        let query = query(&shop, any_rules(&mut rng), Some(limit));
-        let heuristic = random_heuristic(&mut rng, &shop, false);
+        let query = query(&model, any_rules(&mut rng), Some(limit));
+        let heuristic = random_heuristic(&mut rng, &model, false);
         let (mut cursor, mut found) = (Cursor::default(), Vec::new());
         while !cursor.is_finished {
             let most = rng.usize(1..=2 + found.len());

@@ -5,14 +5,15 @@
 use strum::{EnumCount, IntoEnumIterator};
 
 use super::Options;
-use super::ascent::Ascent;
 use super::clause_pool::{ClausePool, Subscription};
+use super::lower_bound_search::LowerBoundSearch;
 use super::shares::{Role, Shares};
-use crate::improve::{Forms, Team};
-use crate::model::{Problem, Shop};
+use crate::compile::Problem;
+use crate::context::{SearchContext, Ticks};
+use crate::improve::{Forms, LocalSearchPortfolio};
+use crate::model::Model;
 use crate::propagate::{Counters, Engine};
-use crate::run::{Run, Ticks};
-use crate::search::{DepthFirst, ExactSearch, FailureDirected, Fork, Forked, Learning};
+use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning, SharedPrefix, WithPrefix};
 
 const SHORTEST_TURN: Ticks = 10_000;
 const LONGEST_TURN: Ticks = 1_000_000;
@@ -24,21 +25,21 @@ pub(super) fn turn_length(spent: Ticks) -> Ticks {
 
 enum Worker<'a> {
     Exact(Box<dyn ExactSearch + 'a>, Subscription<'a>),
-    Local(Box<Team<'a>>),
-    Ascent(Box<Ascent<'a>>),
+    Local(Box<LocalSearchPortfolio<'a>>),
+    LowerBoundSearch(Box<LowerBoundSearch<'a>>),
 }
 
 /// What the portfolios of all threads share.
 #[derive(Debug, Default)]
 pub(super) struct Commons {
     clauses: ClausePool,
-    fork: Fork,
+    prefix: SharedPrefix,
     pub forms: Forms,
 }
 
 /// The algorithms of one thread. Each is built when its first turn comes.
 pub(super) struct Portfolio<'a> {
-    shop: &'a Shop,
+    model: &'a Model,
     problem: &'a Problem,
     options: &'a Options,
     thread: usize,
@@ -50,7 +51,7 @@ pub(super) struct Portfolio<'a> {
 
 impl<'a> Portfolio<'a> {
     pub fn new(
-        shop: &'a Shop,
+        model: &'a Model,
         problem: &'a Problem,
         options: &'a Options,
         (thread, threads): (usize, usize),
@@ -58,7 +59,7 @@ impl<'a> Portfolio<'a> {
     ) -> Self {
         let shares = Shares::new(problem, options.settings.search, thread, threads);
         Self {
-            shop,
+            model,
             problem,
             options,
             thread,
@@ -70,37 +71,37 @@ impl<'a> Portfolio<'a> {
     }
 
     /// Works until the run is over, or until no algorithm covers the problem.
-    pub fn run(mut self, run: &mut dyn Run) -> Counters {
+    pub fn run(mut self, context: &mut dyn SearchContext) -> Counters {
         let ceiling = self.problem.ceiling();
-        self.shares.has_schedule = run.limit() < ceiling;
-        while !run.is_over()
+        self.shares.has_schedule = context.limit() < ceiling;
+        while !context.is_over()
             && let Some(role) = self.shares.next_turn()
         {
-            let (began, limit) = (run.spent(), run.limit());
+            let (began, limit) = (context.spent(), context.limit());
             if self.workers[role as usize].is_none() {
-                self.workers[role as usize] = self.hire(role, run);
+                self.workers[role as usize] = self.hire(role, context);
             }
             let turn = turn_length(began);
             match &mut self.workers[role as usize] {
                 Some(Worker::Exact(search, subscription)) => {
                     subscription.trade(search.exchange());
-                    search.advance(run, turn);
+                    search.advance(context, turn);
                 }
-                Some(Worker::Local(search)) => search.advance(run, turn),
-                Some(Worker::Ascent(ascent)) => {
-                    ascent.advance(run, turn);
-                    self.shares.is_ascent_easy = ascent.is_easy();
+                Some(Worker::Local(search)) => search.advance(context, turn),
+                Some(Worker::LowerBoundSearch(bound_search)) => {
+                    bound_search.advance(context, turn);
+                    self.shares.is_bound_search_easy = bound_search.is_easy();
                 }
                 None => self.shares.give_up(role),
             }
-            self.shares.has_schedule = run.limit() < ceiling;
-            self.shares.record(role, run.spent() - began, run.limit() < limit);
+            self.shares.has_schedule = context.limit() < ceiling;
+            self.shares.record(role, context.spent() - began, context.limit() < limit);
         }
         let mut counters = Counters::default();
         for (role, worker) in Role::iter().zip(&self.workers) {
             match worker {
                 Some(Worker::Exact(search, _)) => search.report(&mut counters),
-                Some(Worker::Ascent(ascent)) => ascent.report(&mut counters),
+                Some(Worker::LowerBoundSearch(bound_search)) => bound_search.report(&mut counters),
                 Some(Worker::Local(_)) => {}
                 None => continue,
             }
@@ -109,26 +110,30 @@ impl<'a> Portfolio<'a> {
         counters
     }
 
-    fn hire(&self, role: Role, run: &mut dyn Run) -> Option<Worker<'a>> {
+    fn hire(&self, role: Role, context: &mut dyn SearchContext) -> Option<Worker<'a>> {
         let seed = fastrand::Rng::with_seed(self.options.seed).u64(..) ^ self.thread as u64;
         if role == Role::LocalSearch {
-            return Team::new(self.shop, self.problem, &self.commons.forms, seed)
+            return LocalSearchPortfolio::new(self.model, self.problem, &self.commons.forms, seed)
                 .map(Box::new)
                 .map(Worker::Local);
         }
         let settings = &self.options.settings;
         let Ok(engine) = Engine::new(self.problem, settings.rules, settings.symmetry_cut) else {
-            run.raise_bound(self.problem.ceiling() + 1);
+            context.raise_bound(self.problem.ceiling() + 1);
             return None;
         };
         let search: Box<dyn ExactSearch> = match role {
-            Role::Ascent => return Some(Worker::Ascent(Box::new(Ascent::new(engine, seed)))),
+            Role::LowerBoundSearch => {
+                return Some(Worker::LowerBoundSearch(Box::new(LowerBoundSearch::new(
+                    engine, seed,
+                ))));
+            }
             Role::Learning => Box::new(Learning::new(engine, seed)),
             _ => {
                 let brancher = FailureDirected::new(&engine, seed);
                 let (number, count) =
                     (self.threads - 1 - self.thread, self.shares.directed_threads(self.threads));
-                let brancher = Forked::new(brancher, &self.commons.fork, number, count);
+                let brancher = WithPrefix::new(brancher, &self.commons.prefix, number, count);
                 Box::new(DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true))
             }
         };

@@ -3,21 +3,23 @@
 
 use std::time::Instant;
 
-use super::board::Board;
 use super::horizon::Horizon;
 use super::settings::{objection_to_features, objection_to_size};
+use super::shared_bounds::SharedBounds;
 use super::{Limits, Observer, Outcome, SolveError};
 use crate::bound::{Level, destructive_bound};
-use crate::model::{Cost, MAX_TIME, Problem, Schedule, Shop, Time, check};
+use crate::check::check;
+use crate::compile::Problem;
+use crate::context::SearchContext;
+use crate::model::{Cost, MAX_TIME, Model, Schedule, Time};
 use crate::propagate::{Counters, Engine, Halt, Rules, Snapshot, SymmetryCut};
-use crate::run::Run;
 use crate::search::{Cursor, Heuristic, Steered};
 
 /// A shop under some rules. The observer of a query hears heartbeats and bounds, and may stop it.
 #[derive(Clone, Copy, Debug)]
 pub struct Query<'a> {
     /// The shop.
-    pub shop: &'a Shop,
+    pub model: &'a Model,
     /// The filtering rules.
     pub rules: Rules,
     /// The time by which all tasks end.
@@ -32,10 +34,11 @@ impl Query<'_> {
     /// Without a makespan, tasks end by the latest deadline or the horizon, whichever is later.
     pub fn propagate(&self, observer: &mut Observer) -> Result<Result<Snapshot, Halt>, SolveError> {
         let mut answer = Err(Halt::Conflict);
-        self.ask(observer, |mut engine, run| {
-            engine.add_variables(&self.shop.variables);
-            let restricted = engine.restrict(run.limit()).map_err(Halt::from);
-            answer = restricted.and_then(|()| engine.propagate(run)).map(|()| engine.snapshot());
+        self.ask(observer, |mut engine, context| {
+            engine.add_variables(&self.model.variables);
+            let restricted = engine.restrict(context.limit()).map_err(Halt::from);
+            answer =
+                restricted.and_then(|()| engine.propagate(context)).map(|()| engine.snapshot());
         })?;
         Ok(answer)
     }
@@ -47,7 +50,7 @@ impl Query<'_> {
         level: Level,
         observer: &mut Observer,
     ) -> Result<Outcome, SolveError> {
-        self.ask(observer, |engine, run| destructive_bound(&engine, level, run))
+        self.ask(observer, |engine, context| destructive_bound(&engine, level, context))
     }
 
     /// Up to `most` more solutions. The heuristic must not branch on starts.
@@ -59,14 +62,14 @@ impl Query<'_> {
         observer: &mut Observer,
     ) -> Result<Vec<Schedule>, SolveError> {
         let mut found = None;
-        self.ask(observer, |mut engine, run| {
-            engine.add_variables(&self.shop.variables);
-            found = Some(cursor.advance(engine, Steered::new(heuristic), most, run));
+        self.ask(observer, |mut engine, context| {
+            engine.add_variables(&self.model.variables);
+            found = Some(cursor.advance(engine, Steered::new(heuristic), most, context));
         })?;
         cursor.is_finished |= found.is_none();
         for schedule in found.iter().flatten() {
-            assert_eq!(check(self.shop, schedule), Ok(()), "the solver built a wrong schedule");
-            assert!(self.shop.variables.admit(&schedule.values), "the solver gave wrong values");
+            assert_eq!(check(self.model, schedule), Ok(()), "the solver built a wrong schedule");
+            assert!(self.model.variables.admit(&schedule.values), "the solver gave wrong values");
         }
         Ok(found.unwrap_or_default())
     }
@@ -75,32 +78,32 @@ impl Query<'_> {
     fn ask(
         &self,
         mut observer: &mut Observer,
-        work: impl FnOnce(Engine, &mut dyn Run),
+        work: impl FnOnce(Engine, &mut dyn SearchContext),
     ) -> Result<Outcome, SolveError> {
         let began = Instant::now();
-        let deadlines = self.shop.tasks.iter().filter_map(|task| task.deadline);
+        let deadlines = self.model.tasks.iter().filter_map(|task| task.deadline);
         let latest = self.makespan.map(i64::from).or(deadlines.max()).unwrap_or(0);
         // The horizon keeps some schedule, but a window must keep every start up to the makespan.
         let latest = latest.clamp(0, MAX_TIME.into()) as Time;
-        let mut horizon = Horizon::new(self.shop)?;
+        let mut horizon = Horizon::new(self.model)?;
         horizon.keep_starts_by(latest);
         // Shifts without a stop between them are no objection.
         let round = horizon.single_round();
-        let shop = round.as_ref().map_or(self.shop, |round| &round.shop);
+        let model = round.as_ref().map_or(self.model, |round| &round.model);
         let refuse =
             |objection: Option<String>| objection.map(SolveError::Refused).map_or(Ok(()), Err);
-        refuse(objection_to_features(shop, "this query"))?;
-        let problem = Problem::reaching(shop, latest)?;
+        refuse(objection_to_features(model, "this query"))?;
+        let problem = Problem::reaching(model, latest)?;
         refuse(objection_to_size(&problem, &self.rules))?;
         let limit = self.makespan.map_or(problem.horizon, |time| time.clamp(-1, problem.horizon));
         let limit = Cost::from(limit);
-        let board = Board::new(self.shop, limit, self.limits, began);
-        let mut run = board.handle(Some(&mut observer));
+        let shared = SharedBounds::new(self.model, limit, self.limits, began);
+        let mut context = shared.handle(Some(&mut observer));
         match Engine::new(&problem, self.rules, SymmetryCut::None) {
-            Ok(engine) => work(engine, &mut run),
-            Err(_) => run.raise_bound(limit + 1),
+            Ok(engine) => work(engine, &mut context),
+            Err(_) => context.raise_bound(limit + 1),
         }
-        run.notify();
-        Ok(board.outcome(Counters::default()))
+        context.notify();
+        Ok(shared.outcome(Counters::default()))
     }
 }

@@ -2,12 +2,13 @@
 
 use std::time::Instant;
 
-use super::board::Board;
 use super::horizon::{Horizon, Round};
+use super::shared_bounds::SharedBounds;
 use super::{Inbox, Observer, Options, Outcome, SolveError, method};
-use crate::model::{MAX_COST, MAX_TIME, Problem, Shop, Time};
+use crate::compile::Problem;
+use crate::context::SearchContext;
+use crate::model::{MAX_COST, MAX_TIME, Model, Time};
 use crate::propagate::Counters;
-use crate::run::Run;
 
 /// Whether the horizon may grow. A shop without shifts always has one round.
 #[derive(Clone, Copy)]
@@ -25,30 +26,36 @@ pub(super) fn too_large_to_share() -> SolveError {
 }
 
 /// Lets `work` search each round, once the integer variables have their values.
-pub(super) fn on_board(
-    shop: &Shop,
+pub(super) fn in_rounds(
+    model: &Model,
     options: &Options,
     rounds: Rounds,
     observer: &mut Observer,
-    mut work: impl FnMut(&Round, &Problem, &Board, &mut dyn Run) -> Result<Counters, SolveError>,
+    mut work: impl FnMut(
+        &Round,
+        &Problem,
+        &SharedBounds,
+        &mut dyn SearchContext,
+    ) -> Result<Counters, SolveError>,
 ) -> Result<Outcome, SolveError> {
     let inbox = options.inbox.as_deref();
-    let mut board = Board::new(shop, MAX_COST, options.limits, Instant::now()).with_inbox(inbox);
-    let mut horizon = Horizon::new(shop)?;
+    let mut shared =
+        SharedBounds::new(model, MAX_COST, options.limits, Instant::now()).with_inbox(inbox);
+    let mut horizon = Horizon::new(model)?;
     let mut news = inbox.and_then(Inbox::take).unwrap_or_default();
-    let given_end = news.review(shop).map_err(|violation| {
+    let given_end = news.review(model).map_err(|violation| {
         SolveError::Refused(format!("the schedule is not one of this model: {violation}"))
     })?;
     // The horizon keeps some optimal schedule. It must keep those to start from too.
-    let mut reach = hinted_end(shop, options).max(given_end);
+    let mut reach = hinted_end(model, options).max(given_end);
     horizon.keep_starts_by(reach);
     let mut round = match rounds {
         Rounds::Single => horizon.single_round().ok_or_else(too_large_to_share)?,
         #[cfg(test)]
-        Rounds::From(end) => horizon.round(end, &mut board.handle(None)),
+        Rounds::From(end) => horizon.round(end, &mut shared.handle(None)),
         Rounds::Growing => {
             let end = horizon.first_end().max(given_end.into());
-            horizon.round(end, &mut board.handle(Some(&mut &mut *observer)))
+            horizon.round(end, &mut shared.handle(Some(&mut &mut *observer)))
         }
     };
     let mut counters = Counters::default();
@@ -56,53 +63,58 @@ pub(super) fn on_board(
         counters.add(name, 0);
     }
     loop {
-        let problem = match Problem::reaching(&round.shop, reach) {
+        let problem = match Problem::reaching(&round.model, reach) {
             // Only a later round can pass the limit on costs, and it must not lose the schedule.
-            Err(_) if board.best().is_some() => break,
+            Err(_) if shared.best().is_some() => break,
             problem => problem?,
         };
-        if let Some(objection) = options.settings.objection(&round.shop, &problem) {
+        if let Some(objection) = options.settings.objection(&round.model, &problem) {
             return Err(SolveError::Refused(objection));
         }
-        board.enter(&round, &problem);
+        shared.enter(&round, &problem);
         let mut observer = &mut *observer;
-        let mut run = board.handle(Some(&mut observer));
-        if !board.has_values()
-            && let Some(values) =
-                method::assign_variables(&round.shop, &problem, options, &mut run, &mut counters)
+        let mut context = shared.handle(Some(&mut observer));
+        if !shared.has_values()
+            && let Some(values) = method::assign_variables(
+                &round.model,
+                &problem,
+                options,
+                &mut context,
+                &mut counters,
+            )
         {
-            board.assign(values);
+            shared.assign(values);
         }
-        if board.has_values() {
-            run.take_in(std::mem::take(&mut news));
-            counters.merge(work(&round, &problem, &board, &mut run)?);
+        if shared.has_values() {
+            context.take_in(std::mem::take(&mut news));
+            counters.merge(work(&round, &problem, &shared, &mut context)?);
         }
-        run.notify();
-        if !board.needs_another_round() {
+        context.notify();
+        if !shared.needs_another_round() {
             break;
         }
-        let (too_late, best) = (board.leave_round(), board.best());
+        let (too_late, best) = (shared.leave_round(), shared.best());
         if round.is_last {
             best.ok_or(SolveError::Unrolling(round.end))?;
             counters.add("horizon.limit_met", 1);
             break;
         }
         if best.is_none() && too_late.as_ref().is_some_and(|late| horizon.is_refuted_by(late)) {
-            board.refute();
+            shared.refute();
             break;
         }
         reach = best.as_ref().map_or(reach, |best| best.makespan.max(reach));
         horizon.keep_starts_by(reach);
         let (too_late, best) = (too_late.as_deref(), best.map(|best| best.cost));
-        round = horizon.next_round(too_late, best, &mut board.handle(Some(&mut &mut *observer)));
+        round = horizon.next_round(too_late, best, &mut shared.handle(Some(&mut &mut *observer)));
         counters.add("horizon.extensions", 1);
     }
-    Ok(board.outcome(counters))
+    Ok(shared.outcome(counters))
 }
 
 /// When the schedule to start from ends, but for its pauses.
-fn hinted_end(shop: &Shop, options: &Options) -> Time {
-    let ends = options.start.iter().zip(&shop.tasks).filter_map(|(hint, task)| {
+fn hinted_end(model: &Model, options: &Options) -> Time {
+    let ends = options.start.iter().zip(&model.tasks).filter_map(|(hint, task)| {
         Some(task.greatest_duration().saturating_add(hint.as_ref()?.start.into()))
     });
     ends.fold(0, i64::max).min(MAX_TIME.into()) as Time

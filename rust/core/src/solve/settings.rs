@@ -1,6 +1,7 @@
 //! The parts that make up a method, and the combinations that are refused.
 
-use crate::model::{Problem, Shop};
+use crate::compile::Problem;
+use crate::model::Model;
 use crate::propagate::{Rules, SymmetryCut};
 use crate::search::{Discrepancy, FailureDirected, Restarts};
 
@@ -192,7 +193,7 @@ impl Settings {
     }
 
     /// Why these settings cannot be used on this problem, if they cannot.
-    pub(super) fn objection(&self, shop: &Shop, problem: &Problem) -> Option<String> {
+    pub(super) fn objection(&self, model: &Model, problem: &Problem) -> Option<String> {
         let is_general = self.depth_first_setting().is_none()
             && self.rules.pairs
             && self.rules.unexplained().is_none()
@@ -200,7 +201,7 @@ impl Settings {
             && matches!(self.symmetry_cut, SymmetryCut::Auto | SymmetryCut::None)
             && matches!(self.first_schedule, FirstSchedule::Auto | FirstSchedule::None);
         if !is_general && problem.workshop.is_some() {
-            return objection_to_features(shop, "this method");
+            return objection_to_features(model, "this method");
         }
         if !self.symmetry_cut.is_sound_for(problem) {
             return Some(
@@ -249,7 +250,7 @@ impl Settings {
         {
             return Some(format!(
                 "{branching} branching needs cutoffs that grow, such as luby's or walsh's: its \
-                 nogoods do not keep it from repeating a run"
+                 nogoods do not keep it from repeating a context"
             ));
         }
         if branching == Branching::SetTimes && !self.rules.pairs {
@@ -270,8 +271,8 @@ impl Settings {
 }
 
 /// Why something that covers plain shops only cannot take this one, if it cannot.
-pub(super) fn objection_to_features(shop: &Shop, subject: &str) -> Option<String> {
-    let feature = shop.first_feature()?;
+pub(super) fn objection_to_features(model: &Model, subject: &str) -> Option<String> {
+    let feature = model.first_feature()?;
     Some(format!(
         "{subject} does not cover a model with {feature}; solve it with the method \"auto\""
     ))

@@ -10,8 +10,8 @@ use strum::{EnumCount, IntoEnumIterator};
 use super::Search;
 use super::limits::TICKS_PER_WORK;
 use super::settings::MOST_PAIRS;
-use crate::model::Problem;
-use crate::run::Ticks;
+use crate::compile::Problem;
+use crate::context::Ticks;
 
 /// The share of the exact search that suits the shop less.
 const UNDERDOG_SHARE: f64 = 0.02;
@@ -39,7 +39,7 @@ const HEAD_START: f64 = 1.0;
 #[strum(serialize_all = "snake_case")]
 pub(super) enum Role {
     LocalSearch,
-    Ascent,
+    LowerBoundSearch,
     Learning,
     FailureDirected,
 }
@@ -58,7 +58,7 @@ pub(super) struct Shares {
     is_open: bool,
     pub has_schedule: bool,
     /// While it is, the ascent takes the time of the other exact searches.
-    pub is_ascent_easy: bool,
+    pub is_bound_search_easy: bool,
     spent: [Ticks; Role::COUNT],
     /// The ticks that each is owed; negative if it has had more than its share.
     credit: [f64; Role::COUNT],
@@ -75,7 +75,7 @@ impl Shares {
         let has_room = pairs.saturating_mul(threads - thread) <= MOST_PAIRS;
         let is_wanted = |role| match role {
             Role::LocalSearch => search == Search::Portfolio,
-            Role::Ascent => search == Search::Portfolio && has_room,
+            Role::LowerBoundSearch => search == Search::Portfolio && has_room,
             Role::Learning => search != Search::DepthFirst && has_room,
             Role::FailureDirected => search != Search::Learning && has_room,
         };
@@ -94,7 +94,7 @@ impl Shares {
             },
             is_open,
             has_schedule: false,
-            is_ascent_easy: true,
+            is_bound_search_easy: true,
             spent: [0; Role::COUNT],
             credit: [0.0; Role::COUNT],
             lead_until: HEAD_START * (pairs as f64).powi(2),
@@ -140,14 +140,15 @@ impl Shares {
 
     /// The share of the descending exact searches, once nothing is easy and nothing improves.
     pub fn lasting_proof_share(mut self) -> f64 {
-        (self.has_schedule, self.is_ascent_easy, self.lead_until) = (true, false, 0.0);
+        (self.has_schedule, self.is_bound_search_easy, self.lead_until) = (true, false, 0.0);
         let shares = self.overall_shares();
         shares[Role::Learning as usize] + shares[Role::FailureDirected as usize]
     }
 
     fn overall_shares(&self) -> [f64; Role::COUNT] {
         let (doubt, is_leading) = (self.doubt.min(1.0), self.local_ticks_due < self.lead_until);
-        let is_easy = self.is_ascent_easy && self.is_available[Role::Ascent as usize];
+        let is_easy =
+            self.is_bound_search_easy && self.is_available[Role::LowerBoundSearch as usize];
         let least = match is_leading {
             true if self.is_open && is_easy && self.has_schedule => WAITING_SHARE,
             true => LEADING_SHARE,
@@ -156,15 +157,15 @@ impl Shares {
         let local =
             least.max(doubt * if self.has_schedule { MOST_LOCAL_SHARE } else { LEADING_SHARE });
         // Where a proof is unlikely, the bound is the more useful half of one.
-        let ascent = match self.has_schedule {
+        let bound_search = match self.has_schedule {
             true if is_easy => 1.0,
             true => ASCENT_SHARE.max(doubt * self.doubt / (1.0 + self.doubt)),
             false => ASCENT_SHARE,
         };
-        let ascent = ascent * (1.0 - local);
-        let descent = 1.0 - local - ascent;
+        let bound_search = bound_search * (1.0 - local);
+        let descent = 1.0 - local - bound_search;
         let learning = self.learning_part * descent;
-        let mut shares = [local, ascent, learning, descent - learning];
+        let mut shares = [local, bound_search, learning, descent - learning];
         shares.iter_mut().zip(self.is_available).for_each(|(share, on)| *share *= f64::from(on));
         let total = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         shares.map(|share| share / total)
@@ -187,12 +188,12 @@ mod tests {
 
     /// The ticks that each algorithm gets in many turns without progress, over all threads.
     fn spending(ordered: bool, search: Search, threads: usize) -> [Ticks; Role::COUNT] {
-        let shop = random_plain_shop(&mut fastrand::Rng::with_seed(0), (7, 7), 99, ordered);
-        let problem = Problem::new(&shop).unwrap();
+        let model = random_plain_shop(&mut fastrand::Rng::with_seed(0), (7, 7), 99, ordered);
+        let problem = Problem::new(&model).unwrap();
         let mut totals = [0; Role::COUNT];
         for thread in 0..threads {
             let mut shares = Shares::new(&problem, search, thread, threads);
-            (shares.is_ascent_easy, shares.has_schedule) = (false, true);
+            (shares.is_bound_search_easy, shares.has_schedule) = (false, true);
             for _ in 0..1000 {
                 shares.record(shares.next_turn().unwrap(), 100_000, false);
             }
@@ -204,9 +205,9 @@ mod tests {
     #[test]
     fn local_search_waits_for_an_easy_ascent_only_on_an_open_shop() {
         let local_share = |ordered, is_easy| {
-            let shop = random_plain_shop(&mut fastrand::Rng::with_seed(0), (7, 7), 99, ordered);
-            let mut shares = Shares::new(&Problem::new(&shop).unwrap(), Search::Portfolio, 0, 1);
-            (shares.is_ascent_easy, shares.has_schedule) = (is_easy, true);
+            let model = random_plain_shop(&mut fastrand::Rng::with_seed(0), (7, 7), 99, ordered);
+            let mut shares = Shares::new(&Problem::new(&model).unwrap(), Search::Portfolio, 0, 1);
+            (shares.is_bound_search_easy, shares.has_schedule) = (is_easy, true);
             shares.own_shares()[Role::LocalSearch as usize]
         };
         assert!(local_share(false, true) < 0.1);
@@ -216,8 +217,11 @@ mod tests {
     #[test]
     fn all_get_time_on_any_number_of_threads_and_the_shop_decides_who_gets_most() {
         for threads in [1, 2, 64] {
-            let [local, ascent, learning, directed] = spending(true, Search::Portfolio, threads);
-            assert!(local > 0 && ascent > 0 && directed > 0 && learning > 4 * (local + directed));
+            let [local, bound_search, learning, directed] =
+                spending(true, Search::Portfolio, threads);
+            assert!(
+                local > 0 && bound_search > 0 && directed > 0 && learning > 4 * (local + directed)
+            );
             let [local, _, learning, directed] = spending(false, Search::Portfolio, threads);
             assert!(local > 0 && learning > 0 && directed > 4 * (local + learning));
             assert!(matches!(spending(false, Search::Learning, threads), [0, 0, (1..), 0]));

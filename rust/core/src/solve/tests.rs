@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use fastrand::Rng;
 
 use super::*;
-use crate::model::{Cost, Downtime, Hint, Placement, Precedence, Problem, Shop, Time};
+use crate::compile::Problem;
+use crate::context::{LocalContext, SearchContext};
+use crate::model::{Cost, Downtime, Hint, Model, Placement, Precedence, Time};
 use crate::propagate::{Engine, Rules, Sides, SymmetryCut};
-use crate::run::{LocalRun, Run};
 use crate::testing::{
     all_schedules, brute_force, job_shop, open_shop, random_plain_shop, random_rules, random_shop,
     random_workshop, tiny_workshop,
@@ -15,24 +16,24 @@ use crate::testing::{
 
 const SEARCHES: [Search; 3] = [Search::Portfolio, Search::DepthFirst, Search::Learning];
 
-fn solved(shop: &Shop, options: &Options) -> Outcome {
-    solve(shop, options, &mut |_| ControlFlow::Continue(())).unwrap()
+fn solved(model: &Model, options: &Options) -> Outcome {
+    solve(model, options, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
 /// The optimum, or `None` for a proof that there is no schedule.
-fn least_cost(shop: &Shop, options: &Options) -> Option<Cost> {
+fn least_cost(model: &Model, options: &Options) -> Option<Cost> {
     // A search that runs away fails the test instead of hanging it.
     let limits = Limits { work: options.limits.work.or(Some(2_000_000)), ..options.limits };
-    let outcome = solved(shop, &Options { limits, ..options.clone() });
-    assert_eq!(outcome.stop_reason, StopReason::Proof, "{options:?} {shop:?}");
+    let outcome = solved(model, &Options { limits, ..options.clone() });
+    assert_eq!(outcome.stop_reason, StopReason::Proof, "{options:?} {model:?}");
     let cost = outcome.schedule.map(|schedule| schedule.cost);
     assert_eq!(outcome.status, if cost.is_some() { Status::Optimal } else { Status::Infeasible });
     assert!(cost.is_none_or(|cost| cost == outcome.lower_bound));
     cost
 }
 
-fn proved(shop: &Shop, options: &Options) -> Option<Time> {
-    least_cost(shop, options).map(|makespan| makespan as Time)
+fn proved(model: &Model, options: &Options) -> Option<Time> {
+    least_cost(model, options).map(|makespan| makespan as Time)
 }
 
 fn workshop_options(rng: &mut Rng, search: Search) -> Options {
@@ -66,11 +67,11 @@ fn random_options(rng: &mut Rng, search: Search) -> Options {
 fn every_search_agrees_with_brute_force() {
     for seed in 0..6000 {
         let mut rng = Rng::with_seed(seed);
-        let shop = random_shop(&mut rng, 2 + seed as usize % 7);
-        let optimum = brute_force(&Problem::new(&shop).unwrap());
+        let model = random_shop(&mut rng, 2 + seed as usize % 7);
+        let optimum = brute_force(&Problem::new(&model).unwrap());
         for search in SEARCHES {
             let options = random_options(&mut rng, search);
-            assert_eq!(proved(&shop, &options), optimum, "seed {seed}, {options:?}");
+            assert_eq!(proved(&model, &options), optimum, "seed {seed}, {options:?}");
         }
     }
 }
@@ -79,17 +80,17 @@ fn every_search_agrees_with_brute_force() {
 fn the_searches_agree_on_shops_that_need_restarts_and_long_clauses() {
     for seed in 0..60 {
         let mut rng = Rng::with_seed(seed);
-        let shop = match seed % 3 {
+        let model = match seed % 3 {
             0 => random_plain_shop(&mut rng, (5, 5), 99, false),
             1 => random_plain_shop(&mut rng, (8, 7), 99, true),
             _ => random_shop(&mut rng, 14),
         };
-        let optimum = proved(&shop, &Options::default());
+        let optimum = proved(&model, &Options::default());
         for search in SEARCHES {
             let mut options = random_options(&mut rng, search);
             let rules = &mut options.settings.rules;
             (rules.pairs, rules.edge_finding) = (true, Sides::Both);
-            assert_eq!(proved(&shop, &options), optimum, "seed {seed}, {options:?}");
+            assert_eq!(proved(&model, &options), optimum, "seed {seed}, {options:?}");
         }
     }
 }
@@ -104,9 +105,9 @@ fn cycles_fail_at_once_however_long_the_horizon() {
         tight.precedences.push(Precedence::new(before, after, -5, Some(1)));
         cyclic.precedences.push(Precedence::new(before, after, 0, None));
     }
-    for (shop, search, precedence_graph) in [&tight, &cyclic]
+    for (model, search, precedence_graph) in [&tight, &cyclic]
         .into_iter()
-        .flat_map(|shop| SEARCHES.map(|search| (shop, search)))
+        .flat_map(|model| SEARCHES.map(|search| (model, search)))
         .flat_map(|(a, b)| [(a, b, false), (a, b, true)])
     {
         let rules = Rules { precedence_graph, ..Rules::default() };
@@ -115,7 +116,7 @@ fn cycles_fail_at_once_however_long_the_horizon() {
             limits: Limits { work: Some(20_000), ..Limits::default() },
             ..Options::default()
         };
-        assert_eq!(proved(shop, &options), None, "{options:?}");
+        assert_eq!(proved(model, &options), None, "{options:?}");
     }
 }
 
@@ -147,27 +148,27 @@ fn times_up_to_the_limit_do_not_overflow() {
 
 #[test]
 fn the_start_cut_is_refused_where_it_would_lose_the_optimum() {
-    let mut shop = open_shop(&[vec![3], vec![2]]);
-    shop.tasks[0].release = 2;
+    let mut model = open_shop(&[vec![3], vec![2]]);
+    model.tasks[0].release = 2;
     let settings = Settings { symmetry_cut: SymmetryCut::Start, ..Settings::default() };
-    let refusal = solve(&shop, &Options { settings, ..Options::default() }, &mut |_| {
+    let refusal = solve(&model, &Options { settings, ..Options::default() }, &mut |_| {
         ControlFlow::Continue(())
     });
     assert!(matches!(refusal, Err(SolveError::Refused(_))));
-    assert_eq!(proved(&shop, &Options::default()), Some(5));
+    assert_eq!(proved(&model, &Options::default()), Some(5));
 }
 
 #[test]
 fn one_thread_repeats_its_run() {
-    let shop = random_plain_shop(&mut Rng::with_seed(1), (15, 15), 99, true);
+    let model = random_plain_shop(&mut Rng::with_seed(1), (15, 15), 99, true);
     let limits = Limits { work: Some(30_000), ..Limits::default() };
-    let run = |seed| {
-        let outcome = solved(&shop, &Options { seed, limits, ..Options::default() });
+    let context = |seed| {
+        let outcome = solved(&model, &Options { seed, limits, ..Options::default() });
         assert_eq!(outcome.stop_reason, StopReason::WorkLimit);
         (outcome.schedule, outcome.lower_bound, outcome.work, outcome.counters)
     };
-    assert_eq!(run(1), run(1));
-    assert_ne!(run(1), run(2));
+    assert_eq!(context(1), context(1));
+    assert_ne!(context(1), context(2));
 }
 
 #[test]
@@ -175,12 +176,12 @@ fn workshops_agree_with_trying_every_schedule() {
     let mut feasible = 0;
     for seed in 0..1500 {
         let mut rng = Rng::with_seed(seed);
-        let shop = tiny_workshop(&mut rng, 9);
-        let optimum = all_schedules(&shop, 9).iter().map(|schedule| schedule.cost).min();
+        let model = tiny_workshop(&mut rng, 9);
+        let optimum = all_schedules(&model, 9).iter().map(|schedule| schedule.cost).min();
         feasible += u32::from(optimum.is_some());
         for search in SEARCHES {
             let options = workshop_options(&mut rng, search);
-            assert_eq!(least_cost(&shop, &options), optimum, "seed {seed}, {options:?}");
+            assert_eq!(least_cost(&model, &options), optimum, "seed {seed}, {options:?}");
         }
     }
     assert!(feasible > 700);
@@ -190,11 +191,11 @@ fn workshops_agree_with_trying_every_schedule() {
 fn the_searches_agree_on_larger_workshops() {
     for seed in 0..1500 {
         let mut rng = Rng::with_seed(seed);
-        let shop = random_workshop(&mut rng, 7);
-        let optimum = least_cost(&shop, &Options::default());
+        let model = random_workshop(&mut rng, 7);
+        let optimum = least_cost(&model, &Options::default());
         for search in SEARCHES {
             let options = workshop_options(&mut rng, search);
-            assert_eq!(least_cost(&shop, &options), optimum, "seed {seed}, {options:?}");
+            assert_eq!(least_cost(&model, &options), optimum, "seed {seed}, {options:?}");
         }
     }
 }
@@ -204,8 +205,8 @@ fn a_feasible_start_is_kept_before_any_search_and_a_shifted_one_is_repaired() {
     let mut repaired = 0;
     for seed in 0..500 {
         let mut rng = Rng::with_seed(seed);
-        let shop = tiny_workshop(&mut rng, 9);
-        let Some(old) = rng.choice(all_schedules(&shop, 9)) else { continue };
+        let model = tiny_workshop(&mut rng, 9);
+        let Some(old) = rng.choice(all_schedules(&model, 9)) else { continue };
         let from = |delay| {
             let hint = |(start, at): (&Time, &Placement)| {
                 Some(Hint {
@@ -216,7 +217,7 @@ fn a_feasible_start_is_kept_before_any_search_and_a_shifted_one_is_repaired() {
             };
             let start = old.starts.iter().zip(&old.placements).map(hint).collect();
             solved(
-                &shop,
+                &model,
                 &Options {
                     start,
                     limits: Limits { work: Some(0), ..Limits::default() },
@@ -232,32 +233,34 @@ fn a_feasible_start_is_kept_before_any_search_and_a_shifted_one_is_repaired() {
 
 #[test]
 fn plain_misfits_are_found_on_shops_too_large_for_orders() {
-    let shop = job_shop(&vec![vec![(0, 2)]; 2100]);
-    let (mut clash, mut stopped) = (shop.clone(), shop);
+    let model = job_shop(&vec![vec![(0, 2)]; 2100]);
+    let (mut clash, mut stopped) = (model.clone(), model);
     for task in [&mut stopped.tasks[0]].into_iter().chain(&mut clash.tasks.raw[..2]) {
         (task.release, task.latest_start) = (5, Some(5));
     }
     stopped.downtimes.push(Downtime { machines: vec![0.into()], stops: vec![(6, 7)] });
-    assert_eq!([&clash, &stopped].map(|shop| least_cost(shop, &Options::default())), [None; 2]);
+    assert_eq!([&clash, &stopped].map(|model| least_cost(model, &Options::default())), [None; 2]);
 }
 
 #[test]
 fn the_ascent_alone_refutes_the_last_target_and_no_more() {
     // Shaving refutes the last target of all but the first.
     for seed in [1, 12, 14, 15] {
-        let mut shop = random_plain_shop(&mut Rng::with_seed(seed), (10, 10), 99, true);
+        let mut model = random_plain_shop(&mut Rng::with_seed(seed), (10, 10), 99, true);
         // Routes in two stages are much harder.
-        shop.tasks.raw.sort_by_key(|task| (task.job, task.machine >= 5));
+        model.tasks.raw.sort_by_key(|task| (task.job, task.machine >= 5));
         let (problem, optimum) =
-            (Problem::new(&shop).unwrap(), least_cost(&shop, &Options::default()).unwrap());
+            (Problem::new(&model).unwrap(), least_cost(&model, &Options::default()).unwrap());
         let engine = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
-        let (mut ascent, mut run) =
-            (ascent::Ascent::new(engine, seed), LocalRun::new(optimum - 1, u64::MAX));
-        run.raise_bound(optimum - 1);
+        let (mut bound_search, mut context) = (
+            lower_bound_search::LowerBoundSearch::new(engine, seed),
+            LocalContext::new(optimum - 1, u64::MAX),
+        );
+        context.raise_bound(optimum - 1);
         // The first turn makes the target a hard one, so the second goes to shaving.
         for turn in [700_000, u64::MAX] {
-            ascent.advance(&mut run, turn);
+            bound_search.advance(&mut context, turn);
         }
-        assert_eq!((run.best(), run.lower_bound()), (None, optimum), "seed {seed}");
+        assert_eq!((context.best(), context.lower_bound()), (None, optimum), "seed {seed}");
     }
 }

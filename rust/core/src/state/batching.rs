@@ -3,7 +3,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::{Direction, SignedVar, Unary};
-use crate::model::ResourceId;
+use crate::compile::ResourceId;
 
 /// The lanes of a batch: two for each resource.
 pub const LANES: usize = 16;

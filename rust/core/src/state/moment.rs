@@ -3,7 +3,8 @@
 use std::ops::Neg;
 
 use super::{Lit, SignedVar, State};
-use crate::model::{Point, Time};
+use crate::compile::TimePoint;
+use crate::model::Time;
 
 /// The time `var + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,13 +17,13 @@ pub struct Moment {
 
 impl Moment {
     /// A point of the problem, going forward.
-    pub fn of(Point { task, offset }: Point) -> Self {
+    pub fn of(TimePoint { task, offset }: TimePoint) -> Self {
         Self { var: SignedVar::start(task), offset }
     }
 
     /// The point that a forward moment stands for.
-    pub fn point(self) -> Point {
-        Point { task: (self.var.index() / 2).into(), offset: self.offset }
+    pub fn point(self) -> TimePoint {
+        TimePoint { task: (self.var.index() / 2).into(), offset: self.offset }
     }
 
     /// Its least value.

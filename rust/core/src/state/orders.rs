@@ -3,7 +3,8 @@
 use index_vec::IndexVec;
 
 use super::{Lit, SignedVar, Unary};
-use crate::model::{Problem, ResourceId, SwitchId, Time, index_type};
+use crate::compile::{PresenceId, Problem, ResourceId};
+use crate::model::{Time, index_type};
 
 index_type! {
     /// A pair of tasks on a resource. The numbers after the last pair stand for the switches.
@@ -27,7 +28,7 @@ pub struct Orders {
     first_var: SignedVar,
     /// By signed variable, counted from `first_var`.
     meanings: Vec<Order>,
-    switch_count: usize,
+    presence_count: usize,
 }
 
 impl Orders {
@@ -36,9 +37,9 @@ impl Orders {
         let first_var = SignedVar::new(2 * problem.task_count());
         let mut meanings = Vec::with_capacity(2 * problem.pair_count());
         let mut unaries = IndexVec::with_capacity(problem.resources.len());
-        let first_switch = first_var + 2 * problem.pair_count();
+        let first_presence = first_var + 2 * problem.pair_count();
         for resource in problem.resources.indices() {
-            let unary = Unary::new(problem, resource, [first_var + meanings.len(), first_switch]);
+            let unary = Unary::new(problem, resource, [first_var + meanings.len(), first_presence]);
             let order = |first: usize, second: usize| Order {
                 resource,
                 first: first as u16,
@@ -49,7 +50,7 @@ impl Orders {
             }
             unaries.push(unary);
         }
-        (Self { first_var, meanings, switch_count: problem.switch_count() }, unaries)
+        (Self { first_var, meanings, presence_count: problem.presence_count() }, unaries)
     }
 
     /// How many pairs there are.
@@ -59,17 +60,17 @@ impl Orders {
 
     /// How many pairs and switches there are: all that a search must decide.
     pub fn decision_count(&self) -> usize {
-        self.pair_count() + self.switch_count
+        self.pair_count() + self.presence_count
     }
 
     /// The literal that says that a switch is on.
-    pub fn switch(&self, switch: SwitchId) -> Lit {
-        self.lit(PairId::new(self.pair_count() + switch.index()))
+    pub fn presence(&self, presence: PresenceId) -> Lit {
+        self.lit(PairId::new(self.pair_count() + presence.index()))
     }
 
     /// The switch that a variable is, if it is one.
-    pub fn switch_of(&self, var: SignedVar) -> Option<SwitchId> {
-        self.decision(var)?.index().checked_sub(self.pair_count()).map(SwitchId::new)
+    pub fn presence_of(&self, var: SignedVar) -> Option<PresenceId> {
+        self.decision(var)?.index().checked_sub(self.pair_count()).map(PresenceId::new)
     }
 
     /// The pair or the switch that a variable decides, if any.

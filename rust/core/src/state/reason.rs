@@ -1,7 +1,8 @@
 //! The note kept with each inference, from which its explanation is built on demand.
 
 use super::Direction;
-use crate::model::{ResourceId, index_type};
+use crate::compile::ResourceId;
+use crate::model::index_type;
 
 index_type! {
     /// An arc of the problem.

@@ -8,7 +8,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::batching::{self, LANES};
 use super::{Direction, SignedVar, Unary};
-use crate::model::{ResourceId, Time};
+use crate::compile::ResourceId;
+use crate::model::Time;
 
 /// Where the sets of a resource's members lie.
 #[derive(Clone, Copy, Debug, Default)]

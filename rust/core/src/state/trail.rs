@@ -4,7 +4,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::shadow::Shadow;
 use super::{Batch, Direction, LANES, Lit, Orders, Reason, SignedVar, Unary};
-use crate::model::{Problem, ResourceId, TaskId, Time};
+use crate::compile::{Problem, ResourceId};
+use crate::model::{TaskId, Time};
 
 /// Propagation emptied a domain. [`State::conflict`] tells how.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use super::shadow::Layout;
 use super::{Direction, Lit, Moment, SignedVar, State, members};
-use crate::model::{Point, Problem, Resource, ResourceId, Seat, TaskId, Time};
+use crate::compile::{Interval, Problem, Resource, ResourceId, TimePoint};
+use crate::model::{TaskId, Time};
 
 /// A resource's tasks, called its members and numbered from 0, with their variables.
 #[derive(Clone, Debug)]
@@ -26,26 +27,31 @@ impl Unary {
     pub(super) fn new(
         problem: &Problem,
         id: ResourceId,
-        [first_order, first_switch]: [SignedVar; 2],
+        [first_order, first_presence]: [SignedVar; 2],
     ) -> Self {
-        let Resource { tasks, seats, .. } = &problem.resources[id];
+        let Resource { tasks, intervals, .. } = &problem.resources[id];
         let duration = |member: usize| {
-            seats.get(member).map_or(problem.durations[tasks[member]], |seat| seat.duration)
+            intervals
+                .get(member)
+                .map_or(problem.durations[tasks[member]], |interval| interval.duration)
         };
         let end = |task: TaskId| match &problem.workshop {
             Some(workshop) => workshop.operations[task].end,
-            None => Point { task, offset: problem.durations[task] },
+            None => TimePoint { task, offset: problem.durations[task] },
         };
         let forward = tasks.iter().map(|&task| (SignedVar::start(task), 0));
         let backward = tasks.iter().map(|&task| -Moment::of(end(task)));
-        let presence =
-            |seat: &Seat| seat.switch.map(|s| (first_switch + 2 * s.index()).at_least(1));
+        let presence = |interval: &Interval| {
+            interval.presence.map(|s| (first_presence + 2 * s.index()).at_least(1))
+        };
         Self {
             id,
             tasks: tasks.clone(),
             durations: (0..tasks.len()).map(duration).collect(),
-            optional: (0..seats.len()).filter(|&member| seats[member].switch.is_some()).collect(),
-            presences: seats.iter().map(presence).collect(),
+            optional: (0..intervals.len())
+                .filter(|&member| intervals[member].presence.is_some())
+                .collect(),
+            presences: intervals.iter().map(presence).collect(),
             starts: [forward.collect(), backward.map(|start| (start.var, start.offset)).collect()],
             first_order,
             layout: Layout::default(),

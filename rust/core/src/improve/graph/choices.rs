@@ -3,7 +3,8 @@
 use index_vec::IndexVec;
 
 use super::{AFTER, BEFORE, Graph};
-use crate::model::{ResourceId, TaskId, Time};
+use crate::compile::ResourceId;
+use crate::model::{TaskId, Time};
 
 /// For each task, the machines that it may run on, with its positive duration on each.
 pub(in crate::improve) type Choices = IndexVec<TaskId, Vec<(ResourceId, Time)>>;

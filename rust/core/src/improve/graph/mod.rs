@@ -11,7 +11,8 @@ mod choices;
 use index_vec::{IndexVec, index_vec};
 
 use super::network::Adjacency;
-use crate::model::{Owner, Placement, Problem, ResourceId, Schedule, Shop, TaskId, Time};
+use crate::compile::{Owner, Problem, ResourceId};
+use crate::model::{Model, Placement, Schedule, TaskId, Time};
 pub(super) use choices::{Choices, Transfer};
 
 /// The side of predecessors and heads.
@@ -197,18 +198,18 @@ impl Graph {
     }
 
     /// The schedule in which every task starts as early as the sequences allow.
-    pub fn schedule(&self, shop: &Shop) -> Schedule {
+    pub fn schedule(&self, model: &Model) -> Schedule {
         let placement = |(task, &pick): (TaskId, &u32)| {
             let machine =
                 self.choices[task].get(pick as usize).map(|choice| choice.0.index().into());
             Placement {
                 end: self.reach(BEFORE, task),
-                machine: machine.unwrap_or(shop.tasks[task].machine),
+                machine: machine.unwrap_or(model.tasks[task].machine),
                 operator: None,
             }
         };
         Schedule {
-            starts: shop.tasks.indices().map(|task| self.distance(BEFORE, task)).collect(),
+            starts: model.tasks.indices().map(|task| self.distance(BEFORE, task)).collect(),
             placements: self.picks.iter_enumerated().map(placement).collect(),
             makespan: self.makespan,
             cost: self.makespan.into(),
@@ -382,8 +383,8 @@ mod tests {
         let (mut made, mut refused) = (0, 0);
         for seed in 0..1500 {
             let mut rng = Rng::with_seed(seed);
-            let shop = random_shop(&mut rng, 20);
-            let problem = Problem::new(&shop).unwrap();
+            let model = random_shop(&mut rng, 20);
+            let problem = Problem::new(&model).unwrap();
             let network = Network::new(&problem).filter(|network| network.left_out.is_empty());
             let Some(network) = network.filter(|_| !problem.resources.is_empty()) else { continue };
             let mut graph = Graph::new(&problem);
@@ -414,7 +415,7 @@ mod tests {
                 assert_eq!(Some(reach), naive_reach(&problem, &sequences), "seed {seed}");
                 assert_eq!(
                     graph.makespan(),
-                    Schedule::new(&problem, graph.schedule(&shop).starts).makespan,
+                    Schedule::new(&problem, graph.schedule(&model).starts).makespan,
                     "seed {seed}"
                 );
             }

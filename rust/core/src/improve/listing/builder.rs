@@ -12,11 +12,9 @@ use index_vec::{IndexVec, index_vec};
 
 use super::links::{Groups, Links};
 use super::timeline::{Booking, Timeline};
-use crate::model::{
-    Choice, Cost, MachineId, Placement, Problem, Schedule, Setups, Shop, Task, TaskId, Time,
-    Workshop,
-};
-use crate::run::{Run, Ticks};
+use crate::compile::{Choice, Problem, Setups, Workshop};
+use crate::context::{SearchContext, Ticks};
+use crate::model::{Cost, MachineId, Model, Placement, Schedule, Task, TaskId, Time};
 
 /// A group is tried this often among the bookings, and then as often behind them all.
 const TRIES: usize = 100;
@@ -58,7 +56,7 @@ pub(super) struct Draft {
 
 #[derive(Debug)]
 pub(super) struct Builder<'a> {
-    pub shop: &'a Shop,
+    pub model: &'a Model,
     workshop: &'a Workshop,
     horizon: Time,
     links: Links,
@@ -76,49 +74,49 @@ pub(super) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// `None` unless the problem has a workshop.
-    pub fn new(shop: &'a Shop, problem: &'a Problem) -> Option<Self> {
-        let links = Links::new(shop);
+    pub fn new(model: &'a Model, problem: &'a Problem) -> Option<Self> {
+        let links = Links::new(model);
         let mut pinned: Vec<_> =
-            shop.tasks.indices().filter(|&task| is_pinned(&shop.tasks[task])).collect();
-        pinned.sort_by_key(|&task| shop.tasks[task].release);
+            model.tasks.indices().filter(|&task| is_pinned(&model.tasks[task])).collect();
+        pinned.sort_by_key(|&task| model.tasks[task].release);
         Some(Self {
-            shop,
+            model,
             workshop: problem.workshop.as_ref()?,
             horizon: problem.horizon,
             groups: Groups::new(&links),
             links,
             pinned,
-            timelines: vec![Timeline::default(); shop.machines + shop.jobs.len()],
-            booked: index_vec![None; shop.tasks.len()],
-            holds: index_vec![[0; 2]; shop.tasks.len()],
+            timelines: vec![Timeline::default(); model.machines + model.jobs.len()],
+            booked: index_vec![None; model.tasks.len()],
+            holds: index_vec![[0; 2]; model.tasks.len()],
             retries: 0,
-            effort: 30 * shop.tasks.len() as Ticks,
+            effort: 30 * model.tasks.len() as Ticks,
         })
     }
 
     /// `None` if a task would pass the horizon, lags cannot be met or the run ends first.
-    pub fn build(&mut self, plan: &Plan, run: &mut dyn Run) -> Option<Draft> {
-        let draft = self.book_all(plan, run).and_then(|()| self.draft());
-        run.spend(std::mem::take(&mut self.effort) + 30 + 4 * self.booked.len() as Ticks);
+    pub fn build(&mut self, plan: &Plan, context: &mut dyn SearchContext) -> Option<Draft> {
+        let draft = self.book_all(plan, context).and_then(|()| self.draft());
+        context.spend(std::mem::take(&mut self.effort) + 30 + 4 * self.booked.len() as Ticks);
         draft
     }
 
-    fn book_all(&mut self, plan: &Plan, run: &mut dyn Run) -> Option<()> {
+    fn book_all(&mut self, plan: &Plan, context: &mut dyn SearchContext) -> Option<()> {
         self.timelines.iter_mut().for_each(Timeline::clear);
         self.booked.raw.fill(None);
         self.retries = 0;
         self.holds
             .iter_mut()
-            .zip(&self.shop.tasks)
+            .zip(&self.model.tasks)
             .for_each(|(hold, task)| *hold = [task.release, 0]);
         for index in 0..self.pinned.len() {
             self.book(self.pinned[index], plan)?;
         }
         let mut missing = self.groups.leader_counts.clone();
-        let shop = self.shop;
+        let model = self.model;
         let entry = |groups: &Groups, group: usize| {
             // What is tied to a pinned task has the narrowest window.
-            let is_tied = groups.tasks[group].iter().any(|&task| is_pinned(&shop.tasks[task]));
+            let is_tied = groups.tasks[group].iter().any(|&task| is_pinned(&model.tasks[task]));
             Reverse((
                 plan.wishes[groups.tasks[group][0]].key.saturating_sub(i64::from(is_tied) << 60),
                 group,
@@ -134,9 +132,9 @@ impl<'a> Builder<'a> {
                 self.groups.tasks[group].iter().filter(|&&task| self.booked[task].is_none()),
             );
             let is_free = |&task: &TaskId| {
-                shop.tasks[task]
+                model.tasks[task]
                     .latest_start
-                    .or(shop.tasks[task].deadline)
+                    .or(model.tasks[task].deadline)
                     .is_none_or(|time| time >= self.horizon.into())
             };
             let is_chain = tasks.len() > 1
@@ -146,7 +144,7 @@ impl<'a> Builder<'a> {
                 let hold = &mut self.holds[tasks[0]][0];
                 *hold = recent.iter().copied().min().unwrap_or(0).max(*hold);
             }
-            self.book_group(&tasks, plan, run)?;
+            self.book_group(&tasks, plan, context)?;
             if is_chain {
                 recent.rotate_left(1);
                 recent[0] = self.times(tasks[0])?[0];
@@ -176,20 +174,25 @@ impl<'a> Builder<'a> {
         let mut best = (i64::MAX, 0);
         for (rank, &(_, group)) in rivals.iter().enumerate().filter(|_| plan.breadth > 1) {
             let task = self.groups.tasks[group][0];
-            let length = self.shop.tasks[task].least_duration() * (1 + plan.thrift);
+            let length = self.model.tasks[task].least_duration() * (1 + plan.thrift);
             let score = self.best_place(task, plan).map_or(0, |place| place.0 - length);
             best = best.min((score + (rank as f64 * plan.loyalty) as i64, rank));
         }
         (!rivals.is_empty()).then(|| rivals.remove(best.1).1)
     }
 
-    fn book_group(&mut self, tasks: &[TaskId], plan: &Plan, run: &mut dyn Run) -> Option<()> {
+    fn book_group(
+        &mut self,
+        tasks: &[TaskId],
+        plan: &Plan,
+        context: &mut dyn SearchContext,
+    ) -> Option<()> {
         for tried in 1..=2 * TRIES {
             self.retries = tried - 1;
             tasks.iter().try_for_each(|&task| self.book(task, plan))?;
             if self.effort >= TICKS_PER_REPORT {
-                run.spend(std::mem::take(&mut self.effort));
-                (!run.is_over()).then_some(())?;
+                context.spend(std::mem::take(&mut self.effort));
+                (!context.is_over()).then_some(())?;
             }
             if tasks.len() < 2 || !self.raise_holds(tasks) {
                 self.retries = 0;
@@ -232,7 +235,7 @@ impl<'a> Builder<'a> {
 
     fn lines_of(&self, task: TaskId, placement: Placement) -> impl Iterator<Item = usize> + use<> {
         let job = self.workshop.operations[task].job;
-        let own = (!self.shop.jobs[job].ordered).then(|| self.shop.machines + job.index());
+        let own = (!self.model.jobs[job].ordered).then(|| self.model.machines + job.index());
         placement.machines().map(|machine| machine.index()).chain(own)
     }
 
@@ -264,7 +267,7 @@ impl<'a> Builder<'a> {
                 else {
                     continue;
                 };
-                let is_late = self.shop.tasks[task].latest_start.is_some_and(|t| t < start.into());
+                let is_late = self.model.tasks[task].latest_start.is_some_and(|t| t < start.into());
                 let busy = i64::from(choice.duration) + i64::from(setup);
                 // A wait is what breaks a maximum lag.
                 let wait = if self.retries > 1 { i64::from(start - least[0]) << 12 } else { 0 };
@@ -286,7 +289,7 @@ impl<'a> Builder<'a> {
             self.timelines[line].book(Booking {
                 start,
                 end: placement.end,
-                family: self.shop.tasks[task].family,
+                family: self.model.tasks[task].family,
             });
         }
         self.booked[task] = Some((start, placement));
@@ -345,7 +348,7 @@ impl<'a> Builder<'a> {
         };
         let past = |time: i64, limit: Option<i64>| limit.map_or(0, |limit| (time - limit).max(0));
         let mut overrun: Cost = 0;
-        for (id, task) in self.shop.tasks.iter_enumerated() {
+        for (id, task) in self.model.tasks.iter_enumerated() {
             let times = self.times(id)?;
             overrun += past(times[0], task.latest_start) + past(times[1], task.deadline);
             for link in &self.links.incoming[id] {

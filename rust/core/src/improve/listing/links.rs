@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{Anchor, JobId, Shop, TaskId};
+use crate::model::{Anchor, JobId, Model, TaskId};
 use crate::propagate::Components;
 
 /// `time of to >= time of from + lag`.
@@ -22,16 +22,16 @@ pub(in crate::improve) struct Links {
 }
 
 impl Links {
-    pub fn new(shop: &Shop) -> Self {
-        let mut incoming = index_vec![Vec::new(); shop.tasks.len()];
-        let mut last_of_job: IndexVec<JobId, Option<TaskId>> = index_vec![None; shop.jobs.len()];
+    pub fn new(model: &Model) -> Self {
+        let mut incoming = index_vec![Vec::new(); model.tasks.len()];
+        let mut last_of_job: IndexVec<JobId, Option<TaskId>> = index_vec![None; model.jobs.len()];
         for (to, task) in
-            shop.tasks.iter_enumerated().filter(|(_, task)| shop.jobs[task.job].ordered)
+            model.tasks.iter_enumerated().filter(|(_, task)| model.jobs[task.job].ordered)
         {
             let previous = last_of_job[task.job].replace(to);
             incoming[to].extend(previous.map(|from| Link { from, to, moments: [1, 0], lag: 0 }));
         }
-        for precedence in &shop.precedences {
+        for precedence in &model.precedences {
             let (from, to) = (precedence.before, precedence.after);
             let [first, second] =
                 precedence.anchors.map(|anchor| usize::from(anchor == Anchor::End));
@@ -50,8 +50,8 @@ impl Links {
 }
 
 /// The tasks of each strongly connected component of a shop's precedences, in increasing order.
-pub fn tied_groups(shop: &Shop) -> Vec<Vec<TaskId>> {
-    Groups::new(&Links::new(shop)).tasks
+pub fn tied_groups(model: &Model) -> Vec<Vec<TaskId>> {
+    Groups::new(&Links::new(model)).tasks
 }
 
 /// The strongly connected components of the links.

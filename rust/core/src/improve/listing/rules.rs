@@ -6,7 +6,8 @@ use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
 use super::builder::{Plan, Wish};
-use crate::model::{Cost, Family, JobId, Previous, Shop, TaskId, Workshop};
+use crate::compile::{Previous, Workshop};
+use crate::model::{Cost, Family, JobId, Model, TaskId};
 
 /// Keys are this much finer than time, so that small changes can break ties.
 pub(super) const KEYS_PER_STEP: f64 = 1024.0;
@@ -89,7 +90,7 @@ impl Rule {
 /// What rules need to know about a shop that has tasks.
 #[derive(Debug)]
 pub(super) struct Jobs<'a> {
-    shop: &'a Shop,
+    model: &'a Model,
     pub tasks: IndexVec<JobId, Vec<TaskId>>,
     /// Each family's place in a short tour of the setups.
     batches: BTreeMap<Family, usize>,
@@ -99,40 +100,40 @@ pub(super) struct Jobs<'a> {
 }
 
 impl<'a> Jobs<'a> {
-    pub fn new(shop: &'a Shop, workshop: &Workshop) -> Self {
-        let mut tasks = index_vec![Vec::new(); shop.jobs.len()];
-        shop.tasks.iter_enumerated().for_each(|(id, task)| tasks[task.job].push(id));
-        let work: i64 = shop.tasks.iter().map(|task| task.least_duration()).sum();
+    pub fn new(model: &'a Model, workshop: &Workshop) -> Self {
+        let mut tasks = index_vec![Vec::new(); model.jobs.len()];
+        model.tasks.iter_enumerated().for_each(|(id, task)| tasks[task.job].push(id));
+        let work: i64 = model.tasks.iter().map(|task| task.least_duration()).sum();
         let used: BTreeSet<_> =
-            shop.tasks.iter().flat_map(|task| task.choices()).map(|c| c.0).collect();
+            model.tasks.iter().flat_map(|task| task.choices()).map(|c| c.0).collect();
         let work = work.max(1) as f64 * KEYS_PER_STEP;
         Self {
-            shop,
+            model,
             tasks,
-            batches: batches(shop, workshop),
+            batches: batches(model, workshop),
             span: work / used.len() as f64,
-            mean_duration: work / shop.tasks.len() as f64,
+            mean_duration: work / model.tasks.len() as f64,
         }
     }
 
     fn batch(&self, job: JobId) -> usize {
-        let family = self.tasks[job].iter().find_map(|&task| self.shop.tasks[task].family);
+        let family = self.tasks[job].iter().find_map(|&task| self.model.tasks[task].family);
         family.map_or(0, |family| self.batches[&family])
     }
 
     pub fn plan(&self, Rule { ranking, is_spread, thrift, breadth, loyalty }: Rule) -> Plan {
-        let shop = self.shop;
-        let length = |task: TaskId| shop.tasks[task].least_duration() as f64 * KEYS_PER_STEP;
+        let model = self.model;
+        let length = |task: TaskId| model.tasks[task].least_duration() as f64 * KEYS_PER_STEP;
         let works: IndexVec<JobId, f64> =
             self.tasks.iter().map(|tasks| tasks.iter().map(|&task| length(task)).sum()).collect();
-        let (total, mean_weight) = (works.iter().sum::<f64>().max(1.0), mean_weight(shop));
+        let (total, mean_weight) = (works.iter().sum::<f64>().max(1.0), mean_weight(model));
         let rank = |job: JobId| {
-            let tasks = self.tasks[job].iter().map(|&task| &shop.tasks[task]);
+            let tasks = self.tasks[job].iter().map(|&task| &model.tasks[task]);
             let limits = tasks.clone().filter_map(|task| task.latest_start.or(task.deadline));
             let due =
-                limits.chain(shop.jobs[job].due).min().map_or(1e18, |t| t as f64 * KEYS_PER_STEP);
+                limits.chain(model.jobs[job].due).min().map_or(1e18, |t| t as f64 * KEYS_PER_STEP);
             let release = tasks.map(|task| task.release).min().unwrap_or(0) as f64 * KEYS_PER_STEP;
-            let lightness = works[job] * mean_weight / (shop.jobs[job].weight as f64).max(1e-3);
+            let lightness = works[job] * mean_weight / (model.jobs[job].weight as f64).max(1e-3);
             match ranking {
                 Ranking::Even => release,
                 Ranking::Urgent if is_spread => due - works[job] + release * 1e-3,
@@ -143,16 +144,16 @@ impl<'a> Jobs<'a> {
                 Ranking::Pressing => due + lightness * self.span * works.len() as f64 / total / 4.0,
             }
         };
-        let mut ranked: Vec<_> = shop.jobs.indices().map(|job| (rank(job), job)).collect();
+        let mut ranked: Vec<_> = model.jobs.indices().map(|job| (rank(job), job)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         if ranking == Ranking::Triage {
             ranked =
-                triage(ranked, |job| works[job] * self.span / total, |job| shop.jobs[job].weight);
+                triage(ranked, |job| works[job] * self.span / total, |job| model.jobs[job].weight);
         }
-        let (mut wishes, mut offset) = (index_vec![Wish::default(); shop.tasks.len()], 0.0);
+        let (mut wishes, mut offset) = (index_vec![Wish::default(); model.tasks.len()], 0.0);
         for (rank, job) in ranked {
             let (mut key, pace) = match ranking {
-                _ if shop.is_permutation || !is_spread => (offset, 0.0),
+                _ if model.is_permutation || !is_spread => (offset, 0.0),
                 Ranking::Even => (rank, self.span / works[job].max(1.0)),
                 _ => (offset, 1.0),
             };
@@ -162,7 +163,7 @@ impl<'a> Jobs<'a> {
             }
             offset += 1.0 + works[job] * self.span / total;
         }
-        let most = if shop.is_permutation { 1 } else { (MOST_LOOKS / shop.tasks.len()).max(1) };
+        let most = if model.is_permutation { 1 } else { (MOST_LOOKS / model.tasks.len()).max(1) };
         Plan {
             wishes,
             thrift,
@@ -173,10 +174,10 @@ impl<'a> Jobs<'a> {
 }
 
 /// The families by nearest neighbour, on the first machine that has setups.
-fn batches(shop: &Shop, workshop: &Workshop) -> BTreeMap<Family, usize> {
+fn batches(model: &Model, workshop: &Workshop) -> BTreeMap<Family, usize> {
     let setups = workshop.setups.iter().find(|setups| !setups.is_empty());
     let mut left =
-        Vec::from_iter(shop.tasks.iter().filter_map(|task| task.family).collect::<BTreeSet<_>>());
+        Vec::from_iter(model.tasks.iter().filter_map(|task| task.family).collect::<BTreeSet<_>>());
     let (mut places, mut previous) = (BTreeMap::new(), Previous::Nothing);
     while let Some(nearest) = (0..left.len().min(MOST_NEXT_FAMILIES))
         .min_by_key(|&index| setups.map(|setups| setups.time(previous, Some(left[index]))))
@@ -209,6 +210,6 @@ fn triage(
     [ahead, behind].concat()
 }
 
-fn mean_weight(shop: &Shop) -> f64 {
-    shop.jobs.iter().map(|job| job.weight as f64).sum::<f64>() / shop.jobs.len() as f64
+fn mean_weight(model: &Model) -> f64 {
+    model.jobs.iter().map(|job| job.weight as f64).sum::<f64>() / model.jobs.len() as f64
 }

@@ -3,24 +3,26 @@
 use index_vec::IndexVec;
 
 use super::builder::{Builder, Plan, Wish};
-use crate::model::{Hint, Placement, Problem, Schedule, Shop, TaskId, check};
-use crate::run::Run;
+use crate::check::check;
+use crate::compile::Problem;
+use crate::context::SearchContext;
+use crate::model::{Hint, Model, Placement, Schedule, TaskId};
 
 /// A feasible schedule from hints, and "kept" or "repaired". The problem must have a workshop.
 ///
 /// A repair books the tasks in the order of the hints, and new ones last: first each on its old
 /// machine, and then wherever it ends first.
 pub fn take_up(
-    shop: &Shop,
+    model: &Model,
     problem: &Problem,
     hints: &IndexVec<TaskId, Option<Hint>>,
-    run: &mut dyn Run,
+    context: &mut dyn SearchContext,
 ) -> Option<(Schedule, &'static str)> {
-    let is_feasible = |schedule: &Schedule| check(shop, schedule).is_ok();
+    let is_feasible = |schedule: &Schedule| check(model, schedule).is_ok();
     if let Some(schedule) = as_it_is(problem, hints).filter(is_feasible) {
         return Some((schedule, "kept"));
     }
-    let mut builder = Builder::new(shop, problem)?;
+    let mut builder = Builder::new(model, problem)?;
     let repairs = [true, false].into_iter().filter_map(|keeps_machines| {
         let wish = |task: TaskId| match hints.get(task).copied().flatten() {
             Some(Hint { start, machine, operator }) => Wish {
@@ -30,12 +32,12 @@ pub fn take_up(
             None => Wish { key: i64::MAX, machines: [None; 2] },
         };
         let plan = Plan {
-            wishes: shop.tasks.indices().map(wish).collect(),
+            wishes: model.tasks.indices().map(wish).collect(),
             thrift: 0,
             breadth: 1,
             loyalty: 0.0,
         };
-        builder.build(&plan, run).map(|draft| draft.schedule).filter(is_feasible)
+        builder.build(&plan, context).map(|draft| draft.schedule).filter(is_feasible)
     });
     Some((repairs.min_by_key(|schedule| schedule.cost)?, "repaired"))
 }

@@ -1,6 +1,7 @@
 //! The bookings of one machine or unordered job.
 
-use crate::model::{Family, Previous, Setups, Time};
+use crate::compile::{Previous, Setups};
+use crate::model::{Family, Time};
 
 /// A search for a gap passes this many bookings, and then only looks among as many of the last.
 const MOST_PASSED: usize = 128;

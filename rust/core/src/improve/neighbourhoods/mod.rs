@@ -12,8 +12,10 @@ mod sequence;
 use fastrand::Rng;
 use strum::{EnumCount, IntoEnumIterator};
 
-use crate::model::{Cost, Problem, Schedule, Shop, TaskId, check};
-use crate::run::{Run, Ticks};
+use crate::check::check;
+use crate::compile::Problem;
+use crate::context::{SearchContext, Ticks};
+use crate::model::{Cost, Model, Schedule, TaskId};
 use part::Part;
 use sequence::{Sequence, Timer};
 
@@ -54,9 +56,9 @@ pub struct Neighbourhoods<'a> {
 
 impl<'a> Neighbourhoods<'a> {
     /// `None` unless the problem has a workshop and tasks.
-    pub fn new(shop: &'a Shop, problem: &'a Problem, seed: u64) -> Option<Self> {
+    pub fn new(model: &'a Model, problem: &'a Problem, seed: u64) -> Option<Self> {
         Some(Self {
-            timer: Timer::new(shop, problem).filter(|_| !shop.tasks.is_empty())?,
+            timer: Timer::new(model, problem).filter(|_| !model.tasks.is_empty())?,
             rng: Rng::with_seed(seed),
             present: None,
             budget: LEAST_BUDGET,
@@ -66,24 +68,24 @@ impl<'a> Neighbourhoods<'a> {
     }
 
     /// Works for about `ticks`, if the run has a schedule.
-    pub fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        let end = run.spent().saturating_add(ticks);
-        while run.spent() < end
-            && !run.is_over()
-            && let Some(best) = run.best()
+    pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
+        let end = context.spent().saturating_add(ticks);
+        while context.spent() < end
+            && !context.is_over()
+            && let Some(best) = context.best()
         {
             let own = self.present.take().filter(|present| present.schedule.cost <= best.cost);
-            let mut present = own.unwrap_or_else(|| self.timer.adopt(&best, run));
-            if let Some(schedule) = self.step(&present, run) {
-                present = self.timer.adopt(&schedule, run);
-                run.offer(schedule);
+            let mut present = own.unwrap_or_else(|| self.timer.adopt(&best, context));
+            if let Some(schedule) = self.step(&present, context) {
+                present = self.timer.adopt(&schedule, context);
+                context.offer(schedule);
             }
             self.present = Some(present);
         }
     }
 
     /// Another schedule that is no worse, if the step finds one.
-    fn step(&mut self, present: &Sequence, run: &mut dyn Run) -> Option<Schedule> {
+    fn step(&mut self, present: &Sequence, context: &mut dyn SearchContext) -> Option<Schedule> {
         let merits = self.merits.map(|merit| merit + LEAST_MERIT);
         let mut lot = self.rng.f64() * merits.iter().sum::<f64>();
         let kind = Kind::iter().find(|&kind| {
@@ -93,10 +95,13 @@ impl<'a> Neighbourhoods<'a> {
         let kind = kind.unwrap_or(Kind::Window);
         let size = &mut self.sizes[kind as usize];
         let length = if kind == Kind::Window { *size } else { *size * STRETCH_PER_FREE };
-        let stretch =
-            present.stretch(self.timer.shop, (length as usize).min(LONGEST_STRETCH), &mut self.rng);
+        let stretch = present.stretch(
+            self.timer.model,
+            (length as usize).min(LONGEST_STRETCH),
+            &mut self.rng,
+        );
         let free = free_tasks(
-            self.timer.shop,
+            self.timer.model,
             present,
             &present.order[stretch.clone()],
             (kind, *size as usize),
@@ -104,15 +109,15 @@ impl<'a> Neighbourhoods<'a> {
         );
 
         let part = Part::new(&self.timer, present, stretch, &free, self.rng.bool());
-        let (solution, is_closed) = part.solve(self.budget as Ticks, self.rng.u64(..), run);
+        let (solution, is_closed) = part.solve(self.budget as Ticks, self.rng.u64(..), context);
         let most = present.order.len().min(LONGEST_STRETCH) as f64;
         *size =
             (if is_closed { *size * SIZE_GROWTH } else { *size / SIZE_GROWTH }).min(most).max(2.0);
 
         let schedule =
-            solution.and_then(|(order, placed)| self.timer.earliest(&order, &placed, run));
+            solution.and_then(|(order, placed)| self.timer.earliest(&order, &placed, context));
         let schedule = schedule.filter(|found| {
-            found.cost <= present.schedule.cost && check(self.timer.shop, found).is_ok()
+            found.cost <= present.schedule.cost && check(self.timer.model, found).is_ok()
         });
         let has_gained =
             schedule.as_ref().map_or(Cost::MAX, |found| found.cost) < present.schedule.cost;
@@ -126,7 +131,7 @@ impl<'a> Neighbourhoods<'a> {
 
 /// About `size` tasks of a stretch, in increasing order.
 fn free_tasks(
-    shop: &Shop,
+    model: &Model,
     present: &Sequence,
     tasks: &[TaskId],
     (kind, size): (Kind, usize),
@@ -137,7 +142,7 @@ fn free_tasks(
     let mut free = tasks.to_vec();
     free.sort_by_cached_key(|&task| match kind {
         Kind::Window => 0,
-        Kind::Jobs => lot(shop.tasks[task].job.index()),
+        Kind::Jobs => lot(model.tasks[task].job.index()),
         Kind::Machines => lot(present.schedule.placements[task].machine.index()),
         Kind::CriticalPath => lot(task.index()) >> if present.has_slack(task) { 0 } else { 3 },
     });
@@ -149,24 +154,24 @@ fn free_tasks(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::context::LocalContext;
     use crate::improve::take_up;
-    use crate::run::LocalRun;
     use crate::testing::random_workshop;
 
     #[test]
     fn it_improves_first_schedules_of_all_kinds_of_workshops() {
         let (mut tried, mut improved) = (0, 0);
         for seed in 0..300 {
-            let shop = random_workshop(&mut Rng::with_seed(seed), 30);
-            let problem = Problem::general(&shop, 0).unwrap();
-            let mut run = LocalRun::new(problem.ceiling(), 300_000);
+            let model = random_workshop(&mut Rng::with_seed(seed), 30);
+            let problem = Problem::general(&model, 0).unwrap();
+            let mut context = LocalContext::new(problem.ceiling(), 300_000);
             // Without hints, the tasks are booked in the order of their numbers.
-            let listed = take_up(&shop, &problem, &Default::default(), &mut run);
+            let listed = take_up(&model, &problem, &Default::default(), &mut context);
             let Some((first, _)) = listed.filter(|(first, _)| first.cost > 0) else { continue };
-            run.offer(first.clone());
-            Neighbourhoods::new(&shop, &problem, seed).unwrap().advance(&mut run, Ticks::MAX);
-            let best = run.best().unwrap();
-            assert_eq!(check(&shop, &best), Ok(()), "seed {seed}");
+            context.offer(first.clone());
+            Neighbourhoods::new(&model, &problem, seed).unwrap().advance(&mut context, Ticks::MAX);
+            let best = context.best().unwrap();
+            assert_eq!(check(&model, &best), Ok(()), "seed {seed}");
             (tried, improved) = (tried + 1, improved + u32::from(best.cost < first.cost));
         }
         assert!(tried > 100 && 2 * improved > tried, "{improved} of {tried}");

@@ -11,12 +11,13 @@ use std::ops::Range;
 use index_vec::IndexVec;
 
 use super::sequence::{Sequence, Stake, Timer};
+use crate::compile::{Previous, Problem};
+use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::model::{
-    Anchor, Downtime, Job, JobId, MAX_TIME, MachineId, Placement, Precedence, Previous, Problem,
-    Schedule, Setup, Shop, Task, TaskId, Time,
+    Anchor, Downtime, Job, JobId, MAX_TIME, MachineId, Model, Placement, Precedence, Schedule,
+    Setup, Task, TaskId, Time,
 };
 use crate::propagate::{Engine, Rules, SymmetryCut};
-use crate::run::{LocalRun, Run, Ticks};
 use crate::search::{ExactSearch, Learning};
 use crate::state::{Direction, Reason};
 
@@ -42,7 +43,7 @@ pub(super) struct Part<'a> {
     stretch: Range<usize>,
     /// The tasks of the stretch, which are the part's first.
     tasks: Vec<TaskId>,
-    shop: Shop,
+    model: Model,
     /// The whole's machines that it uses, in the order of its own numbers. Markers use the next.
     machines: Vec<MachineId>,
     /// By task of the part: its rank, and its start and placement at present.
@@ -66,7 +67,7 @@ impl<'a> Part<'a> {
         free: &[TaskId],
         may_trade: bool,
     ) -> Self {
-        let whole = timer.shop;
+        let whole = timer.model;
         let mut tasks = present.order[stretch.clone()].to_vec();
         tasks.sort_unstable();
         let used = tasks.iter().flat_map(|&task| present.schedule.placements[task].machines());
@@ -79,11 +80,11 @@ impl<'a> Part<'a> {
             timer,
             present,
             stretch,
-            shop: Shop {
+            model: Model {
                 machines: machines.len() + 1,
                 objective: whole.objective,
                 is_permutation: whole.is_permutation,
-                ..Shop::default()
+                ..Model::default()
             },
             machines: machines.into_iter().collect(),
             ranks: IndexVec::new(),
@@ -117,15 +118,15 @@ impl<'a> Part<'a> {
         });
         self.starts.push(start);
         self.ranks.push(rank);
-        self.shop.tasks.push(task)
+        self.model.tasks.push(task)
     }
 
     fn idle_job(&mut self) -> JobId {
-        self.shop.jobs.push(Job { weight: 0, ..Job::new(true) })
+        self.model.jobs.push(Job { weight: 0, ..Job::new(true) })
     }
 
     fn add_own_tasks(&mut self, free: &[TaskId]) {
-        let (whole, present) = (self.timer.shop, self.present);
+        let (whole, present) = (self.timer.model, self.present);
         let mut jobs = BTreeMap::new();
         for id in self.tasks.clone() {
             let (task, placement) = (&whole.tasks[id], present.schedule.placements[id]);
@@ -134,7 +135,7 @@ impl<'a> Part<'a> {
                 if self.own_task(last).is_some() { whole.jobs[task.job].weight } else { 0 };
             let job = *jobs
                 .entry(task.job)
-                .or_insert_with(|| self.shop.jobs.push(Job { weight, ..whole.jobs[task.job] }));
+                .or_insert_with(|| self.model.jobs.push(Job { weight, ..whole.jobs[task.job] }));
             let is_free = free.binary_search(&id).is_ok();
             // The present machine and operator come first.
             let mut choices: Vec<_> =
@@ -181,7 +182,7 @@ impl<'a> Part<'a> {
 
     fn link(&mut self, [before, after]: [(TaskId, usize); 2], min_lag: i64) {
         let anchors = [ANCHORS[before.1], ANCHORS[after.1]];
-        self.shop
+        self.model
             .precedences
             .push(Precedence { anchors, ..Precedence::new(before.0, after.0, min_lag, None) });
     }
@@ -189,7 +190,7 @@ impl<'a> Part<'a> {
     /// Keeps a moment of a task of the part at or after a time.
     fn hold_back(&mut self, (task, moment): (TaskId, usize), time: i64) {
         if moment == 0 {
-            self.shop.tasks[task].release = self.shop.tasks[task].release.max(time);
+            self.model.tasks[task].release = self.model.tasks[task].release.max(time);
         } else if time > 0 {
             let marker =
                 Task { release: time, ..Task::new(self.idle_job(), self.machines.len().into(), 0) };
@@ -209,7 +210,7 @@ impl<'a> Part<'a> {
         let (present, is_behind) = (self.present, self.present.places[task] >= self.stretch.end);
         let latest =
             if is_behind { present.latest[task][moment] } else { present.times(task)[moment] };
-        let has_tail = is_behind && self.shop.objective.makespan > 0;
+        let has_tail = is_behind && self.model.objective.makespan > 0;
         let tail = if has_tail {
             (present.schedule.makespan - latest - self.least_tail).max(0)
         } else {
@@ -218,7 +219,7 @@ impl<'a> Part<'a> {
         let own_time = [self.starts[own.0], self.placements[own.0].end][own.1];
         let time = (i64::from(own_time + tail) + lag).max(0) as Time;
         let due = stake.lateness.map(|lateness| (time - lateness).max(0).into());
-        let job = self.shop.jobs.push(Job { ordered: true, due, weight: stake.weight });
+        let job = self.model.jobs.push(Job { ordered: true, due, weight: stake.weight });
         let is_priced = self.may_trade && stake.weight > 0;
         let deadline =
             (latest + tail).saturating_add(if is_priced { self.end - own_time } else { 0 });
@@ -269,7 +270,7 @@ impl<'a> Part<'a> {
     /// Ties the part to its neighbours on each machine and unordered job. Returns the machines that
     /// have a task before it.
     fn add_neighbours(&mut self) -> BTreeSet<MachineId> {
-        let (whole, present) = (self.timer.shop, self.present);
+        let (whole, present) = (self.timer.model, self.present);
         // For each machine and then each job: its last task before and its first behind.
         let mut neighbours = vec![[None; 2]; whole.machines + whole.jobs.len()];
         let before = present.order[..self.stretch.start].iter().map(|&task| (0, task));
@@ -328,7 +329,7 @@ impl<'a> Part<'a> {
         let workshop = self.timer.workshop;
         for (own, &machine) in (0..).map(MachineId::new).zip(&self.machines) {
             let there = self
-                .shop
+                .model
                 .tasks
                 .iter_enumerated()
                 .filter(|(_, task)| task.all_machines().any(|m| m == own));
@@ -340,7 +341,7 @@ impl<'a> Part<'a> {
                 .stops_after(first)
                 .iter()
                 .take_while(|stop| stop.0 < self.end);
-            self.shop.downtimes.push(Downtime {
+            self.model.downtimes.push(Downtime {
                 machines: vec![own],
                 stops: stops.map(|&(a, b)| (a.into(), b.into())).collect(),
             });
@@ -359,19 +360,24 @@ impl<'a> Part<'a> {
                     to,
                     time: setups.time(previous, Some(to)).into(),
                 };
-                self.shop.setups.extend(families.iter().map(setup).filter(|setup| setup.time > 0));
+                self.model.setups.extend(families.iter().map(setup).filter(|setup| setup.time > 0));
             }
         }
     }
 
     /// The whole with the best better solution that the budget finds, and whether there is no
     /// better.
-    pub fn solve(&self, budget: Ticks, seed: u64, run: &mut dyn Run) -> (Option<Solution>, bool) {
-        let size = self.shop.tasks.len() + self.shop.setups.len() / 8;
-        run.spend((2000 + 200 * size + self.present.order.len()) as Ticks);
+    pub fn solve(
+        &self,
+        budget: Ticks,
+        seed: u64,
+        context: &mut dyn SearchContext,
+    ) -> (Option<Solution>, bool) {
+        let size = self.model.tasks.len() + self.model.setups.len() / 8;
+        context.spend((2000 + 200 * size + self.present.order.len()) as Ticks);
         let latest =
             self.placements.iter().fold(self.end, |latest, placement| placement.end.max(latest));
-        let Ok(problem) = Problem::reaching(&self.shop, latest.min(MAX_TIME)) else {
+        let Ok(problem) = Problem::reaching(&self.model, latest.min(MAX_TIME)) else {
             return (None, false);
         };
         let present = match &problem.workshop {
@@ -380,14 +386,14 @@ impl<'a> Part<'a> {
             }
             None => Schedule::new(&problem, self.starts.clone()),
         };
-        let (cost, mut own_run) = (present.cost, LocalRun::new(present.cost, budget));
+        let (cost, mut own_run) = (present.cost, LocalContext::new(present.cost, budget));
         own_run.offer(present);
         let Some(engine) = self.root(&problem) else { return (None, false) };
         let mut search = Learning::new(engine, seed);
-        while !own_run.is_over() && !run.is_over() {
+        while !own_run.is_over() && !context.is_over() {
             let began = own_run.spent();
             search.advance(&mut own_run, TICKS_PER_REPORT);
-            run.spend(own_run.spent() - began);
+            context.spend(own_run.spent() - began);
         }
         let best = own_run.best().filter(|best| best.cost < cost);
         (best.map(|best| self.fit_in(&best)), own_run.lower_bound() > own_run.limit())
@@ -413,10 +419,10 @@ impl<'a> Part<'a> {
         let (mut order, mut placed) =
             (self.present.order.clone(), self.present.schedule.placements.clone());
         let mut own: Vec<_> = (0..self.tasks.len()).map(TaskId::new).collect();
-        own.sort_by_key(|&task| (solved.starts[task], solved.placement(&self.shop, task).end));
+        own.sort_by_key(|&task| (solved.starts[task], solved.placement(&self.model, task).end));
         for (place, own) in self.stretch.clone().zip(own) {
             let (task, Placement { end, machine, operator }) =
-                (self.tasks[own.index()], solved.placement(&self.shop, own));
+                (self.tasks[own.index()], solved.placement(&self.model, own));
             let whole = |machine: MachineId| self.machines[machine.index()];
             (order[place], placed[task]) =
                 (task, Placement { end, machine: whole(machine), operator: operator.map(whole) });

@@ -6,12 +6,10 @@ use std::ops::Range;
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
+use crate::compile::{Previous, Problem, Workshop};
+use crate::context::{SearchContext, Ticks};
 use crate::improve::listing::{Link, Links};
-use crate::model::{
-    Cost, JobId, Objective, Placement, Previous, Problem, Schedule, Shop, Task, TaskId, Time,
-    Workshop,
-};
-use crate::run::{Run, Ticks};
+use crate::model::{Cost, JobId, Model, Objective, Placement, Schedule, Task, TaskId, Time};
 
 /// Maximum lags need repeated passes. An order that takes more is given up.
 const MOST_PASSES: usize = 60;
@@ -58,11 +56,11 @@ impl Sequence {
     }
 
     /// About `length` consecutive places, at random. In a permutation shop they hold whole jobs.
-    pub fn stretch(&self, shop: &Shop, length: usize, rng: &mut Rng) -> Range<usize> {
+    pub fn stretch(&self, model: &Model, length: usize, rng: &mut Rng) -> Range<usize> {
         let (count, length) = (self.order.len(), length.min(self.order.len()));
         let first = rng.usize(..count).saturating_sub(length / 2).min(count - length);
-        let job = |place: usize| shop.tasks[self.order[place]].job;
-        let is_border = |&place: &usize| !shop.is_permutation || job(place - 1) != job(place);
+        let job = |place: usize| model.tasks[self.order[place]].job;
+        let is_border = |&place: &usize| !model.is_permutation || job(place - 1) != job(place);
         (1..=first).rev().find(is_border).unwrap_or(0)
             ..(first + length..count).find(is_border).unwrap_or(count)
     }
@@ -71,7 +69,7 @@ impl Sequence {
 /// Times orders of one shop.
 #[derive(Debug)]
 pub(super) struct Timer<'a> {
-    pub shop: &'a Shop,
+    pub model: &'a Model,
     pub workshop: &'a Workshop,
     horizon: Time,
     /// By direction of time: the links into each task, mirrored going backward.
@@ -82,14 +80,14 @@ pub(super) struct Timer<'a> {
 type Timing = (IndexVec<TaskId, [Time; 2]>, IndexVec<TaskId, Option<TaskId>>);
 
 impl<'a> Timer<'a> {
-    pub fn new(shop: &'a Shop, problem: &'a Problem) -> Option<Self> {
+    pub fn new(model: &'a Model, problem: &'a Problem) -> Option<Self> {
         let (forward, mut backward) =
-            (Links::new(shop).incoming, index_vec![Vec::new(); shop.tasks.len()]);
+            (Links::new(model).incoming, index_vec![Vec::new(); model.tasks.len()]);
         for &Link { from, to, moments: [first, second], lag } in forward.iter().flatten() {
             backward[from].push(Link { from: to, to: from, moments: [1 - second, 1 - first], lag });
         }
         Some(Self {
-            shop,
+            model,
             workshop: problem.workshop.as_ref()?,
             horizon: problem.horizon,
             links: [forward, backward],
@@ -102,12 +100,12 @@ impl<'a> Timer<'a> {
         &self,
         order: &[TaskId],
         placed: &IndexVec<TaskId, Placement>,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
     ) -> Option<Schedule> {
-        let (times, _) = self.settle(order, placed, None, run)?;
+        let (times, _) = self.settle(order, placed, None, context)?;
         let placements =
             placed.iter().zip(&times).map(|(&old, &[_, end])| Placement { end, ..old });
-        run.spend(15 * order.len() as Ticks);
+        context.spend(15 * order.len() as Ticks);
         Some(Schedule::placed(
             self.workshop,
             times.iter().map(|times| times[0]).collect(),
@@ -124,7 +122,7 @@ impl<'a> Timer<'a> {
         makespan: Time,
     ) -> Time {
         let limit = |goal: &Objective| {
-            let term = goal.term(&self.shop.jobs[job]);
+            let term = goal.term(&self.model.jobs[job]);
             let by_peak = if term.peak_rate > 0 { end.max(term.due) } else { Time::MAX };
             let by_makespan = if goal.makespan > 0 { makespan } else { Time::MAX };
             term.latest_within(term.summand(end)).min(by_peak).min(by_makespan)
@@ -133,32 +131,32 @@ impl<'a> Timer<'a> {
     }
 
     /// A feasible schedule as a sequence.
-    pub fn adopt(&self, schedule: &Schedule, run: &mut dyn Run) -> Sequence {
-        let (shop, mut schedule) = (self.shop, schedule.clone());
+    pub fn adopt(&self, schedule: &Schedule, context: &mut dyn SearchContext) -> Sequence {
+        let (model, mut schedule) = (self.model, schedule.clone());
         schedule.placements =
-            shop.tasks.indices().map(|task| schedule.placement(shop, task)).collect();
+            model.tasks.indices().map(|task| schedule.placement(model, task)).collect();
         let (starts, placed) = (&schedule.starts, &schedule.placements);
-        let mut last_tasks: IndexVec<JobId, Option<TaskId>> = index_vec![None; shop.jobs.len()];
-        for (id, task) in shop.tasks.iter_enumerated() {
+        let mut last_tasks: IndexVec<JobId, Option<TaskId>> = index_vec![None; model.jobs.len()];
+        for (id, task) in model.tasks.iter_enumerated() {
             last_tasks[task.job] =
                 last_tasks[task.job].filter(|&t| placed[t].end > placed[id].end).or(Some(id));
         }
         let job_end = |job: JobId| last_tasks[job].map_or(0, |task| placed[task].end);
-        let mut order: Vec<_> = shop.tasks.indices().collect();
+        let mut order: Vec<_> = model.tasks.indices().collect();
         order.sort_by_cached_key(|&task| {
-            let job = Some(shop.tasks[task].job).filter(|_| shop.is_permutation);
+            let job = Some(model.tasks[task].job).filter(|_| model.is_permutation);
             (job.map(|job| (job_end(job), job)), starts[task], placed[task].end)
         });
         let mut places = index_vec![0; order.len()];
         order.iter().enumerate().for_each(|(place, &task)| places[task] = place);
 
-        let goals = || shop.caps.iter().map(|cap| &cap.0).chain([&shop.objective]);
-        let limits = shop
+        let goals = || model.caps.iter().map(|cap| &cap.0).chain([&model.objective]);
+        let limits = model
             .jobs
             .indices()
             .map(|job| self.harmless_end(goals(), job, job_end(job), schedule.makespan))
             .collect();
-        let latest = match self.settle(&order, placed, Some(&limits), run) {
+        let latest = match self.settle(&order, placed, Some(&limits), context) {
             Some((mirrored, _)) => mirrored.iter().map(|&[start, end]| [-end, -start]).collect(),
             None => starts
                 .iter()
@@ -167,21 +165,21 @@ impl<'a> Timer<'a> {
                 .collect(),
         };
         let causes = self
-            .settle(&order, placed, None, run)
+            .settle(&order, placed, None, context)
             .map_or(index_vec![None; order.len()], |timing| timing.1);
         let mut stakes = index_vec![Stake::default(); order.len()];
         for &task in order.iter().rev() {
-            let (job, end) = (shop.tasks[task].job, placed[task].end);
-            let term = shop.objective.term(&shop.jobs[job]);
+            let (job, end) = (model.tasks[task].job, placed[task].end);
+            let term = model.objective.term(&model.jobs[job]);
             if last_tasks[job] == Some(task) && term.summand(end) + term.peak(end) > 0 {
                 let lateness =
-                    shop.jobs[job].due.map(|due| end - due as Time).filter(|&late| late > 0);
-                stakes[task].add(Stake { weight: shop.jobs[job].weight, lateness });
+                    model.jobs[job].due.map(|due| end - due as Time).filter(|&late| late > 0);
+                stakes[task].add(Stake { weight: model.jobs[job].weight, lateness });
             }
             let stake = stakes[task];
             causes[task].into_iter().for_each(|cause| stakes[cause].add(stake));
         }
-        run.spend(100 + 12 * order.len() as Ticks);
+        context.spend(100 + 12 * order.len() as Ticks);
         Sequence { schedule, order, places, latest, causes, stakes, last_tasks }
     }
 
@@ -191,9 +189,9 @@ impl<'a> Timer<'a> {
         order: &[TaskId],
         placed: &IndexVec<TaskId, Placement>,
         limits: Option<&IndexVec<JobId, Time>>,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
     ) -> Option<Timing> {
-        let (shop, is_mirrored) = (self.shop, limits.is_some());
+        let (model, is_mirrored) = (self.model, limits.is_some());
         let window = |task: &Task| match limits {
             None => [task.release, 0],
             Some(limits) => {
@@ -201,18 +199,18 @@ impl<'a> Timer<'a> {
                 [-end, -task.latest_start.unwrap_or(end)]
             }
         };
-        let mut least: IndexVec<TaskId, [i64; 2]> = shop.tasks.iter().map(window).collect();
+        let mut least: IndexVec<TaskId, [i64; 2]> = model.tasks.iter().map(window).collect();
         let mut causes = index_vec![None; order.len()];
         let at = |place: usize| order[if is_mirrored { order.len() - 1 - place } else { place }];
         for _ in 0..MOST_PASSES {
-            run.spend(20 + 7 * order.len() as Ticks);
-            let mut lasts: Vec<Option<TaskId>> = vec![None; shop.machines + shop.jobs.len()];
+            context.spend(20 + 7 * order.len() as Ticks);
+            let mut lasts: Vec<Option<TaskId>> = vec![None; model.machines + model.jobs.len()];
             for task in (0..order.len()).map(at) {
                 self.follow_links(task, is_mirrored, &mut least, &mut causes);
                 let (operation, placement) = (&self.workshop.operations[task], placed[task]);
                 let choice = operation.machines.iter().find(|c| c.machine == placement.machine)?;
-                let own = (!shop.jobs[operation.job].ordered)
-                    .then(|| shop.machines + operation.job.index());
+                let own = (!model.jobs[operation.job].ordered)
+                    .then(|| model.machines + operation.job.index());
                 for line in placement
                     .machines()
                     .map(|m| m.index())
@@ -237,7 +235,8 @@ impl<'a> Timer<'a> {
                 let (start, end) = work(is_mirrored).place(from);
                 least[task] = [start.into(), end.into()];
             }
-            let backwards = (0..order.len()).rev().map(at).filter(|_| !shop.precedences.is_empty());
+            let backwards =
+                (0..order.len()).rev().map(at).filter(|_| !model.precedences.is_empty());
             if !backwards.fold(false, |any, task| {
                 any | self.follow_links(task, is_mirrored, &mut least, &mut causes)
             }) {
@@ -246,7 +245,7 @@ impl<'a> Timer<'a> {
                     causes,
                 ));
             }
-            (!run.is_over()).then_some(())?;
+            (!context.is_over()).then_some(())?;
         }
         None
     }
@@ -268,14 +267,14 @@ impl<'a> Timer<'a> {
             }
         }
         least[task][1] =
-            least[task][1].max(least[task][0] + self.shop.tasks[task].least_duration());
+            least[task][1].max(least[task][0] + self.model.tasks[task].least_duration());
         least[task] != before
     }
 
     fn setup(&self, line: usize, last: Option<TaskId>, task: TaskId, is_mirrored: bool) -> i64 {
         let Some(setups) = self.workshop.setups.get(line) else { return 0 };
         let (theirs, own) =
-            (last.map(|last| self.shop.tasks[last].family), self.shop.tasks[task].family);
+            (last.map(|last| self.model.tasks[last].family), self.model.tasks[task].family);
         match is_mirrored {
             false => setups.time(theirs.map_or(Previous::Nothing, Previous::Task), own).into(),
             true => setups.time(Previous::Task(own), theirs.flatten()).into(),

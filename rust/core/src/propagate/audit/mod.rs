@@ -12,7 +12,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, RwLock, Weak};
 
 use super::{Engine, Halt};
-use crate::model::{Problem, Time};
+use crate::compile::Problem;
+use crate::model::Time;
 use crate::state::{Lit, Reason, SignedVar, State};
 use crate::testing::unlimited_run;
 

@@ -9,10 +9,12 @@ use fastrand::Rng;
 
 use super::{Audit, clause, explanation, holds};
 use crate::bound::Shaver;
-use crate::model::{Cost, Precedence, Problem, Schedule, Shop, TaskId, Time, check};
+use crate::check::check;
+use crate::compile::Problem;
+use crate::context::{LocalContext, SearchContext};
+use crate::model::{Cost, Model, Precedence, Schedule, TaskId, Time};
 use crate::propagate::tests::{nogoods, propagate, random_decision};
 use crate::propagate::{Engine, Rules, Sides, SymmetryCut};
-use crate::run::{LocalRun, Run};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning};
 use crate::solve::{Limits, Options, Search, Settings, Status, solve};
 use crate::state::{Reason, SignedVar};
@@ -53,7 +55,7 @@ fn right_shifted(problem: &Problem, schedule: &Schedule) -> Schedule {
 
 /// Makes witnesses of a schedule, its right shift and, where they are schedules, their mirror
 /// images.
-fn add_witnesses(audit: &Audit, shop: &Shop, schedule: &Schedule) {
+fn add_witnesses(audit: &Audit, model: &Model, schedule: &Schedule) {
     let problem = &audit.problem;
     let mirrored = |own: &Schedule| {
         let start = |task: TaskId| own.makespan - own.starts[task] - problem.durations[task];
@@ -65,7 +67,7 @@ fn add_witnesses(audit: &Audit, shop: &Shop, schedule: &Schedule) {
     }
     let mut witnesses = audit.witnesses.write().unwrap();
     for schedule in schedules {
-        check(shop, &schedule).unwrap();
+        check(model, &schedule).unwrap();
         if witnesses.iter().all(|witness| witness[..] != schedule.starts.raw) {
             witnesses.push(schedule.starts.raw.into());
         }
@@ -103,12 +105,12 @@ fn shave(audit: &Audit, optimum: Time, work: u64) {
 
 /// Audits `rounds` of each kind of search, each for at most `work`. Gives the optimum, and how many
 /// explanations, clauses and fixpoints were checked.
-fn audited(shop: &Shop, known: Option<Cost>, rounds: u64, work: u64) -> (Cost, [u64; 3]) {
-    let solved = |options| solve(shop, &options, &mut |_| ControlFlow::Continue(())).unwrap();
+fn audited(model: &Model, known: Option<Cost>, rounds: u64, work: u64) -> (Cost, [u64; 3]) {
+    let solved = |options| solve(model, &options, &mut |_| ControlFlow::Continue(())).unwrap();
     let limits = Limits { target: known, ..Limits::default() };
     let first = solved(Options { limits, ..Options::default() }).schedule.unwrap();
-    let (audit, optimum) = (Audit::open(Problem::new(shop).unwrap()), first.cost);
-    add_witnesses(&audit, shop, &first);
+    let (audit, optimum) = (Audit::open(Problem::new(model).unwrap()), first.cost);
+    add_witnesses(&audit, model, &first);
     for seed in 0..rounds {
         let mut rng = Rng::with_seed(seed);
         // Under the optimum as the limit, the witnesses stay in force for the whole search.
@@ -121,11 +123,11 @@ fn audited(shop: &Shop, known: Option<Cost>, rounds: u64, work: u64) -> (Cost, [
                 let brancher = FailureDirected::new(&engine, seed);
                 Box::new(DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true))
             };
-            let mut run = LocalRun::new(optimum, 100 * work);
-            run.raise_bound(optimum);
-            search.advance(&mut run, u64::MAX);
-            assert_eq!(run.lower_bound(), optimum, "seed {seed}: the optimum was refuted");
-            run.best().into_iter().for_each(|best| add_witnesses(&audit, shop, &best));
+            let mut context = LocalContext::new(optimum, 100 * work);
+            context.raise_bound(optimum);
+            search.advance(&mut context, u64::MAX);
+            assert_eq!(context.lower_bound(), optimum, "seed {seed}: the optimum was refuted");
+            context.best().into_iter().for_each(|best| add_witnesses(&audit, model, &best));
         }
         let search = [Search::Portfolio, Search::Learning, Search::DepthFirst][seed as usize % 3];
         let outcome = solved(Options {
@@ -144,7 +146,7 @@ fn audited(shop: &Shop, known: Option<Cost>, rounds: u64, work: u64) -> (Cost, [
 }
 
 /// An open shop whose jobs and machines all have the same load.
-fn tight_shop(rng: &mut Rng, size: usize) -> Shop {
+fn tight_shop(rng: &mut Rng, size: usize) -> Model {
     let mut rows = vec![vec![1000 / size as i64; size]; size];
     for _ in 0..2 * size * size {
         let [a, b, c, d] = [(); 4].map(|()| rng.usize(..size));
@@ -157,36 +159,36 @@ fn tight_shop(rng: &mut Rng, size: usize) -> Shop {
 }
 
 /// A job shop with tasks of no length, machines of uneven size and a few maximum lags.
-fn uneven_shop(rng: &mut Rng, jobs: usize, machines: usize) -> Shop {
-    let mut shop = random_plain_shop(rng, (jobs, machines), 99, true);
-    for task in &mut shop.tasks {
+fn uneven_shop(rng: &mut Rng, jobs: usize, machines: usize) -> Model {
+    let mut model = random_plain_shop(rng, (jobs, machines), 99, true);
+    for task in &mut model.tasks {
         task.duration *= i64::from(rng.u8(..8) > 0);
         task.machine = if rng.u8(..8) == 0 { rng.usize(..machines).into() } else { task.machine };
     }
     for job in 0..jobs {
         let task = job * machines + rng.usize(1..machines);
         let max_lag = Some(rng.i64(0..20));
-        shop.precedences.push(Precedence::new((task - 1).into(), task.into(), 0, max_lag));
+        model.precedences.push(Precedence::new((task - 1).into(), task.into(), 0, max_lag));
     }
-    shop
+    model
 }
 
-fn generated(seed: u64, extra: usize) -> Shop {
+fn generated(seed: u64, extra: usize) -> Model {
     let rng = &mut Rng::with_seed(seed);
-    let mut shop = match seed % 3 {
+    let mut model = match seed % 3 {
         0 => tight_shop(rng, 5 + extra / 2),
         1 => random_plain_shop(rng, (8 + extra, 8 + extra), 99, true),
         _ => uneven_shop(rng, 7 + extra, 7 + extra),
     };
     // With short tasks, ties are common, and so are the cases in which one step matters.
-    for task in shop.tasks.iter_mut().filter(|_| seed.is_multiple_of(2)) {
+    for task in model.tasks.iter_mut().filter(|_| seed.is_multiple_of(2)) {
         task.duration = (task.duration + 9) / 10;
     }
-    shop
+    model
 }
 
 /// The benchmarks with their published optima, if `../shared` has them.
-fn benchmarks() -> Option<Vec<(String, Shop, Option<Cost>)>> {
+fn benchmarks() -> Option<Vec<(String, Model, Option<Cost>)>> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/instances");
     let bounds = read_to_string(folder.join("bounds.csv")).ok()?;
     let load = |kind: &str, name: &str| {
@@ -194,12 +196,12 @@ fn benchmarks() -> Option<Vec<(String, Shop, Option<Cost>)>> {
         let numbers = |line: &str| line.split_whitespace().map(|n| n.parse().unwrap()).collect();
         let rows: Vec<Vec<i64>> = text.trim().lines().skip(1).map(numbers).collect();
         let route = |row: &Vec<i64>| row.chunks(2).map(|k| (k[0] as usize, k[1])).collect();
-        let shop = match kind {
+        let model = match kind {
             "openshop" => open_shop(&rows),
             _ => job_shop(&rows.iter().map(route).collect::<Vec<_>>()),
         };
         let row = bounds.lines().find(|row| row.starts_with(&format!("{kind},{name},"))).unwrap();
-        (name.to_owned(), shop, Some(row.split(',').nth(3).unwrap().parse().unwrap()))
+        (name.to_owned(), model, Some(row.split(',').nth(3).unwrap().parse().unwrap()))
     };
     let job_shops = JOB_SHOPS.map(|name| load("jobshop", name));
     Some(job_shops.into_iter().chain(OPEN_SHOPS.map(|name| load("openshop", name))).collect())
@@ -225,8 +227,8 @@ fn searches_of_mid_sized_shops_pass_the_audit() {
     };
     line("shop", "optimum", ["explanations", "clauses", "fixpoints"].map(String::from));
     let mut totals = [0; 3];
-    for (name, shop, known) in &shops {
-        let (optimum, counts) = audited(shop, *known, 9, 100_000);
+    for (name, model, known) in &shops {
+        let (optimum, counts) = audited(model, *known, 9, 100_000);
         assert!(known.is_none_or(|known| known == optimum), "{name}");
         line(name, &optimum.to_string(), counts.map(|count| count.to_string()));
         totals = [0, 1, 2].map(|kind| totals[kind] + counts[kind]);
@@ -237,8 +239,8 @@ fn searches_of_mid_sized_shops_pass_the_audit() {
 /// One machine, with the task of length 7 first in the only witness. Each caller takes another
 /// second length, since audits find their engines by the problem.
 fn with_two_tasks(length: i64, misuse: impl FnOnce(&mut Engine, [SignedVar; 2])) {
-    let shop = job_shop(&[vec![(0, 7)], vec![(0, length)], vec![(1, 1000)]]);
-    let audit = Audit::open(Problem::new(&shop).unwrap());
+    let model = job_shop(&[vec![(0, 7)], vec![(0, length)], vec![(1, 1000)]]);
+    let audit = Audit::open(Problem::new(&model).unwrap());
     audit.witnesses.write().unwrap().push([0, 7, 0].into());
     let mut engine = root_of(&audit.problem, Rules::default(), 1000).unwrap();
     misuse(&mut engine, [0, 1].map(|task| SignedVar::start(task.into())));

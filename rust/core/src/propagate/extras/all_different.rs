@@ -7,8 +7,8 @@
 
 use super::Domain;
 use super::components::Components;
+use crate::context::Ticks;
 use crate::model::Value;
-use crate::run::Ticks;
 use crate::state::{Conflict, Reason, State};
 
 #[derive(Clone, Debug)]

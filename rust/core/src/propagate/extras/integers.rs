@@ -2,11 +2,11 @@
 
 use super::all_different::AllDifferent;
 use super::{Domain, Extras, Owner, relations};
+use crate::context::Ticks;
 use crate::model::{Comparison, Relation, Value, Variables};
 use crate::propagate::Engine;
 use crate::propagate::agenda::Agenda;
 use crate::propagate::counters::Rule;
-use crate::run::Ticks;
 use crate::state::{Conflict, State};
 
 /// An integer variable. Its domain holds places in its list of values.

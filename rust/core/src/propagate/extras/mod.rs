@@ -21,8 +21,9 @@ use index_vec::{IndexVec, index_vec};
 use super::agenda::Agenda;
 use super::counters::{Rule, Tallies};
 use super::{Counters, Engine, Halt, PositionShaving, Rules};
-use crate::model::{Problem, ResourceId, TaskId, Time, Value};
-use crate::run::Ticks;
+use crate::compile::{Problem, ResourceId};
+use crate::context::Ticks;
+use crate::model::{TaskId, Time, Value};
 use crate::state::{Conflict, Direction, Reason, SignedVar, State, Unary};
 use all_different::AllDifferent;
 pub(crate) use components::Components;
@@ -297,7 +298,7 @@ impl Extras {
         ticks: &mut Ticks,
     ) -> Result<(), Conflict> {
         let (size, spans) = (unary.size() as Ticks, &mut self.spans);
-        let mut run = |is_on: bool, rule, cost, filter: &mut dyn FnMut(&mut State) -> _| {
+        let mut context = |is_on: bool, rule, cost, filter: &mut dyn FnMut(&mut State) -> _| {
             if !is_on {
                 return Ok(());
             }
@@ -306,21 +307,21 @@ impl Extras {
             let result = filter(state);
             self.tallies.count(rule, before, state, result)
         };
-        run(rules.forbidden_intervals, Rule::ForbiddenIntervals, 2 * size, &mut |state| {
+        context(rules.forbidden_intervals, Rule::ForbiddenIntervals, 2 * size, &mut |state| {
             self.forbidden[unary.id].filter(state, unary, state.upper(self.makespan))
         })?;
-        run(rules.makespan_bound, Rule::MakespanBound, 2 * size, &mut |state| {
+        context(rules.makespan_bound, Rule::MakespanBound, 2 * size, &mut |state| {
             sorted_spans(state, unary, Direction::Forward, spans);
             makespan_bound::filter(state, spans, self.makespan)
         })?;
         let cubic = size * size * size.div_ceil(16);
-        run(rules.exclusion, Rule::Exclusion, cubic, &mut |state| {
+        context(rules.exclusion, Rule::Exclusion, cubic, &mut |state| {
             Direction::BOTH.into_iter().try_for_each(|direction| {
                 sorted_spans(state, unary, direction, spans);
                 exclusion::filter(state, unary, direction, spans)
             })
         })?;
-        run(rules.energetic, Rule::Energetic, cubic, &mut |state| {
+        context(rules.energetic, Rule::Energetic, cubic, &mut |state| {
             sorted_spans(state, unary, Direction::Forward, spans);
             energetic::filter(state, unary, spans)
         })

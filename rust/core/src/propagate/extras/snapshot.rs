@@ -1,6 +1,7 @@
 //! All that the engine knows at a fixpoint, as plain data for users.
 
-use crate::model::{Owner, TaskId, Time, Value};
+use crate::compile::Owner;
+use crate::model::{TaskId, Time, Value};
 use crate::propagate::Engine;
 use crate::state::PairId;
 

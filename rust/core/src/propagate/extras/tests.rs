@@ -6,7 +6,8 @@ use fastrand::Rng;
 
 use super::shaving::{Shaver, completions};
 use super::*;
-use crate::model::{Comparison, Relation, Schedule, Shop, Variables, check};
+use crate::check::check;
+use crate::model::{Comparison, Model, Relation, Schedule, Variables};
 use crate::propagate::{Sides, SymmetryCut};
 use crate::state::Lit;
 use crate::testing::{
@@ -66,7 +67,7 @@ pub fn all_assignments(variables: &Variables) -> Vec<Vec<Value>> {
 }
 
 /// Every schedule that ends by `limit`, left-shifted or not, if the windows leave few to try.
-pub fn plain_schedules(shop: &Shop, problem: &Problem, limit: Time) -> Option<Vec<Schedule>> {
+pub fn plain_schedules(model: &Model, problem: &Problem, limit: Time) -> Option<Vec<Schedule>> {
     let starts = |task: TaskId| {
         problem.releases[task]..=limit.min(problem.deadlines[task]) - problem.durations[task]
     };
@@ -74,7 +75,7 @@ pub fn plain_schedules(shop: &Shop, problem: &Problem, limit: Time) -> Option<Ve
     let count: f64 = lists.iter().map(|list| list.len().max(1) as f64).product();
     (count <= 6000.0).then(|| {
         let schedules = product(&lists).into_iter().map(|s| Schedule::new(problem, s.into()));
-        schedules.filter(|schedule| check(shop, schedule).is_ok()).collect()
+        schedules.filter(|schedule| check(model, schedule).is_ok()).collect()
     })
 }
 
@@ -87,11 +88,11 @@ fn starts_left(snapshot: &Snapshot, task: usize) -> Vec<Time> {
     (snapshot.est[task]..=snapshot.lst[task]).filter(|&time| !is_hole(time)).collect()
 }
 
-fn fixpoint(shop: &Shop, rules: Rules, limit: Time) -> Option<Snapshot> {
-    root_of(&Problem::reaching(shop, limit).unwrap(), rules, limit).map(|root| root.snapshot())
+fn fixpoint(model: &Model, rules: Rules, limit: Time) -> Option<Snapshot> {
+    root_of(&Problem::reaching(model, limit).unwrap(), rules, limit).map(|root| root.snapshot())
 }
 
-fn random_machine(rng: &mut Rng) -> Shop {
+fn random_machine(rng: &mut Rng) -> Model {
     let count = rng.i64(2..=5);
     let window = |_| {
         let est = rng.i64(0..2 * count);
@@ -136,8 +137,8 @@ fn the_preemptive_schedule_equals_equation_5() {
 
 #[test]
 fn monette_example_2_leaves_the_true_domains() {
-    let shop = one_machine(&[(8, 17, 3), (0, 15, 5), (5, 16, 4), (1, 16, 4), (7, 18, 2)]);
-    let problem = Problem::new(&shop).unwrap();
+    let model = one_machine(&[(8, 17, 3), (0, 15, 5), (5, 16, 4), (1, 16, 4), (7, 18, 2)]);
+    let problem = Problem::new(&model).unwrap();
     let root = root_of(&problem, Rules { edge_finding: Sides::Both, ..NOT_FIRST }, 20).unwrap();
     let untouched = root.snapshot();
     assert_eq!([untouched.est, untouched.lst], [[8, 0, 5, 1, 7], [17, 15, 16, 16, 18]]);
@@ -148,7 +149,7 @@ fn monette_example_2_leaves_the_true_domains() {
     let windows = [0, 1, 2, 3, 4].map(|place| shaver.window(&root.state, unary, 0, place));
     assert_eq!(windows, [(8, 2), (8, 7), (9, 11), (11, 15), (15, 17)]);
 
-    let shaved = fixpoint(&shop, HOLES, 20).unwrap();
+    let shaved = fixpoint(&model, HOLES, 20).unwrap();
     let ranges: [&[_]; 5] = [
         &[(9, 17)],
         &[(0, 2), (5, 6), (9, 15)],
@@ -162,19 +163,19 @@ fn monette_example_2_leaves_the_true_domains() {
         assert_eq!(shaved.positions[task].2, (first_place..5).collect::<Vec<_>>());
     }
     let bounds = Rules { position_shaving: PositionShaving::Bounds, ..Rules::NONE };
-    let hull = fixpoint(&shop, bounds, 20).unwrap();
+    let hull = fixpoint(&model, bounds, 20).unwrap();
     assert_eq!((hull.est, hull.lst, hull.holes), (shaved.est, shaved.lst, Vec::new()));
 }
 
 #[test]
 fn forbidden_intervals_leave_the_sums_and_the_idle_time() {
-    let shop = job_shop(&[vec![(0, 3)], vec![(0, 5)], vec![(0, 9)]]);
-    let snapshot = fixpoint(&shop, FORBIDDEN, 18).unwrap();
+    let model = job_shop(&[vec![(0, 3)], vec![(0, 5)], vec![(0, 9)]]);
+    let snapshot = fixpoint(&model, FORBIDDEN, 18).unwrap();
     let expected =
         [[0, 1, 5, 6, 9, 10, 14, 15], [0, 1, 3, 4, 9, 10, 12, 13], [0, 1, 3, 4, 5, 6, 8, 9]];
     assert_eq!([0, 1, 2].map(|task| starts_left(&snapshot, task)), expected);
 
-    let problem = Problem::reaching(&shop, 18).unwrap();
+    let problem = Problem::reaching(&model, 18).unwrap();
     let mut engine = root_of(&problem, FORBIDDEN, 18).unwrap();
     let (task, start) = (TaskId::new(0), SignedVar::start(0.into()));
     engine.decide(start.at_least(2)).unwrap();
@@ -189,9 +190,9 @@ fn forbidden_intervals_leave_the_sums_and_the_idle_time() {
 #[test]
 fn joined_ranges_of_sums_keep_every_sequence() {
     let mut rng = Rng::with_seed(0);
-    let shop = job_shop(&(0..15).map(|_| vec![(0, rng.i64(1..1 << 24))]).collect::<Vec<_>>());
-    let problem = Problem::new(&shop).unwrap();
-    let holes = fixpoint(&shop, FORBIDDEN, problem.horizon).unwrap().holes;
+    let model = job_shop(&(0..15).map(|_| vec![(0, rng.i64(1..1 << 24))]).collect::<Vec<_>>());
+    let problem = Problem::new(&model).unwrap();
+    let holes = fixpoint(&model, FORBIDDEN, problem.horizon).unwrap().holes;
     assert!((1000..15 * 1024).contains(&holes.len()));
     let mut sequence: Vec<TaskId> = problem.tasks().collect();
     for _ in 0..100 {
@@ -222,11 +223,11 @@ fn not_first_gives_torres_and_lopezs_adjustments() {
 fn the_quadratic_pass_reaches_the_fixpoint_of_the_tree() {
     for seed in 0..4000 {
         let mut rng = Rng::with_seed(seed);
-        let shop = random_machine(&mut rng);
+        let model = random_machine(&mut rng);
         let not_first_not_last = [Sides::First, Sides::Last, Sides::Both][seed as usize % 3];
         let [tree, pass] = [false, true].map(|quadratic_not_first| {
             let rules = Rules { not_first_not_last, quadratic_not_first, ..Rules::NONE };
-            fixpoint(&shop, rules, 30)
+            fixpoint(&model, rules, 30)
         });
         assert_eq!(tree, pass, "seed {seed}");
     }
@@ -248,10 +249,10 @@ fn assert_keeps(problem: &Problem, snapshot: &Snapshot, schedules: &[Schedule], 
 
 /// Takes random decisions, checks each fixpoint against the schedules that obey them, and checks
 /// that backtracking restores it. Returns whether the root lost a start or gained a bound or order.
-fn dive(shop: &Shop, limit: Time, rules: Rules, seed: u64) -> bool {
-    let problem = Problem::reaching(shop, limit).unwrap();
-    let Some(mut schedules) = plain_schedules(shop, &problem, limit) else { return false };
-    let bare = fixpoint(shop, Rules::NONE, limit);
+fn dive(model: &Model, limit: Time, rules: Rules, seed: u64) -> bool {
+    let problem = Problem::reaching(model, limit).unwrap();
+    let Some(mut schedules) = plain_schedules(model, &problem, limit) else { return false };
+    let bare = fixpoint(model, Rules::NONE, limit);
     let Some(mut engine) = root_of(&problem, rules, limit) else {
         assert_eq!(schedules, [], "seed {seed}");
         return bare.is_some();
@@ -299,19 +300,19 @@ fn every_rule_prunes_and_keeps_every_schedule() {
     let mut prunings = [0; 12];
     for seed in 0..9000 {
         let mut rng = Rng::with_seed(seed);
-        let shop = if rng.bool() { random_machine(&mut rng) } else { random_shop(&mut rng, 6) };
-        let problem = Problem::new(&shop).unwrap();
+        let model = if rng.bool() { random_machine(&mut rng) } else { random_shop(&mut rng, 6) };
+        let problem = Problem::new(&model).unwrap();
         let limit = brute_force(&problem).unwrap_or(problem.horizon) + rng.i32(-1..=3);
         let turn = seed as usize % prunings.len();
         let rules = alone.get(turn).copied().unwrap_or_else(|| any_rules(&mut rng));
-        prunings[turn] += usize::from(dive(&shop, limit.max(0), rules, seed));
+        prunings[turn] += usize::from(dive(&model, limit.max(0), rules, seed));
     }
     assert!(prunings.iter().all(|&count| count >= 20), "{prunings:?}");
 }
 
 #[test]
 fn each_constraint_alone_keeps_exactly_the_values_that_have_a_support() {
-    let problem = Problem::new(&Shop::default()).unwrap();
+    let problem = Problem::new(&Model::default()).unwrap();
     for seed in 0..2000 {
         let mut rng = Rng::with_seed(seed);
         let mut variables = random_variables(&mut rng);

@@ -5,11 +5,11 @@
 //! explained like the rules for pairs and for overload.
 
 use super::Parts;
+use crate::context::Ticks;
 use crate::model::Time;
 use crate::propagate::lanes::{Kernel, Lanes};
 use crate::propagate::resource::Pass;
 use crate::propagate::resource::past::Past;
-use crate::run::Ticks;
 use crate::state::{Conflict, Direction, Lit, Unary, members};
 
 const FORWARD: Direction = Direction::Forward;

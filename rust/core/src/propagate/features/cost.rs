@@ -4,7 +4,8 @@
 //! may end. The explanation is the other jobs' earliest ends, weakened for as long as the limit is
 //! still passed. Both take linear time.
 
-use crate::model::{Cost, Objective, Term, Time, Workshop};
+use crate::compile::Workshop;
+use crate::model::{Cost, Objective, Term, Time};
 use crate::state::{Conflict, Lit, Moment, Reason, State};
 
 #[derive(Clone, Debug)]

@@ -7,9 +7,10 @@
 
 use super::ConditionalArc;
 use super::tours::Tours;
-use crate::model::{Arc, Owner, Previous, Resource, Setups, TaskId, Time, Workshop};
+use crate::compile::{Arc, Owner, Previous, Resource, Setups, Workshop};
+use crate::context::Ticks;
+use crate::model::{TaskId, Time};
 use crate::propagate::lanes::{Kernel, Lanes, WIDEST};
-use crate::run::Ticks;
 use crate::state::{Conflict, Direction, Lit, State, Unary, members};
 
 /// With more families on a machine, a cheaper and weaker bound stands in for the shortest ways.
@@ -62,7 +63,7 @@ impl Gaps {
             Owner::Machine(machine) => &workshop.setups[machine],
             Owner::Job(_) => &Setups::default(),
         };
-        if setups.is_empty() && !resource.seats.iter().any(|seat| seat.is_elastic) {
+        if setups.is_empty() && !resource.intervals.iter().any(|interval| interval.is_elastic) {
             return None;
         }
         let family =
@@ -73,8 +74,8 @@ impl Gaps {
         let class = |task| families.partition_point(|&other| other < family(task));
         let classes: Vec<usize> = resource.tasks.iter().map(class).collect();
         let mut durations = vec![Time::MAX; families.len()];
-        for (&class, seat) in classes.iter().zip(&resource.seats) {
-            durations[class] = durations[class].min(seat.duration);
+        for (&class, interval) in classes.iter().zip(&resource.intervals) {
+            durations[class] = durations[class].min(interval.duration);
         }
         let rows = families.iter().map(|&family| Previous::Task(family)).chain([Previous::Nothing]);
         let exact: Vec<Vec<Time>> =

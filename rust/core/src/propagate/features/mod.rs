@@ -19,8 +19,9 @@ use super::resource::Windows;
 use super::resource::past::Candidates;
 use super::wakeups::Wakeups;
 use super::{Counters, Distances, Rules};
-use crate::model::{self, Cost, Objective, Problem, ResourceId, SwitchId, TaskId, Workshop};
-use crate::run::Ticks;
+use crate::compile::{PresenceId, Problem, ResourceId, Workshop};
+use crate::context::Ticks;
+use crate::model::{Cost, Objective, TaskId};
 use crate::state::{Conflict, Lit, SignedVar, State, Unary};
 use absence::Absence;
 use cost::Goal;
@@ -29,7 +30,7 @@ use permutation::Permutation;
 pub use workload::Workload;
 
 /// An arc that holds while some literals do.
-pub(super) type ConditionalArc = (model::Arc, Vec<Lit>);
+pub(super) type ConditionalArc = (crate::compile::Arc, Vec<Lit>);
 
 /// When in the fixpoint a rule runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +64,7 @@ pub(super) struct Features<'a> {
     timed: IndexVec<TaskId, Option<TaskId>>,
     is_priced: IndexVec<TaskId, bool>,
     /// By switch: the resource on which it seats its task.
-    seats: IndexVec<SwitchId, Option<ResourceId>>,
+    intervals: IndexVec<PresenceId, Option<ResourceId>>,
     gaps: IndexVec<ResourceId, Option<Arc<Gaps>>>,
     /// The objective, unless it is the makespan alone, then the caps.
     goals: Vec<Goal>,
@@ -100,7 +101,7 @@ impl<'a> Features<'a> {
             workshop,
             timed: index_vec![None; problem.task_count()],
             is_priced: index_vec![false; problem.task_count()],
-            seats: index_vec![None; workshop.switches.len()],
+            intervals: index_vec![None; workshop.presences.len()],
             gaps: problem.resources.iter().map(gaps).collect(),
             goals: goals.map(|(objective, limit)| Goal::new(workshop, objective, *limit)).collect(),
             limits: vec![(0, problem.ceiling())],
@@ -130,8 +131,8 @@ impl<'a> Features<'a> {
         let ends = workshop.job_ends.iter().map(|&(_, end)| end).chain(workshop.makespan);
         ends.for_each(|end| features.is_priced[end.task] = true);
         for (id, resource) in problem.resources.iter_enumerated() {
-            let switches = resource.seats.iter().filter_map(|seat| seat.switch);
-            switches.for_each(|switch| features.seats[switch] = Some(id));
+            let presences = resource.intervals.iter().filter_map(|interval| interval.presence);
+            presences.for_each(|presence| features.intervals[presence] = Some(id));
             features.wake(&unaries[id]);
         }
         features
@@ -211,12 +212,12 @@ impl<'a> Features<'a> {
             timed.iter().for_each(|task| self.timings.push(task.index()));
             self.are_goals_due |= self.is_priced[task] && lit.var == SignedVar::start(task);
             parts.resources_of[task].iter().for_each(|&id| self.wake(&parts.unaries[id]));
-        } else if let Some(switch) = parts.state.orders().switch_of(lit.var) {
-            self.timings.push(self.workshop.switches[switch].index());
+        } else if let Some(presence) = parts.state.orders().presence_of(lit.var) {
+            self.timings.push(self.workshop.presences[presence].index());
             self.is_workload_due = self.workload.is_some();
-            if let Some(resource) = self.seats[switch] {
+            if let Some(resource) = self.intervals[presence] {
                 self.wake(&parts.unaries[resource]);
-                if lit == parts.state.orders().switch(switch) {
+                if lit == parts.state.orders().presence(presence) {
                     parts.wakeups.after_arrival(resource);
                 }
             }

@@ -8,8 +8,9 @@ use std::collections::BTreeSet;
 use index_vec::{IndexVec, index_vec};
 
 use super::Parts;
-use crate::model::{JobId, Owner, Problem, ResourceId, Workshop};
-use crate::run::Ticks;
+use crate::compile::{Owner, Problem, ResourceId, Workshop};
+use crate::context::Ticks;
+use crate::model::JobId;
 use crate::state::{Conflict, Direction, Lit, Order, SignedVar, State};
 
 #[derive(Clone, Debug)]

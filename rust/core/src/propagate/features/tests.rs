@@ -4,11 +4,13 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 
+use crate::check::check;
+use crate::compile::{Owner, Problem};
+use crate::context::{LocalContext, SearchContext};
 use crate::improve::list_schedules;
-use crate::model::{Cost, Owner, Problem, Schedule, Setup, Shop, TaskId, Time, check};
+use crate::model::{Cost, Model, Schedule, Setup, TaskId, Time};
 use crate::propagate::tests::{nogoods, propagate, random_decision};
 use crate::propagate::{Engine, Rules, SymmetryCut};
-use crate::run::{LocalRun, Run};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected};
 use crate::state::{Direction, Lit, Reason, SignedVar};
 use crate::testing::{
@@ -20,7 +22,7 @@ const HORIZON: Time = 10;
 
 /// The least and the greatest value that each variable can have in a schedule. An order between
 /// tasks that are not both there is free, and so are the further variables.
-fn ranges(shop: &Shop, engine: &Engine, schedule: &Schedule) -> Vec<(Time, Time)> {
+fn ranges(model: &Model, engine: &Engine, schedule: &Schedule) -> Vec<(Time, Time)> {
     let (problem, orders) = (engine.problem, engine.state.orders());
     let workshop = problem.workshop.as_ref().unwrap();
     let mut times: Vec<Time> = schedule
@@ -33,7 +35,7 @@ fn ranges(shop: &Shop, engine: &Engine, schedule: &Schedule) -> Vec<(Time, Time)
     for (operation, placement) in workshop.operations.iter().zip(&schedule.placements) {
         times[operation.end.task.index()] = placement.end - operation.end.offset;
     }
-    for arc in problem.arcs.iter().filter(|arc| arc.to >= shop.tasks.len()) {
+    for arc in problem.arcs.iter().filter(|arc| arc.to >= model.tasks.len()) {
         times[arc.to.index()] = times[arc.to.index()].max(times[arc.from.index()] + arc.lag);
     }
     let mut ranges: Vec<_> = times.iter().map(|&time| (time, time)).collect();
@@ -43,7 +45,10 @@ fn ranges(shop: &Shop, engine: &Engine, schedule: &Schedule) -> Vec<(Time, Time)
     let uses = |task: TaskId, machine| schedule.placements[task].machines().any(|m| m == machine);
     for (task, operation) in workshop.operations.iter_enumerated() {
         for choice in operation.machines.iter().chain(&operation.operators) {
-            choice.switch.iter().for_each(|&s| fix(orders.switch(s), uses(task, choice.machine)));
+            choice
+                .presence
+                .iter()
+                .for_each(|&s| fix(orders.presence(s), uses(task, choice.machine)));
         }
     }
     for (unary, resource) in engine.unaries.iter().zip(&problem.resources) {
@@ -79,17 +84,17 @@ fn no_schedule_within_the_limit_contradicts_an_explanation() {
     let mut kinds = HashSet::new();
     for seed in 0..2500 {
         let mut rng = Rng::with_seed(seed);
-        let shop = tiny_workshop(&mut rng, HORIZON);
-        let problem = Problem::general(&shop, HORIZON).unwrap();
+        let model = tiny_workshop(&mut rng, HORIZON);
+        let problem = Problem::general(&model, HORIZON).unwrap();
         let rules = Rules { pairs: true, precedence_graph: false, ..random_rules(&mut rng) };
         let Ok(mut engine) = Engine::new(&problem, rules, SymmetryCut::None) else { continue };
-        let mut schedules = all_schedules(&shop, HORIZON);
+        let mut schedules = all_schedules(&model, HORIZON);
         let Some(limit) = rng.choice(&schedules).map(|schedule| schedule.cost) else { continue };
         schedules.retain(|schedule| schedule.cost <= limit);
-        let mut all: Vec<_> = schedules.iter().map(|s| ranges(&shop, &engine, s)).collect();
+        let mut all: Vec<_> = schedules.iter().map(|s| ranges(&model, &engine, s)).collect();
         let clauses = &problem.workshop.as_ref().unwrap().clauses;
-        let lit = |&(switch, value): &_| {
-            [!engine.state.orders().switch(switch), engine.state.orders().switch(switch)]
+        let lit = |&(presence, value): &_| {
+            [!engine.state.orders().presence(presence), engine.state.orders().presence(presence)]
                 [usize::from(value)]
         };
         all.retain(|ranges| clauses.iter().all(|c| !c.iter().all(|s| must_hold(ranges, !lit(s)))));
@@ -123,36 +128,36 @@ fn no_schedule_within_the_limit_contradicts_an_explanation() {
 }
 
 /// A workshop too large to enumerate: any, or one that is rich in choices, setups or permutations.
-fn crowded_workshop(rng: &mut Rng) -> Shop {
+fn crowded_workshop(rng: &mut Rng) -> Model {
     let kind = rng.u8(..5);
     if kind < 2 {
         return random_workshop(rng, 8);
     }
     let size = if kind == 2 { (5, 3) } else { (rng.usize(3..=7), rng.usize(1..=2)) };
-    let mut shop = random_plain_shop(rng, size, 5, true);
+    let mut model = random_plain_shop(rng, size, 5, true);
     if kind == 2 {
-        shop.is_permutation = true;
-        shop.tasks.raw.sort_by_key(|task| (task.job, task.machine));
-        shop.tasks.retain(|_| rng.u8(..3) > 0);
-        return shop;
+        model.is_permutation = true;
+        model.tasks.raw.sort_by_key(|task| (task.job, task.machine));
+        model.tasks.retain(|_| rng.u8(..3) > 0);
+        return model;
     }
-    shop.machines += 1;
-    for task in &mut shop.tasks {
-        for other in (0..shop.machines).filter(|&other| other != task.machine.index()) {
+    model.machines += 1;
+    for task in &mut model.tasks {
+        for other in (0..model.machines).filter(|&other| other != task.machine.index()) {
             if rng.u8(..3) > 0 {
                 task.alternatives.push((other.into(), rng.i64(1..=5)));
             }
         }
         (task.family, task.release) = (Some(rng.usize(..4).into()), rng.i64(-6..=3).max(0));
     }
-    for machine in (0..shop.machines).filter(|_| kind == 4) {
+    for machine in (0..model.machines).filter(|_| kind == 4) {
         for (from, to) in (0..5).flat_map(|from| (0..4).map(move |to| (from, to))) {
             let (from, time) =
                 ((from < 4).then(|| from.into()), [0, 1, 2, 2, 3, 9][rng.usize(..6)]);
-            shop.setups.push(Setup { machine: machine.into(), from, to: to.into(), time });
+            model.setups.push(Setup { machine: machine.into(), from, to: to.into(), time });
         }
     }
-    shop
+    model
 }
 
 /// Whether a search finds a schedule within the limit that obeys the literals. It reads no reason.
@@ -165,12 +170,12 @@ fn is_obeyed(root: &mut Engine, limit: Cost, lits: &[Lit]) -> bool {
     let stands = post(root);
     root.backtrack(0);
     stands && {
-        let (mut engine, mut run) = (root.clone(), LocalRun::new(limit, 100_000));
+        let (mut engine, mut context) = (root.clone(), LocalContext::new(limit, 100_000));
         post(&mut engine);
         let brancher = FailureDirected::new(&engine, 0);
         DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true)
-            .advance(&mut run, 100_000);
-        run.best().is_some()
+            .advance(&mut context, 100_000);
+        context.best().is_some()
     }
 }
 
@@ -179,19 +184,19 @@ fn crowded_workshops_keep_a_known_schedule_and_no_search_contradicts_an_explanat
     let mut explained = 0;
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let shop = crowded_workshop(rng);
-        let problem = Problem::general(&shop, 0).unwrap();
-        let mut run = LocalRun::new(problem.ceiling(), 20_000);
-        list_schedules(&shop, &problem, &mut run);
+        let model = crowded_workshop(rng);
+        let problem = Problem::general(&model, 0).unwrap();
+        let mut context = LocalContext::new(problem.ceiling(), 20_000);
+        list_schedules(&model, &problem, &mut context);
         // The cut for twins may keep another schedule in place of this one.
         let has_no_cut = problem.workshop.as_ref().unwrap().clauses.is_empty();
-        let Some(known) = run.best().filter(|_| has_no_cut) else { continue };
-        check(&shop, &known).unwrap();
+        let Some(known) = context.best().filter(|_| has_no_cut) else { continue };
+        check(&model, &known).unwrap();
         let limit = known.cost + [0, 0, 3, 10][rng.usize(..4)];
         let mut root = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
         root.restrict(limit).unwrap();
         assert!(propagate(&mut root).is_ok(), "seed {seed}");
-        let (mut engine, ranges) = (root.clone(), ranges(&shop, &root, &known));
+        let (mut engine, ranges) = (root.clone(), ranges(&model, &root, &known));
         // The first walk heads for the known schedule, and the others go anywhere.
         for walk in 0..3 {
             engine.backtrack(0);
@@ -225,10 +230,10 @@ fn crowded_workshops_keep_a_known_schedule_and_no_search_contradicts_an_explanat
 
 #[test]
 fn among_very_many_families_one_task_in_between_still_avoids_a_setup() {
-    let mut shop = job_shop(&vec![vec![(0, 1)]; 160]);
-    shop.tasks.iter_mut().zip(0_usize..).for_each(|(task, k)| task.family = Some(k.into()));
-    shop.setups.push(Setup { machine: 0.into(), from: Some(0.into()), to: 1.into(), time: 5 });
-    shop.tasks[0].deadline = Some(1);
-    let problem = Problem::new(&shop).unwrap();
+    let mut model = job_shop(&vec![vec![(0, 1)]; 160]);
+    model.tasks.iter_mut().zip(0_usize..).for_each(|(task, k)| task.family = Some(k.into()));
+    model.setups.push(Setup { machine: 0.into(), from: Some(0.into()), to: 1.into(), time: 5 });
+    model.tasks[0].deadline = Some(1);
+    let problem = Problem::new(&model).unwrap();
     assert_eq!(root_of(&problem, Rules::default(), 160).unwrap().state.est(1.into()), 2);
 }

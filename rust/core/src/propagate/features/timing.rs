@@ -6,7 +6,8 @@
 //! explained by the weakest start that gives it, and by the choices.
 
 use super::ConditionalArc;
-use crate::model::{Arc, Choice, MachineId, Point, TaskId, Time, Workshop};
+use crate::compile::{Arc, Choice, TimePoint, Workshop};
+use crate::model::{MachineId, TaskId, Time};
 use crate::state::{Conflict, Direction, Lit, Moment, State};
 
 /// Whether the task has anything that arcs and resources do not cover.
@@ -15,12 +16,12 @@ pub(super) fn is_needed(workshop: &Workshop, task: TaskId) -> bool {
     let mut choices = operation.machines.iter().chain(&operation.operators);
     operation.end.task != task
         || choices.any(|choice| {
-            choice.switch.is_some() || !workshop.calendars[choice.machine][0].is_open()
+            choice.presence.is_some() || !workshop.calendars[choice.machine][0].is_open()
         })
 }
 
 fn lit_of(state: &State, choice: &Choice) -> Option<Lit> {
-    choice.switch.map(|switch| state.orders().switch(switch))
+    choice.presence.map(|presence| state.orders().presence(presence))
 }
 
 fn is_left(state: &State, choice: &Choice) -> bool {
@@ -162,7 +163,7 @@ pub(super) fn filter(
     take_exactly_one(state, &operation.operators, reasons)?;
     let (machine, operator) =
         (chosen(state, &operation.machines), chosen(state, &operation.operators));
-    let (start, end) = (Moment::of(Point { task, offset: 0 }), Moment::of(operation.end));
+    let (start, end) = (Moment::of(TimePoint { task, offset: 0 }), Moment::of(operation.end));
     let forward = View { workshop, task, direction: Direction::Forward, start, end };
     let backward = View { direction: Direction::Backward, start: -end, end: -start, ..forward };
     let is_settled = operator.is_some() || operation.operators.is_empty();

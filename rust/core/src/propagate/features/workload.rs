@@ -8,7 +8,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{Choice, Cost, MachineId, Time, Workshop};
+use crate::compile::{Choice, Workshop};
+use crate::model::{Cost, MachineId, Time};
 use crate::propagate::Distances;
 use crate::state::{Conflict, Lit, State};
 
@@ -82,7 +83,7 @@ impl Workload {
         reasons: &mut Vec<Lit>,
     ) -> Result<(), Conflict> {
         let lit = |state: &State, choice: &Choice| {
-            state.orders().switch(choice.switch.expect("it is one of several"))
+            state.orders().presence(choice.presence.expect("it is one of several"))
         };
         let lost = |state: &State, choices: &[Choice]| {
             choices[..choices.len() - 1]
@@ -166,17 +167,18 @@ fn find_prices(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Job, Problem, Shop, Task};
+    use crate::compile::Problem;
+    use crate::model::{Job, Model, Task};
 
     #[test]
     fn the_price_of_very_many_machines_for_a_very_long_time_does_not_overflow() {
         let (tasks, release) = (140_000, 1_000_000_000);
-        let mut shop = Shop { machines: 2 * tasks, ..Shop::default() };
+        let mut model = Model { machines: 2 * tasks, ..Model::default() };
         for task in 0..tasks {
-            let first = Task::new(shop.jobs.push(Job::new(true)), (2 * task).into(), 1);
-            shop.tasks.push(Task { alternatives: vec![(first.machine + 1, 1)], release, ..first });
+            let first = Task::new(model.jobs.push(Job::new(true)), (2 * task).into(), 1);
+            model.tasks.push(Task { alternatives: vec![(first.machine + 1, 1)], release, ..first });
         }
-        let problem = Problem::new(&shop).unwrap();
+        let problem = Problem::new(&model).unwrap();
         let (workshop, distances) = (problem.workshop.as_ref(), Distances::new(&problem));
         let workload = Workload::new(workshop.unwrap(), &distances.unwrap()).unwrap();
         assert_eq!(workload.bound(), release + 1);

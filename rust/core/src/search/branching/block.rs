@@ -7,15 +7,16 @@
 //! tried.
 //!
 //! The children form a chain of binary splits. Dispatching needs
-//! [`Problem::has_only_forward_arcs`](crate::model::Problem::has_only_forward_arcs).
+//! [`Problem::has_only_forward_arcs`](crate::compile::Problem::has_only_forward_arcs).
 
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{MAX_TIME, ResourceId, Schedule, TaskId, Time};
+use crate::compile::ResourceId;
+use crate::context::{SearchContext, Ticks};
+use crate::model::{MAX_TIME, Schedule, TaskId, Time};
 use crate::propagate::{Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, Lit, SignedVar, members};
 
@@ -100,18 +101,19 @@ impl Block {
     }
 
     /// Offers the dispatched schedule, and lists the ways to do better.
-    fn plan(&self, engine: &Engine, run: &mut dyn Run) -> Vec<Step> {
+    fn plan(&self, engine: &Engine, context: &mut dyn SearchContext) -> Vec<Step> {
         let (problem, (starts, causes)) = (engine.problem, self.dispatch(engine));
         let latest_task = |limit: Time| {
             let lst = |task| engine.state.lst(task).min(limit - problem.durations[task]);
             let delays = problem.tasks().map(|task| (starts[task] - i64::from(lst(task)), task));
             delays.max().filter(|&(delay, _)| delay > 0).map(|(_, task)| task)
         };
-        if latest_task(run.makespan_limit()).is_none() {
-            run.offer(Schedule::new(problem, starts.iter().map(|&start| start as Time).collect()));
+        if latest_task(context.makespan_limit()).is_none() {
+            context
+                .offer(Schedule::new(problem, starts.iter().map(|&start| start as Time).collect()));
         }
         let mut blocks: Vec<(ResourceId, Vec<TaskId>)> = Vec::new();
-        let mut next = latest_task(run.makespan_limit());
+        let mut next = latest_task(context.makespan_limit());
         while let Some((task, (cause, resource))) = next.and_then(|t| Some((t, causes[t]?))) {
             match (blocks.last_mut(), resource) {
                 (Some((own, block)), Some(id)) if *own == id && block.last() == Some(&task) => {
@@ -146,7 +148,11 @@ impl Block {
 }
 
 impl Splitter for Block {
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut dyn SearchContext,
+    ) -> Result<Node, Halt> {
         let level = engine.state.level();
         self.plans.truncate(level);
         let (steps, next) = if engine.state.lower(self.continued_at) == level as Time {
@@ -154,7 +160,7 @@ impl Splitter for Block {
         } else {
             let tasks = engine.problem.task_count();
             engine.charge((2 * engine.state.orders().pair_count() + tasks * tasks / 8) as Ticks);
-            (self.plan(engine, run).into(), 0)
+            (self.plan(engine, context).into(), 0)
         };
         let state = &engine.state;
         let onwards = self.continued_at.at_least(level as Time + 1);

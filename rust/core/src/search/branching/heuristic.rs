@@ -7,9 +7,9 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::{Slack, SlackMeasure};
+use crate::context::{SearchContext, Ticks};
 use crate::model::{TaskId, Time, Value};
 use crate::propagate::{Engine, Halt, Snapshot};
-use crate::run::{Run, Ticks};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, SignedVar, Unary};
 
@@ -130,7 +130,11 @@ fn open_order<'a>(engine: &'a Engine, a: TaskId, b: TaskId) -> Option<(&'a Unary
 }
 
 impl Splitter for Steered<'_> {
-    fn split(&mut self, engine: &mut Engine, run: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(
+        &mut self,
+        engine: &mut Engine,
+        context: &mut dyn SearchContext,
+    ) -> Result<Node, Halt> {
         self.settled.resize(engine.state.level(), 0);
         let settled = self.settled.last().copied().unwrap_or(0);
         let mut order = self.heuristic.order[settled..].iter().enumerate();
@@ -145,7 +149,7 @@ impl Splitter for Steered<'_> {
         let selector = self.heuristic.selector.as_ref();
         if let Some(selector) = selector.filter(|s| given.is_some() || s.picks_choices()) {
             let answer = selector.select(engine.snapshot(), given)?;
-            run.spend(TICKS_PER_CALL + engine.state.orders().pair_count() as Ticks);
+            context.spend(TICKS_PER_CALL + engine.state.orders().pair_count() as Ticks);
             node = answer.and_then(|(choice, value)| self.split_on(engine, choice, value));
         }
         let smallest_variable = || {
@@ -153,6 +157,6 @@ impl Splitter for Steered<'_> {
             let (variable, _) = sizes.enumerate().filter(|v| v.1 > 1).min_by_key(|v| v.1)?;
             self.split_on(engine, Choice::Variable(variable), None)
         };
-        node.or_else(smallest_variable).map_or_else(|| self.finisher.split(engine, run), Ok)
+        node.or_else(smallest_variable).map_or_else(|| self.finisher.split(engine, context), Ok)
     }
 }

@@ -9,9 +9,9 @@
 
 use std::cmp::Reverse;
 
-use crate::model::Owner;
+use crate::compile::Owner;
+use crate::context::Ticks;
 use crate::propagate::Engine;
-use crate::run::Ticks;
 use crate::search::Brancher;
 use crate::state::Lit;
 

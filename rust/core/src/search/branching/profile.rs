@@ -16,9 +16,10 @@ use fastrand::Rng;
 use index_vec::IndexVec;
 
 use super::open_pairs;
-use crate::model::{ResourceId, Time};
+use crate::compile::ResourceId;
+use crate::context::Ticks;
+use crate::model::Time;
 use crate::propagate::Engine;
-use crate::run::Ticks;
 use crate::search::Brancher;
 use crate::state::{Direction, Lit, State, Unary};
 

@@ -7,9 +7,10 @@
 use index_vec::IndexVec;
 
 use super::open_pairs;
-use crate::model::{ResourceId, Time};
+use crate::compile::ResourceId;
+use crate::context::{SearchContext, Ticks};
+use crate::model::Time;
 use crate::propagate::{Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, SignedVar, State, Unary, members};
 
@@ -119,7 +120,7 @@ impl Rank {
 }
 
 impl Splitter for Rank {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         let state = &engine.state;
         let is_open = |unary: &&Unary| open_pairs(state, unary).next().is_some();
         self.path.truncate(state.level());

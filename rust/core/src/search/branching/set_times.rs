@@ -3,13 +3,13 @@
 //! The task of earliest start either starts then, or is postponed until propagation moves that
 //! start. It skips schedules, but never all those of least total start time: the first unfixed task
 //! of such a schedule could move left if it were postponed. That move needs the rule for pairs and
-//! [`Problem::has_only_forward_arcs`](crate::model::Problem::has_only_forward_arcs).
+//! [`Problem::has_only_forward_arcs`](crate::compile::Problem::has_only_forward_arcs).
 
 use index_vec::IndexVec;
 
+use crate::context::{SearchContext, Ticks};
 use crate::model::{TaskId, Time};
 use crate::propagate::{Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::search::{Node, Splitter};
 use crate::state::SignedVar;
 
@@ -34,7 +34,7 @@ impl SetTimes {
 }
 
 impl Splitter for SetTimes {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         engine.charge(engine.problem.task_count() as Ticks);
         let state = &engine.state;
         let (mut best, mut postponed_until) = (None, Time::MAX);

@@ -8,9 +8,9 @@
 //! smaller slack is 0, so it is computed as the equal `small^(1 - 1/n) · large^(1/n)`.
 
 use super::open_pairs;
+use crate::context::{SearchContext, Ticks};
 use crate::model::Time;
 use crate::propagate::{Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, State, Unary};
 
@@ -76,7 +76,7 @@ impl Slack {
 }
 
 impl Splitter for Slack {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn Run) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         let (state, measure) = (&engine.state, self.measure);
         let (mut least, mut best) = (f64::INFINITY, None);
         self.open_count = 0;
@@ -104,7 +104,7 @@ impl Splitter for Slack {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Problem;
+    use crate::compile::Problem;
     use crate::propagate::Rules;
     use crate::testing::{one_machine, root_of};
 

@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 use index_vec::{IndexVec, index_vec};
 
 use super::seasons::Season;
+use crate::context::SearchContext;
 use crate::improve::tied_groups;
-use crate::model::{Job, MAX_COST, Precedence, Shop, Task, TaskId, WorkingHours};
-use crate::run::Run;
+use crate::model::{Job, MAX_COST, Model, Precedence, Task, TaskId, WorkingHours};
 use crate::solve::limits::TICKS_PER_WORK;
 use crate::solve::{Limits, Options, Outcome, Status, solve};
 
@@ -17,7 +17,7 @@ const MOST_WORK: u64 = 20_000;
 
 /// The strongly connected components of a shop's precedences.
 pub(super) struct Groups<'a> {
-    shop: &'a Shop,
+    model: &'a Model,
     /// The tasks of each, in increasing order.
     tasks: Vec<Vec<TaskId>>,
     /// The precedences within each, between the places of its tasks.
@@ -27,14 +27,14 @@ pub(super) struct Groups<'a> {
 }
 
 impl<'a> Groups<'a> {
-    pub fn new(shop: &'a Shop) -> Self {
-        let tasks = tied_groups(shop);
-        let mut places = index_vec![(0, TaskId::new(0)); shop.tasks.len()];
+    pub fn new(model: &'a Model) -> Self {
+        let tasks = tied_groups(model);
+        let mut places = index_vec![(0, TaskId::new(0)); model.tasks.len()];
         for (group, members) in tasks.iter().enumerate() {
             members.iter().enumerate().for_each(|(at, &task)| places[task] = (group, at.into()));
         }
         let mut precedences = vec![Vec::new(); tasks.len()];
-        for link in &shop.precedences {
+        for link in &model.precedences {
             let [(group, before), (other, after)] = [link.before, link.after].map(|t| places[t]);
             precedences[group].extend((group == other).then_some(Precedence {
                 before,
@@ -42,7 +42,7 @@ impl<'a> Groups<'a> {
                 ..*link
             }));
         }
-        Self { shop, tasks, precedences, places }
+        Self { model, tasks, precedences, places }
     }
 
     pub fn count(&self) -> usize {
@@ -51,7 +51,7 @@ impl<'a> Groups<'a> {
 
     /// The task of a group that has one, and no lag.
     pub fn free_task(&self, group: usize) -> Option<&Task> {
-        let first = &self.shop.tasks[self.tasks[group][0]];
+        let first = &self.model.tasks[self.tasks[group][0]];
         (self.tasks[group].len() == 1 && self.precedences[group].is_empty()).then_some(first)
     }
 
@@ -60,32 +60,32 @@ impl<'a> Groups<'a> {
         // A solve of the only group would come back here.
         self.count() > 1 && {
             // A lag may force a pause that only a downtime or a change of the clocks allows.
-            let (downtimes, zone) = (self.shop.downtimes.clone(), self.shop.zone.clone());
-            let alone = Shop {
+            let (downtimes, zone) = (self.model.downtimes.clone(), self.model.zone.clone());
+            let alone = Model {
                 downtimes,
                 zone,
-                ..self.alone(self.places[task].0, &self.shop.working_hours)
+                ..self.alone(self.places[task].0, &self.model.working_hours)
             };
             any_schedule(&alone).is_some_and(|outcome| outcome.status == Status::Infeasible)
         }
     }
 
     /// Whether a schedule of the group is found in a season that never ends.
-    pub fn fits_in(&self, season: &Season, group: usize, run: &mut dyn Run) -> bool {
-        let alone = (!run.is_over()).then(|| self.alone(group, &season.working_hours));
+    pub fn fits_in(&self, season: &Season, group: usize, context: &mut dyn SearchContext) -> bool {
+        let alone = (!context.is_over()).then(|| self.alone(group, &season.working_hours));
         let outcome = alone.as_ref().and_then(any_schedule);
         outcome.is_some_and(|outcome| {
-            run.spend(outcome.work * TICKS_PER_WORK);
+            context.spend(outcome.work * TICKS_PER_WORK);
             outcome.schedule.is_some()
         })
     }
 
     /// The group's tasks under their lags and shifts alone.
-    fn alone(&self, group: usize, working_hours: &[WorkingHours]) -> Shop {
-        let mut alone = Shop { machines: self.shop.machines, ..Shop::default() };
+    fn alone(&self, group: usize, working_hours: &[WorkingHours]) -> Model {
+        let mut alone = Model { machines: self.model.machines, ..Model::default() };
         let mut jobs = BTreeMap::new();
-        for task in self.tasks[group].iter().map(|&task| &self.shop.tasks[task]) {
-            let job = Job::new(self.shop.jobs[task.job].ordered);
+        for task in self.tasks[group].iter().map(|&task| &self.model.tasks[task]) {
+            let job = Job::new(self.model.jobs[task.job].ordered);
             let job = *jobs.entry(task.job).or_insert_with(|| alone.jobs.push(job));
             let free = Task { job, release: 0, latest_start: None, deadline: None, ..task.clone() };
             alone.tasks.push(free);
@@ -98,7 +98,7 @@ impl<'a> Groups<'a> {
     }
 }
 
-fn any_schedule(shop: &Shop) -> Option<Outcome> {
+fn any_schedule(model: &Model) -> Option<Outcome> {
     let limits = Limits { work: Some(MOST_WORK), target: Some(MAX_COST), ..Limits::default() };
-    solve(shop, &Options { limits, ..Options::default() }, &mut |_| ControlFlow::Continue(())).ok()
+    solve(model, &Options { limits, ..Options::default() }, &mut |_| ControlFlow::Continue(())).ok()
 }

@@ -4,27 +4,28 @@
 //! a deadline loses those in which a lag forces a task to pause after the last stop that it knows.
 
 use crate::bound::first_bound;
-use crate::model::{Anchor, Cost, MAX_TIME, Objective, Precedence, Problem, Shop, TaskId};
+use crate::compile::Problem;
+use crate::model::{Anchor, Cost, MAX_TIME, Model, Objective, Precedence, TaskId};
 
 /// No schedule with a task that ends after `end` costs less.
-pub(super) fn least_cost_past(shop: &Shop, end: i64) -> Cost {
-    shop.tasks.indices().map(|task| cost_past(shop, task, end)).min().unwrap_or(Cost::MAX)
+pub(super) fn least_cost_past(model: &Model, end: i64) -> Cost {
+    model.tasks.indices().map(|task| cost_past(model, task, end)).min().unwrap_or(Cost::MAX)
 }
 
 /// No schedule in which a forced pause ends after `end` costs less.
-pub(super) fn least_cost_of_late_pause(shop: &Shop, end: i64) -> Cost {
-    let forced = shop.precedences.iter().flat_map(|link| forced_to_pause(shop, link)).flatten();
-    forced.map(|task| cost_past(shop, task, end)).min().unwrap_or(Cost::MAX)
+pub(super) fn least_cost_of_late_pause(model: &Model, end: i64) -> Cost {
+    let forced = model.precedences.iter().flat_map(|link| forced_to_pause(model, link)).flatten();
+    forced.map(|task| cost_past(model, task, end)).min().unwrap_or(Cost::MAX)
 }
 
 /// The same, or the first bound without forced pauses if that is greater. The shop has its stops up
 /// to `end`.
-pub(super) fn least_cost_without_deadline(shop: &Shop, end: i64) -> Cost {
-    let least = least_cost_of_late_pause(shop, end);
+pub(super) fn least_cost_without_deadline(model: &Model, end: i64) -> Cost {
+    let least = least_cost_of_late_pause(model, end);
     if least == Cost::MAX {
         return least;
     }
-    let mut relaxed = shop.clone();
+    let mut relaxed = model.clone();
     drop_forced_pauses(&mut relaxed, end, Cost::MAX);
     Problem::new(&relaxed).map_or(least, |problem| {
         let bound = first_bound(&problem);
@@ -33,11 +34,11 @@ pub(super) fn least_cost_without_deadline(shop: &Shop, end: i64) -> Cost {
 }
 
 /// Drops the lags that can force a pause after `end` in a schedule that costs less than `cost`.
-pub(super) fn drop_forced_pauses(shop: &mut Shop, end: i64, cost: Cost) {
-    for index in 0..shop.precedences.len() {
-        let [drops_min, drops_max] = forced_to_pause(shop, &shop.precedences[index])
-            .map(|task| task.is_some_and(|task| cost_past(shop, task, end) < cost));
-        let link = &mut shop.precedences[index];
+pub(super) fn drop_forced_pauses(model: &mut Model, end: i64, cost: Cost) {
+    for index in 0..model.precedences.len() {
+        let [drops_min, drops_max] = forced_to_pause(model, &model.precedences[index])
+            .map(|task| task.is_some_and(|task| cost_past(model, task, end) < cost));
+        let link = &mut model.precedences[index];
         link.min_lag = if drops_min { -i64::from(MAX_TIME) } else { link.min_lag };
         link.max_lag = link.max_lag.filter(|_| !drops_max);
     }
@@ -45,9 +46,9 @@ pub(super) fn drop_forced_pauses(shop: &mut Shop, end: i64, cost: Cost) {
 
 /// The resumable tasks that the least and the greatest lag can force to end later. They may need a
 /// stop for that.
-fn forced_to_pause(shop: &Shop, link: &Precedence) -> [Option<TaskId>; 2] {
+fn forced_to_pause(model: &Model, link: &Precedence) -> [Option<TaskId>; 2] {
     let paused = |task: TaskId, anchor| {
-        (anchor == Anchor::End && shop.tasks[task].is_resumable).then_some(task)
+        (anchor == Anchor::End && model.tasks[task].is_resumable).then_some(task)
     };
     let by_min_lag =
         paused(link.after, link.anchors[1]).filter(|_| link.min_lag > -i64::from(MAX_TIME));
@@ -55,8 +56,8 @@ fn forced_to_pause(shop: &Shop, link: &Precedence) -> [Option<TaskId>; 2] {
 }
 
 /// No schedule in which a task ends after `end` costs less. `Cost::MAX` if there is none.
-fn cost_past(shop: &Shop, task: TaskId, end: i64) -> Cost {
-    let (task, job) = (&shop.tasks[task], shop.jobs[shop.tasks[task].job]);
+fn cost_past(model: &Model, task: TaskId, end: i64) -> Cost {
+    let (task, job) = (&model.tasks[task], model.jobs[model.tasks[task].job]);
     // A due date at the limit on times stands for any later one.
     let due = job.due.filter(|&due| due < MAX_TIME.into());
     let late = due.map_or(0, |due| (end + 1 - due).max(0));
@@ -68,6 +69,6 @@ fn cost_past(shop: &Shop, task: TaskId, end: i64) -> Cost {
         own.saturating_add(makespan.saturating_mul(end + 1)).min(Cost::MAX - 1)
     };
     let is_allowed = task.deadline.is_none_or(|deadline| deadline > end)
-        && shop.caps.iter().all(|(objective, cap)| cost(objective) <= *cap);
-    if is_allowed { cost(&shop.objective) } else { Cost::MAX }
+        && model.caps.iter().all(|(objective, cap)| cost(objective) <= *cap);
+    if is_allowed { cost(&model.objective) } else { Cost::MAX }
 }

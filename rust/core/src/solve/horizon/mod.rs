@@ -13,10 +13,10 @@ mod work;
 
 use std::borrow::Cow;
 
+use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::model::{
-    Cost, Downtime, MAX_TIME, ModelError, Schedule, Shop, TaskId, Time, WorkingHours,
+    Cost, Downtime, MAX_TIME, Model, ModelError, Schedule, TaskId, Time, WorkingHours,
 };
-use crate::run::{LocalRun, Run, Ticks};
 use groups::Groups;
 use sufficient::Sufficient;
 
@@ -32,7 +32,7 @@ const GROWTH: i64 = 4;
 /// The shop that one round searches.
 pub(super) struct Round<'a> {
     /// It has stops in place of shifts.
-    pub shop: Cow<'a, Shop>,
+    pub model: Cow<'a, Model>,
     /// Its schedules that end by this time are just those of the stated shop that do. It is -1 in
     /// a round that is only for a bound.
     pub end: Time,
@@ -43,7 +43,7 @@ pub(super) struct Round<'a> {
 
 /// The rounds of a shop.
 pub(super) struct Horizon<'a> {
-    shop: &'a Shop,
+    model: &'a Model,
     /// `None` without shifts.
     sufficient: Option<Sufficient>,
     /// The last round keeps the schedules that start all their tasks by this time.
@@ -59,9 +59,9 @@ pub(super) struct Horizon<'a> {
 }
 
 impl<'a> Horizon<'a> {
-    pub fn new(shop: &'a Shop) -> Result<Self, ModelError> {
+    pub fn new(model: &'a Model) -> Result<Self, ModelError> {
         let mut horizon = Self {
-            shop,
+            model,
             sufficient: None,
             reach: 0,
             frequency: 0.0,
@@ -69,15 +69,15 @@ impl<'a> Horizon<'a> {
             end: 0,
             was_for_a_bound: false,
         };
-        if shop.working_hours.is_empty() {
+        if model.working_hours.is_empty() {
             return Ok(horizon);
         }
-        shop.validate()?;
-        let mut has_downtime = vec![false; shop.machines];
-        let stopped = shop.downtimes.iter().flat_map(|downtime| &downtime.machines);
+        model.validate()?;
+        let mut has_downtime = vec![false; model.machines];
+        let stopped = model.downtimes.iter().flat_map(|downtime| &downtime.machines);
         stopped.for_each(|machine| has_downtime[machine.index()] = true);
-        let mut limit = shop.zone.as_ref().map_or(f64::INFINITY, |zone| zone.known_until as f64);
-        for hours in &shop.working_hours {
+        let mut limit = model.zone.as_ref().map_or(f64::INFINITY, |zone| zone.known_until as f64);
+        for hours in &model.working_hours {
             // A machine with stops of its own has a calendar of its own.
             let own = hours.machines.iter().filter(|machine| has_downtime[machine.index()]);
             horizon.frequency += hours.frequency() * (1 + own.count()) as f64;
@@ -85,7 +85,7 @@ impl<'a> Horizon<'a> {
         }
         limit = limit.min(MOST_SHIFTS_IN_ALL as f64 / horizon.frequency);
         horizon.limit = horizon.limit.min(limit as i64);
-        horizon.sufficient = Some(Sufficient::new(shop, horizon.limit));
+        horizon.sufficient = Some(Sufficient::new(model, horizon.limit));
         Ok(horizon)
     }
 
@@ -97,11 +97,11 @@ impl<'a> Horizon<'a> {
     /// Where the first round should end.
     pub fn first_end(&self) -> i64 {
         let Some(sufficient) = &self.sufficient else { return i64::MAX };
-        let has_forced_pause = lost::least_cost_of_late_pause(self.shop, 0) < Cost::MAX;
+        let has_forced_pause = lost::least_cost_of_late_pause(self.model, 0) < Cost::MAX;
         if has_forced_pause && self.is_cheap(sufficient.end(self.reach)) {
             return i64::MAX;
         }
-        work::generous_end(self.shop).max(self.first_stop().saturating_add(1))
+        work::generous_end(self.model).max(self.first_stop().saturating_add(1))
     }
 
     /// The round after one that found a schedule which ends too late, or else after one that could
@@ -110,38 +110,38 @@ impl<'a> Horizon<'a> {
         &mut self,
         too_late: Option<&Schedule>,
         best: Option<Cost>,
-        run: &mut dyn Run,
+        context: &mut dyn SearchContext,
     ) -> Round<'a> {
         if std::mem::take(&mut self.was_for_a_bound) {
-            return self.round(i64::MAX, run);
+            return self.round(i64::MAX, context);
         }
         if let Some(schedule) = too_late {
-            return self.round(GROWTH * i64::from(schedule.makespan), run);
+            return self.round(GROWTH * i64::from(schedule.makespan), context);
         }
-        let (shop, best) = (self.shop, best.unwrap_or(Cost::MAX));
+        let (model, best) = (self.model, best.unwrap_or(Cost::MAX));
         let later = std::iter::successors(Some(GROWTH * self.end), |end| Some(2 * end));
         let mut later = later.take_while(|&end| end < self.limit);
-        if let Some(end) = later.find(|&end| best <= lost::least_cost_of_late_pause(shop, end)) {
-            return self.round(end, run);
+        if let Some(end) = later.find(|&end| best <= lost::least_cost_of_late_pause(model, end)) {
+            return self.round(end, context);
         }
         // Without the lags that force such pauses, the bound may still reach the best schedule.
         let mut relaxed = self.unrolled(false);
         lost::drop_forced_pauses(&mut relaxed, self.end, best);
         let least_lost = lost::least_cost_of_late_pause(&relaxed, self.end);
         self.was_for_a_bound = true;
-        Round { shop: Cow::Owned(relaxed), end: -1, least_lost, is_last: false }
+        Round { model: Cow::Owned(relaxed), end: -1, least_lost, is_last: false }
     }
 
     /// A round that ends as near to `wanted` as it may.
-    pub fn round(&mut self, wanted: i64, run: &mut dyn Run) -> Round<'a> {
+    pub fn round(&mut self, wanted: i64, context: &mut dyn SearchContext) -> Round<'a> {
         let Some(sufficient) = &mut self.sufficient else {
-            let shop = Cow::Borrowed(self.shop);
-            return Round { shop, end: MAX_TIME, least_lost: Cost::MAX, is_last: true };
+            let model = Cow::Borrowed(self.model);
+            return Round { model, end: MAX_TIME, least_lost: Cost::MAX, is_last: true };
         };
         // Without a deadline, there must be room for all the work after the last stop.
-        let open_end = wanted.min(self.limit).min(i64::from(MAX_TIME) - work::total(self.shop));
+        let open_end = wanted.min(self.limit).min(i64::from(MAX_TIME) - work::total(self.model));
         if open_end < wanted || wanted >= sufficient.end(0) {
-            sufficient.wait_for_the_clocks(self.shop, run);
+            sufficient.wait_for_the_clocks(self.model, context);
         }
         let is_sufficient = sufficient.end(0) <= self.limit;
         let last_end = sufficient.end(self.reach).min(self.limit);
@@ -149,32 +149,32 @@ impl<'a> Horizon<'a> {
         let is_last = open_end <= self.end.max(self.first_stop())
             || is_sufficient && (open_end < wanted || wanted >= last_end);
         self.end = if is_last { last_end } else { open_end };
-        let shop = self.unrolled(is_last);
+        let model = self.unrolled(is_last);
         let least_lost = match is_last {
             true if is_sufficient => Cost::MAX,
-            true => lost::least_cost_past(self.shop, self.end),
-            false => lost::least_cost_without_deadline(&shop, self.end),
+            true => lost::least_cost_past(self.model, self.end),
+            false => lost::least_cost_without_deadline(&model, self.end),
         };
-        Round { shop: Cow::Owned(shop), end: self.end as Time, least_lost, is_last }
+        Round { model: Cow::Owned(model), end: self.end as Time, least_lost, is_last }
     }
 
     /// The last round, if it loses nothing and is quick to build. Calls agree on it but for its end.
     pub fn single_round(&mut self) -> Option<Round<'a>> {
         let end = self.sufficient.as_ref().map_or(0, |sufficient| sufficient.end(0));
         (end <= self.limit && self.is_cheap(end)).then_some(())?;
-        let run = &mut LocalRun::new(0, Ticks::MAX);
-        self.sufficient.iter_mut().for_each(|each| each.wait_for_the_clocks(self.shop, run));
+        let context = &mut LocalContext::new(0, Ticks::MAX);
+        self.sufficient.iter_mut().for_each(|each| each.wait_for_the_clocks(self.model, context));
         let waits = self.sufficient.as_ref().is_some_and(Sufficient::waits_for_the_clocks);
-        (!waits).then(|| self.round(i64::MAX, run))
+        (!waits).then(|| self.round(i64::MAX, context))
     }
 
     /// Whether the first task that ends too late fits the shifts at no time, even if only the
     /// tasks that lags tie to it are there. Later rounds would only put it off again.
     pub fn is_refuted_by(&self, too_late: &Schedule) -> bool {
-        let is_late = |&task: &TaskId| self.end < too_late.placement(self.shop, task).end.into();
-        let late = self.shop.tasks.indices().filter(is_late);
+        let is_late = |&task: &TaskId| self.end < too_late.placement(self.model, task).end.into();
+        let late = self.model.tasks.indices().filter(is_late);
         let first = late.min_by_key(|&task| too_late.starts[task]);
-        first.is_some_and(|task| Groups::new(self.shop).never_fits(task))
+        first.is_some_and(|task| Groups::new(self.model).never_fits(task))
     }
 
     fn is_cheap(&self, end: i64) -> bool {
@@ -182,24 +182,24 @@ impl<'a> Horizon<'a> {
     }
 
     fn first_stop(&self) -> i64 {
-        let (all, zone) = (&self.shop.working_hours, self.shop.zone.as_ref());
+        let (all, zone) = (&self.model.working_hours, self.model.zone.as_ref());
         let end = self.sufficient.as_ref().map_or(0, |each| each.end(self.reach).min(self.limit));
         let sooner =
             |end, hours: &WorkingHours| hours.stops(zone, end).next().map_or(end, |stop| stop.0);
         all.iter().fold(end, sooner)
     }
 
-    fn unrolled(&self, has_deadline: bool) -> Shop {
-        let mut shop = self.shop.clone();
-        let zone = shop.zone.take();
-        for hours in std::mem::take(&mut shop.working_hours) {
+    fn unrolled(&self, has_deadline: bool) -> Model {
+        let mut model = self.model.clone();
+        let zone = model.zone.take();
+        for hours in std::mem::take(&mut model.working_hours) {
             let stops = hours.stops(zone.as_ref(), self.end).collect();
-            shop.downtimes.push(Downtime { machines: hours.machines, stops });
+            model.downtimes.push(Downtime { machines: hours.machines, stops });
         }
-        for task in shop.tasks.iter_mut().filter(|_| has_deadline) {
+        for task in model.tasks.iter_mut().filter(|_| has_deadline) {
             task.deadline = Some(task.deadline.map_or(self.end, |own| own.min(self.end)));
         }
-        shop
+        model
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{MachineId, Shop, Task, WorkingHours};
+use crate::model::{MachineId, Model, Task, WorkingHours};
 
 /// When a machine and an operator both work.
 #[derive(Clone, Copy, Debug)]
@@ -26,20 +26,20 @@ pub(super) struct Season {
 
 impl Season {
     /// One for each way in which the local shifts lie beside the others. All repeat after `period`.
-    pub fn all_of(shop: &Shop, period: i64) -> Vec<Self> {
-        let mut all_shifts = shop.working_hours.iter().flat_map(|hours| &hours.shifts);
-        let offsets: BTreeSet<_> = match &shop.zone {
+    pub fn all_of(model: &Model, period: i64) -> Vec<Self> {
+        let mut all_shifts = model.working_hours.iter().flat_map(|hours| &hours.shifts);
+        let offsets: BTreeSet<_> = match &model.zone {
             Some(zone) if all_shifts.any(|shifts| !shifts.is_local) => {
                 zone.offsets.iter().map(|&(_, offset)| offset).collect()
             }
             _ => [0].into(),
         };
-        offsets.into_iter().map(|offset| Self::new(shop, period, offset)).collect()
+        offsets.into_iter().map(|offset| Self::new(model, period, offset)).collect()
     }
 
-    fn new(shop: &Shop, period: i64, offset: i64) -> Self {
-        let mut working_hours = shop.working_hours.clone();
-        let mut hours_of = index_vec![None; shop.machines];
+    fn new(model: &Model, period: i64, offset: i64) -> Self {
+        let mut working_hours = model.working_hours.clone();
+        let mut hours_of = index_vec![None; model.machines];
         for (place, hours) in working_hours.iter_mut().enumerate() {
             hours.machines.iter().for_each(|&machine| hours_of[machine] = Some(place));
             for shifts in hours.shifts.iter_mut().filter(|shifts| shifts.is_local) {

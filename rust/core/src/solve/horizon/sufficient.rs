@@ -14,8 +14,8 @@ use std::collections::BTreeMap;
 use super::groups::Groups;
 use super::seasons::Season;
 use super::work;
-use crate::model::{Shop, Zone};
-use crate::run::Run;
+use crate::context::SearchContext;
+use crate::model::{Model, Zone};
 
 /// The same weekday of a month comes round within this many weeks.
 const WEEKS_PER_YEAR: i64 = 53;
@@ -36,21 +36,21 @@ pub(super) struct Sufficient {
 
 impl Sufficient {
     /// An end past `limit` need not be sufficient.
-    pub fn new(shop: &Shop, limit: i64) -> Self {
-        let all_shifts = shop.working_hours.iter().flat_map(|hours| &hours.shifts);
+    pub fn new(model: &Model, limit: i64) -> Self {
+        let all_shifts = model.working_hours.iter().flat_map(|hours| &hours.shifts);
         let period = all_shifts.clone().fold(1, |period, shifts| lcm(period, shifts.period));
-        let mut length = period.saturating_mul(shop.tasks.len() as i64);
+        let mut length = period.saturating_mul(model.tasks.len() as i64);
         if length <= limit {
-            let mut seasons = Season::all_of(shop, period);
-            let pauses = shop.tasks.iter().flat_map(|task| {
+            let mut seasons = Season::all_of(model, period);
+            let pauses = model.tasks.iter().flat_map(|task| {
                 seasons.iter_mut().map(|season| season.longest_pauses(task)).max()
             });
-            length = pauses.fold(length + work::total(shop), i64::saturating_add);
+            length = pauses.fold(length + work::total(model), i64::saturating_add);
         }
-        let stops = shop.downtimes.iter().flat_map(|downtime| &downtime.stops);
-        let events = shop.tasks.iter().map(|task| task.release).chain(stops.map(|stop| stop.1));
-        let deadlines = shop.tasks.iter().map(|task| task.deadline.unwrap_or(i64::MAX));
-        let zone = shop.zone.as_ref().filter(|_| all_shifts.clone().any(|each| each.is_local));
+        let stops = model.downtimes.iter().flat_map(|downtime| &downtime.stops);
+        let events = model.tasks.iter().map(|task| task.release).chain(stops.map(|stop| stop.1));
+        let deadlines = model.tasks.iter().map(|task| task.deadline.unwrap_or(i64::MAX));
+        let zone = model.zone.as_ref().filter(|_| all_shifts.clone().any(|each| each.is_local));
         Self {
             period,
             last_event: events.max().unwrap_or(0),
@@ -74,21 +74,21 @@ impl Sufficient {
     }
 
     /// Allows for the tasks and groups that do not fit the shifts of every season.
-    pub fn wait_for_the_clocks(&mut self, shop: &Shop, run: &mut dyn Run) {
-        let Some(zone) = shop.zone.as_ref().filter(|_| self.year.is_some()) else { return };
+    pub fn wait_for_the_clocks(&mut self, model: &Model, context: &mut dyn SearchContext) {
+        let Some(zone) = model.zone.as_ref().filter(|_| self.year.is_some()) else { return };
         if self.wait.is_some() || self.end(0) == self.last_deadline {
             return;
         }
-        let (groups, mut seasons) = (Groups::new(shop), Season::all_of(shop, self.period));
+        let (groups, mut seasons) = (Groups::new(model), Season::all_of(model, self.period));
         let waiting = (0..groups.count()).filter(|&group| {
             !seasons.iter_mut().all(|season| match groups.free_task(group) {
                 Some(task) => season.fits(task),
-                None => groups.fits_in(season, group, run),
+                None => groups.fits_in(season, group, context),
             })
         });
         let wait = recurrence(zone, self.period).saturating_mul(waiting.count() as i64);
         let may_pause_for_a_season =
-            shop.tasks.iter().filter(|task| task.is_resumable).any(|task| {
+            model.tasks.iter().filter(|task| task.is_resumable).any(|task| {
                 let mut ways = seasons.iter_mut().map(|season| season.possible_ways(task));
                 let first = ways.next();
                 ways.any(|other| Some(other) != first)

@@ -4,17 +4,18 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 
+use crate::check::check;
 use crate::model::{
-    Anchor, Cost, Downtime, Hint, MAX_TIME, MachineId, Objective, Precedence, Shifts, Shop,
-    WorkingHours, Zone, check,
+    Anchor, Cost, Downtime, Hint, MAX_TIME, MachineId, Model, Objective, Precedence, Shifts,
+    WorkingHours, Zone,
 };
 use crate::solve::driver::solve_in;
 use crate::solve::rounds::Rounds;
 use crate::solve::{Event, FirstSchedule, Limits, Options, Outcome, SolveError, Status, solve};
 use crate::testing::{job_shop, random_shifts, random_workshop};
 
-fn solved(shop: &Shop) -> Result<Outcome, SolveError> {
-    solve(shop, &Options::default(), &mut |_| ControlFlow::Continue(()))
+fn solved(model: &Model) -> Result<Outcome, SolveError> {
+    solve(model, &Options::default(), &mut |_| ControlFlow::Continue(()))
 }
 
 fn optimum(outcome: &Outcome) -> Option<Cost> {
@@ -27,10 +28,10 @@ fn extensions(outcome: &Outcome) -> u64 {
 }
 
 /// Machine 0 works in these hours.
-fn with_shifts(mut shop: Shop, hours: (i64, i64), period: i64) -> Shop {
+fn with_shifts(mut model: Model, hours: (i64, i64), period: i64) -> Model {
     let shifts = vec![Shifts { hours: vec![hours], period, is_local: true }];
-    shop.working_hours.push(WorkingHours { machines: vec![0.into()], shifts });
-    shop
+    model.working_hours.push(WorkingHours { machines: vec![0.into()], shifts });
+    model
 }
 
 /// Each year has 1,000 steps, and the clocks are a step behind for most of its second half.
@@ -43,32 +44,32 @@ fn zone(years: i64) -> Zone {
     }
 }
 
-fn one_machine(durations: &[i64]) -> Shop {
+fn one_machine(durations: &[i64]) -> Model {
     job_shop(&Vec::from_iter(durations.iter().map(|&duration| vec![(0, duration)])))
 }
 
-fn random_shop_with_shifts(rng: &mut Rng) -> Shop {
-    let mut shop = random_workshop(rng, 6);
-    while shop.tasks.iter().any(|task| task.greatest_duration() > 12) {
-        shop = random_workshop(rng, 6);
+fn random_shop_with_shifts(rng: &mut Rng) -> Model {
+    let mut model = random_workshop(rng, 6);
+    while model.tasks.iter().any(|task| task.greatest_duration() > 12) {
+        model = random_workshop(rng, 6);
     }
     // Two periods at most, so that the common one stays short.
     let periods = [(); 2].map(|()| random_shifts(rng, 10).period);
-    for machine in (0..shop.machines).map(MachineId::new) {
+    for machine in (0..model.machines).map(MachineId::new) {
         let mut shifts = random_shifts(rng, 10);
         while !periods.contains(&shifts.period) {
             shifts = random_shifts(rng, 10);
         }
         let hours = WorkingHours { machines: vec![machine], shifts: vec![shifts] };
-        shop.working_hours.extend((rng.u8(..4) > 0).then_some(hours));
+        model.working_hours.extend((rng.u8(..4) > 0).then_some(hours));
     }
-    shop
+    model
 }
 
 /// It finds the stops step by step, and so shares no code with the unrolling.
-fn listed_up_to(shop: &Shop, deadline: i64) -> Shop {
-    let mut listed = Shop { working_hours: Vec::new(), ..shop.clone() };
-    for WorkingHours { machines, shifts } in &shop.working_hours {
+fn listed_up_to(model: &Model, deadline: i64) -> Model {
+    let mut listed = Model { working_hours: Vec::new(), ..model.clone() };
+    for WorkingHours { machines, shifts } in &model.working_hours {
         let Shifts { hours, period, .. } = &shifts[0];
         let is_off =
             |time: &i64| hours.iter().all(|(a, b)| (time - a).rem_euclid(*period) >= b - a);
@@ -84,8 +85,8 @@ fn whatever_the_first_horizon_the_claims_are_those_under_a_far_deadline() {
     let mut grown = [0, 0];
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let shop = random_shop_with_shifts(rng);
-        let expected = optimum(&solved(&listed_up_to(&shop, 6000)).unwrap());
+        let model = random_shop_with_shifts(rng);
+        let expected = optimum(&solved(&listed_up_to(&model, 6000)).unwrap());
         for rounds in [Rounds::Growing, Rounds::From(rng.i64(1..30))] {
             let mut options =
                 Options { seed, threads: 1 + rng.usize(..5) / 4, ..Options::default() };
@@ -96,19 +97,19 @@ fn whatever_the_first_horizon_the_claims_are_those_under_a_far_deadline() {
             let mut observer = |event| {
                 if let Event::Schedule(_, schedule) = event {
                     assert_eq!(
-                        check(&listed_up_to(&shop, schedule.makespan.into()), &schedule),
+                        check(&listed_up_to(&model, schedule.makespan.into()), &schedule),
                         Ok(())
                     );
                     costs.push(schedule.cost);
                 }
                 ControlFlow::Continue(())
             };
-            let outcome = solve_in(&shop, &options, rounds, &mut observer).unwrap();
+            let outcome = solve_in(&model, &options, rounds, &mut observer).unwrap();
             assert_eq!(optimum(&outcome), expected, "seed {seed}");
             assert!(costs.is_sorted_by(|a, b| a > b) && costs.last().copied() == expected);
             let mut bounds = outcome.history.iter().map(|progress| progress.lower_bound);
             assert!(expected.is_none_or(|cost| bounds.all(|bound| bound <= cost)), "seed {seed}");
-            grown[usize::from(super::lost::least_cost_of_late_pause(&shop, 0) < Cost::MAX)] +=
+            grown[usize::from(super::lost::least_cost_of_late_pause(&model, 0) < Cost::MAX)] +=
                 extensions(&outcome).min(1);
         }
     }
@@ -119,13 +120,13 @@ fn whatever_the_first_horizon_the_claims_are_those_under_a_far_deadline() {
 fn a_bound_under_a_work_limit_holds_past_the_horizon() {
     for seed in 2000..2600 {
         let rng = &mut Rng::with_seed(seed);
-        let shop = random_shop_with_shifts(rng);
-        let expected = optimum(&solved(&listed_up_to(&shop, 6000)).unwrap());
+        let model = random_shop_with_shifts(rng);
+        let expected = optimum(&solved(&listed_up_to(&model, 6000)).unwrap());
         let limits = Limits { work: Some(rng.u64(..200)), ..Limits::default() };
         let (options, rounds) =
             (Options { limits, ..Options::default() }, Rounds::From(rng.i64(1..30)));
         let outcome =
-            solve_in(&shop, &options, rounds, &mut |_| ControlFlow::Continue(())).unwrap();
+            solve_in(&model, &options, rounds, &mut |_| ControlFlow::Continue(())).unwrap();
         let is_true = |cost| outcome.lower_bound <= cost && outcome.status != Status::Infeasible;
         assert!(expected.is_none_or(is_true), "seed {seed}");
     }
@@ -133,90 +134,90 @@ fn a_bound_under_a_work_limit_holds_past_the_horizon() {
 
 #[test]
 fn a_task_that_lags_force_to_pause_may_do_so_after_the_first_round() {
-    let mut shop = with_shifts(one_machine(&[2]), (0, 5), 10);
-    (shop.tasks[0].is_resumable, shop.tasks[0].release) = (true, 20);
+    let mut model = with_shifts(one_machine(&[2]), (0, 5), 10);
+    (model.tasks[0].is_resumable, model.tasks[0].release) = (true, 20);
     let lag = Precedence::new(0.into(), 0.into(), 7, None);
-    shop.precedences.push(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
+    model.precedences.push(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
     let observer = &mut |_| ControlFlow::Continue(());
-    let outcome = solve_in(&shop, &Options::default(), Rounds::From(8), observer).unwrap();
+    let outcome = solve_in(&model, &Options::default(), Rounds::From(8), observer).unwrap();
     assert_eq!(optimum(&outcome), Some(31));
 }
 
 #[test]
 fn a_task_that_lags_force_to_pause_may_do_so_in_a_downtime_that_ends_late() {
-    let mut shop = with_shifts(job_shop(&[vec![(0, 1)], vec![(1, 4)]]), (0, 5), 10);
-    shop.downtimes.push(Downtime { machines: vec![1.into()], stops: vec![(16, 17)] });
-    shop.tasks[1].is_resumable = true;
+    let mut model = with_shifts(job_shop(&[vec![(0, 1)], vec![(1, 4)]]), (0, 5), 10);
+    model.downtimes.push(Downtime { machines: vec![1.into()], stops: vec![(16, 17)] });
+    model.tasks[1].is_resumable = true;
     let lag = Precedence::new(1.into(), 1.into(), 5, None);
-    shop.precedences.push(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
+    model.precedences.push(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
     let observer = &mut |_| ControlFlow::Continue(());
-    let outcome = solve_in(&shop, &Options::default(), Rounds::From(8), observer).unwrap();
+    let outcome = solve_in(&model, &Options::default(), Rounds::From(8), observer).unwrap();
     assert_eq!(optimum(&outcome), Some(18));
 }
 
 #[test]
 fn a_start_that_ends_after_the_first_horizon_is_kept_without_any_work() {
-    let shop = with_shifts(one_machine(&[2]), (0, 3), 10);
+    let model = with_shifts(one_machine(&[2]), (0, 3), 10);
     let start = vec![Some(Hint { start: 5001, machine: None, operator: None })].into();
     let mut options = Options { start, ..Options::default() };
     (options.limits.work, options.settings.first_schedule) = (Some(0), FirstSchedule::None);
     options.limits.target = Some(5003);
-    let outcome = solve(&shop, &options, &mut |_| ControlFlow::Continue(())).unwrap();
+    let outcome = solve(&model, &options, &mut |_| ControlFlow::Continue(())).unwrap();
     assert_eq!(outcome.schedule.unwrap().cost, 5003);
     assert!(outcome.counters.contains(&("start.kept".into(), 1)));
 }
 
 #[test]
 fn a_schedule_past_the_limit_on_times_is_not_ruled_out() {
-    let mut shop = with_shifts(one_machine(&[4, 3, 7, 6]), (0, 10), 600_000_000);
-    shop.objective = Objective { tardy_jobs: 1, ..Objective::NONE };
-    shop.jobs.iter_mut().take(2).for_each(|job| job.due = Some(8));
-    let outcome = solved(&shop).unwrap();
+    let mut model = with_shifts(one_machine(&[4, 3, 7, 6]), (0, 10), 600_000_000);
+    model.objective = Objective { tardy_jobs: 1, ..Objective::NONE };
+    model.jobs.iter_mut().take(2).for_each(|job| job.due = Some(8));
+    let outcome = solved(&model).unwrap();
     assert_eq!((outcome.status, outcome.lower_bound), (Status::Feasible, 0));
 
-    shop.jobs.iter_mut().take(2).for_each(|job| job.due = Some(5));
-    assert_eq!(optimum(&solved(&shop).unwrap()), Some(1));
-    shop.tasks[0].duration = 8;
-    assert_eq!(solved(&shop).unwrap_err(), SolveError::Unrolling(MAX_TIME));
+    model.jobs.iter_mut().take(2).for_each(|job| job.due = Some(5));
+    assert_eq!(optimum(&solved(&model).unwrap()), Some(1));
+    model.tasks[0].duration = 8;
+    assert_eq!(solved(&model).unwrap_err(), SolveError::Unrolling(MAX_TIME));
 }
 
 #[test]
 fn one_job_that_fits_no_shift_refutes_a_shop_whose_horizon_is_past_the_limit() {
     let mut routes = vec![vec![(0, 1)]; 3000];
     routes.push(vec![(0, 200_001), (0, 200_001)]);
-    let mut shop = with_shifts(job_shop(&routes), (0, 400_000), 1_000_000);
-    shop.precedences.push(Precedence::new(3000.into(), 3001.into(), 0, Some(0)));
-    shop.tasks[3001].duration += 200_000;
-    assert_eq!(solved(&shop).unwrap().status, Status::Infeasible);
+    let mut model = with_shifts(job_shop(&routes), (0, 400_000), 1_000_000);
+    model.precedences.push(Precedence::new(3000.into(), 3001.into(), 0, Some(0)));
+    model.tasks[3001].duration += 200_000;
+    assert_eq!(solved(&model).unwrap().status, Status::Infeasible);
 }
 
 #[test]
 fn a_missed_deadline_refutes_a_shop_that_may_need_pauses_past_the_limit() {
-    let mut shop = with_shifts(job_shop(&vec![vec![(0, 3), (1, 3)]; 1000]), (0, 500), 1_000_000);
-    shop.tasks[0].is_resumable = true;
-    shop.precedences.push(Precedence::new(0.into(), 1.into(), 0, Some(0)));
-    shop.tasks[3].deadline = Some(5);
-    assert_eq!(solved(&shop).unwrap().status, Status::Infeasible);
+    let mut model = with_shifts(job_shop(&vec![vec![(0, 3), (1, 3)]; 1000]), (0, 500), 1_000_000);
+    model.tasks[0].is_resumable = true;
+    model.precedences.push(Precedence::new(0.into(), 1.into(), 0, Some(0)));
+    model.tasks[3].deadline = Some(5);
+    assert_eq!(solved(&model).unwrap().status, Status::Infeasible);
 }
 
 #[test]
 fn a_way_that_pauses_for_whole_seasons_is_not_ruled_out() {
-    let mut shop =
+    let mut model =
         with_shifts(job_shop(&[vec![(1, 900)], vec![(0, 5000)], vec![(3, 1)]]), (8, 16), 20);
-    shop.zone = Some(zone(500));
+    model.zone = Some(zone(500));
     let shifts = vec![Shifts { hours: vec![(16, 28)], period: 20, is_local: false }];
-    shop.working_hours.push(WorkingHours { machines: vec![2.into()], shifts });
-    let task = &mut shop.tasks[1];
+    model.working_hours.push(WorkingHours { machines: vec![2.into()], shifts });
+    let task = &mut model.tasks[1];
     (task.alternatives, task.operators) = (vec![(1.into(), 1)], vec![2.into()]);
-    (task.is_resumable, shop.tasks[2].latest_start) = (true, Some(0));
-    shop.jobs[0].due = Some(900);
-    shop.precedences.push(Precedence::new(2.into(), 1.into(), 0, Some(800)));
-    shop.objective = Objective { tardy_jobs: 1, ..Objective::NONE };
-    assert_eq!(optimum(&solved(&shop).unwrap()), Some(0));
+    (task.is_resumable, model.tasks[2].latest_start) = (true, Some(0));
+    model.jobs[0].due = Some(900);
+    model.precedences.push(Precedence::new(2.into(), 1.into(), 0, Some(800)));
+    model.objective = Objective { tardy_jobs: 1, ..Objective::NONE };
+    assert_eq!(optimum(&solved(&model).unwrap()), Some(0));
 }
 
 #[test]
 fn each_task_may_wait_for_a_change_of_the_clocks_of_its_own() {
-    let shop = Shop { zone: Some(zone(50)), ..with_shifts(one_machine(&[7; 5]), (0, 6), 10) };
-    assert_eq!(optimum(&solved(&shop).unwrap()), Some(4507));
+    let model = Model { zone: Some(zone(50)), ..with_shifts(one_machine(&[7; 5]), (0, 6), 10) };
+    assert_eq!(optimum(&solved(&model).unwrap()), Some(4507));
 }

@@ -2,13 +2,13 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{JobId, MachineId, Shifts, Shop};
+use crate::model::{JobId, MachineId, Model, Shifts};
 
 /// No chain of tasks, setups and lags is longer, if no machine stops.
-pub(super) fn total(shop: &Shop) -> i64 {
-    let setup = shop.setups.iter().map(|setup| setup.time).max().unwrap_or(0);
-    let tasks = shop.tasks.iter().map(|task| task.greatest_duration() + setup);
-    let lags = shop
+pub(super) fn total(model: &Model) -> i64 {
+    let setup = model.setups.iter().map(|setup| setup.time).max().unwrap_or(0);
+    let tasks = model.tasks.iter().map(|task| task.greatest_duration() + setup);
+    let lags = model
         .precedences
         .iter()
         .map(|link| link.min_lag.max(0) + link.max_lag.map_or(0, |max_lag| (-max_lag).max(0)));
@@ -17,10 +17,10 @@ pub(super) fn total(shop: &Shop) -> i64 {
 
 /// A guess at a time by which a good schedule ends: twice the greatest load of a machine and the
 /// longest job, both spread over the shifts, after the last release.
-pub(super) fn generous_end(shop: &Shop) -> i64 {
-    let mut slowdowns: IndexVec<MachineId, f64> = index_vec![1.0; shop.machines];
+pub(super) fn generous_end(model: &Model) -> i64 {
+    let mut slowdowns: IndexVec<MachineId, f64> = index_vec![1.0; model.machines];
     let mut period = 0;
-    for hours in &shop.working_hours {
+    for hours in &model.working_hours {
         let share = |shifts: &Shifts| {
             let lengths = shifts.hours.iter().map(|(start, end)| (end - start) as f64);
             lengths.sum::<f64>() / shifts.period as f64
@@ -29,9 +29,9 @@ pub(super) fn generous_end(shop: &Shop) -> i64 {
         hours.machines.iter().for_each(|&machine| slowdowns[machine] = 1.0 / share);
         period = hours.shifts.iter().fold(period, |longest, shifts| shifts.period.max(longest));
     }
-    let mut loads: IndexVec<MachineId, f64> = index_vec![0.0; shop.machines];
-    let mut lengths: IndexVec<JobId, f64> = index_vec![0.0; shop.jobs.len()];
-    for task in &shop.tasks {
+    let mut loads: IndexVec<MachineId, f64> = index_vec![0.0; model.machines];
+    let mut lengths: IndexVec<JobId, f64> = index_vec![0.0; model.jobs.len()];
+    for task in &model.tasks {
         let duration = task.least_duration() as f64;
         let machines: Vec<_> = task.choices().map(|(machine, _)| machine).collect();
         for choices in [&machines, &task.operators] {
@@ -42,7 +42,7 @@ pub(super) fn generous_end(shop: &Shop) -> i64 {
         lengths[task.job] += duration * slowdown;
     }
     let greatest = |times: &[f64]| times.iter().copied().fold(0.0, f64::max);
-    let release = shop.tasks.iter().map(|task| task.release).max().unwrap_or(0);
+    let release = model.tasks.iter().map(|task| task.release).max().unwrap_or(0);
     let busy = 2.0 * (greatest(&loads.raw) + greatest(&lengths.raw));
     (busy as i64).saturating_add(release + period)
 }

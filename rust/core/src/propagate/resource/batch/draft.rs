@@ -10,8 +10,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::sweep::{Effect, Sink};
 use super::{BatchRules, NOWHERE, ranking};
+use crate::context::Ticks;
 use crate::propagate::lanes::{Cell, Cells, InstructionSet, Kernel, Lanes, MOST_CELLS};
-use crate::run::Ticks;
 use crate::state::{Conflict, LANES, Reason, SignedVar, State, members};
 
 const SIZES: RangeInclusive<usize> = 4..=8;

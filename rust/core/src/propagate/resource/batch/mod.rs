@@ -14,9 +14,10 @@ pub(in crate::propagate) use draft::Draft;
 use index_vec::IndexVec;
 use ranking::Network;
 
-use crate::model::{ResourceId, Time};
+use crate::compile::ResourceId;
+use crate::context::Ticks;
+use crate::model::Time;
 use crate::propagate::lanes::{InstructionSet, Kernel, LATEST_NARROW, Lanes};
-use crate::run::Ticks;
 use crate::state::{Batch, Direction, LANES, MOST_MEMBERS, MOST_NARROW_MEMBERS, SignedVar, Unary};
 
 /// Covers the rows of any batch. An index modulo this needs no check.

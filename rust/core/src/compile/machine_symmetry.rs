@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{MachineId, Schedule, SwitchId, TaskId, Time, Workshop};
+use super::{PresenceId, Workshop};
+use crate::model::{MachineId, Schedule, TaskId, Time};
 
 /// The clauses grow with the square of the tasks, and the first few tasks break nearly all ties.
 const MOST_ORDERED_TASKS: usize = 40;
@@ -16,19 +17,19 @@ const MOST_ORDERED_TASKS: usize = 40;
 type Use = (Time, TaskId, bool);
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Twins(Vec<Group>);
+pub(super) struct MachineSymmetry(Vec<Group>);
 
 #[derive(Clone, Debug)]
 struct Group {
     machines: Vec<MachineId>,
     /// The tasks that may use them, longest first, each with its switch for each machine.
-    tasks: Vec<(TaskId, Vec<SwitchId>)>,
+    tasks: Vec<(TaskId, Vec<PresenceId>)>,
 }
 
-impl Twins {
+impl MachineSymmetry {
     pub fn new(workshop: &Workshop) -> Self {
         let mut uses: IndexVec<MachineId, Vec<Use>> = index_vec![Vec::new(); workshop.setups.len()];
-        let mut switches = BTreeMap::new();
+        let mut presences = BTreeMap::new();
         for (task, operation) in workshop.operations.iter_enumerated() {
             for (choices, is_operator) in
                 [(&operation.machines, false), (&operation.operators, true)]
@@ -47,21 +48,21 @@ impl Twins {
             let tasks = uses.iter().take(MOST_ORDERED_TASKS).map(|&(_, task, _)| {
                 let operation = &workshop.operations[task];
                 let choices = operation.machines.iter().chain(&operation.operators);
-                switches.extend(choices.filter_map(|c| Some((c.machine, c.switch?))));
-                (task, machines.iter().map(|machine| switches[machine]).collect())
+                presences.extend(choices.filter_map(|c| Some((c.machine, c.presence?))));
+                (task, machines.iter().map(|machine| presences[machine]).collect())
             });
             Group { tasks: tasks.collect(), machines }
         };
         Self(groups.map(group).collect())
     }
 
-    pub fn clauses(&self) -> Vec<Vec<(SwitchId, bool)>> {
+    pub fn clauses(&self) -> Vec<Vec<(PresenceId, bool)>> {
         let mut clauses = Vec::new();
         for Group { machines, tasks } in &self.0 {
-            for (place, (_, switches)) in tasks.iter().enumerate() {
+            for (place, (_, presences)) in tasks.iter().enumerate() {
                 for twin in 1..machines.len() {
                     let earlier = tasks[..place].iter().map(|(_, others)| (others[twin - 1], true));
-                    clauses.push(earlier.chain([(switches[twin], false)]).collect());
+                    clauses.push(earlier.chain([(presences[twin], false)]).collect());
                 }
             }
         }

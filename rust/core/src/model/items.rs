@@ -6,7 +6,7 @@ use super::{Cost, Family, JobId, MachineId, Objective, TaskId, Variables, Workin
 
 /// Machines, jobs, tasks and what binds them. Times are 64 bits wide until they are validated.
 #[derive(Clone, Debug, Default)]
-pub struct Shop {
+pub struct Model {
     /// How many machines there are. Operators and tools are machines too.
     pub machines: usize,
     /// The jobs.
@@ -172,7 +172,7 @@ pub struct Setup {
     pub time: i64,
 }
 
-impl Shop {
+impl Model {
     /// Whether it is a makespan problem with fixed machines that never stop and need no setup.
     pub fn is_plain(&self) -> bool {
         self.first_feature().is_none()

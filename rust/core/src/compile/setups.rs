@@ -1,6 +1,6 @@
 //! The setup times of one machine.
 
-use super::{Family, Time};
+use crate::model::{Family, Time};
 
 /// The family of what precedes a task on its machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

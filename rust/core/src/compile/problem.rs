@@ -2,10 +2,16 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::compile::compile;
-use super::{
-    Cost, JobId, MachineId, ModelError, Objective, ResourceId, Seat, Shop, TaskId, Time, Workshop,
+use super::lowering::compile;
+use super::{Interval, Workshop};
+use crate::model::{
+    Cost, JobId, MachineId, Model, ModelError, Objective, TaskId, Time, index_type,
 };
+
+index_type! {
+    /// Something that runs one task at a time: a machine or an unordered job.
+    ResourceId
+}
 
 /// Validated data in which every time lies within `-horizon..=horizon`.
 #[derive(Clone, Debug)]
@@ -28,7 +34,7 @@ pub struct Problem {
 
 /// A time that lies `offset` after the start of a task.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Point {
+pub struct TimePoint {
     /// The task.
     pub task: TaskId,
     /// The distance from its start.
@@ -61,15 +67,15 @@ pub struct Resource {
     /// Its tasks, in increasing order.
     pub tasks: Vec<TaskId>,
     /// In a workshop, each task's terms there. Otherwise empty.
-    pub seats: Vec<Seat>,
+    pub intervals: Vec<Interval>,
 }
 
 impl Resource {
     /// One without tasks for each machine, and then for each job.
-    pub(super) fn all_of(shop: &Shop) -> Vec<Self> {
-        let machines = (0..shop.machines).map(|machine| Owner::Machine(MachineId::new(machine)));
-        let owners = machines.chain(shop.jobs.indices().map(Owner::Job));
-        owners.map(|owner| Self { owner, tasks: Vec::new(), seats: Vec::new() }).collect()
+    pub(super) fn all_of(model: &Model) -> Vec<Self> {
+        let machines = (0..model.machines).map(|machine| Owner::Machine(MachineId::new(machine)));
+        let owners = machines.chain(model.jobs.indices().map(Owner::Job));
+        owners.map(|owner| Self { owner, tasks: Vec::new(), intervals: Vec::new() }).collect()
     }
 }
 
@@ -84,18 +90,18 @@ pub enum Owner {
 
 impl Problem {
     /// Validates a shop that has no working hours and compiles it, in linear time.
-    pub fn new(shop: &Shop) -> Result<Self, ModelError> {
-        Self::reaching(shop, 0)
+    pub fn new(model: &Model) -> Result<Self, ModelError> {
+        Self::reaching(model, 0)
     }
 
-    /// Like [`Self::new`], with a horizon of at least `time`, which is at most [`super::MAX_TIME`].
-    pub fn reaching(shop: &Shop, time: Time) -> Result<Self, ModelError> {
-        compile(shop, time, !shop.is_plain())
+    /// Like [`Self::new`], with a horizon of at least `time`, which is at most [`crate::model::MAX_TIME`].
+    pub fn reaching(model: &Model, time: Time) -> Result<Self, ModelError> {
+        compile(model, time, !model.is_plain())
     }
 
     /// Like [`Self::reaching`], with a [`Workshop`] even if the shop is plain.
-    pub fn general(shop: &Shop, time: Time) -> Result<Self, ModelError> {
-        compile(shop, time, true)
+    pub fn general(model: &Model, time: Time) -> Result<Self, ModelError> {
+        compile(model, time, true)
     }
 
     /// Whether this is a plain shop in which some job's tasks may run in any order.
@@ -116,8 +122,8 @@ impl Problem {
     }
 
     /// How many choices of machines and operators are open.
-    pub fn switch_count(&self) -> usize {
-        self.workshop.as_ref().map_or(0, |workshop| workshop.switches.len())
+    pub fn presence_count(&self) -> usize {
+        self.workshop.as_ref().map_or(0, |workshop| workshop.presences.len())
     }
 
     /// How many tasks there are.

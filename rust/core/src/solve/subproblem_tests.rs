@@ -6,7 +6,8 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::*;
-use crate::model::{Cost, Problem, Schedule, Shop};
+use crate::compile::Problem;
+use crate::model::{Cost, Model, Schedule};
 use crate::propagate::{Engine, Rules, SymmetryCut};
 use crate::search::Subproblem;
 use crate::state::{Lit, Reason, SignedVar};
@@ -18,10 +19,10 @@ fn knowing(best: Option<&Schedule>, options: &Options) -> Options {
     Options { inbox: Some(Arc::new(inbox)), ..options.clone() }
 }
 
-fn searched(shop: &Shop, options: &Options, part: (&Subproblem, &[f32]), work: u64) -> Verdict {
+fn searched(model: &Model, options: &Options, part: (&Subproblem, &[f32]), work: u64) -> Verdict {
     let options =
         Options { limits: Limits { work: Some(work), ..options.limits }, ..options.clone() };
-    prove(shop, &options, part, &mut |_| ControlFlow::Continue(())).unwrap()
+    prove(model, &options, part, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
 /// Whether a subproblem holds a schedule: propagation fixes the rest from its starts and choices.
@@ -34,9 +35,9 @@ fn holds(problem: &Problem, subproblem: &Subproblem, schedule: &Schedule) -> boo
             SignedVar::start(task).at_most(start),
         ]);
     }
-    for switches in problem.workshop.iter().map(|workshop| workshop.switches_in(schedule)) {
-        for (switch, &is_on) in switches.iter_enumerated() {
-            let on = engine.state.orders().switch(switch);
+    for presences in problem.workshop.iter().map(|workshop| workshop.presences_in(schedule)) {
+        for (presence, &is_on) in presences.iter_enumerated() {
+            let on = engine.state.orders().presence(presence);
             facts.push(if is_on { on } else { !on });
         }
     }
@@ -50,8 +51,8 @@ fn each_schedule_within_the_limit_lies_in_exactly_one_part() {
     let (mut checked, mut splits) = (0, 0);
     for seed in 0..400 {
         let mut rng = Rng::with_seed(seed);
-        let shop = tiny_workshop(&mut rng, 9);
-        let (problem, mut schedules) = (Problem::new(&shop).unwrap(), all_schedules(&shop, 9));
+        let model = tiny_workshop(&mut rng, 9);
+        let (problem, mut schedules) = (Problem::new(&model).unwrap(), all_schedules(&model, 9));
         if schedules.is_empty() {
             continue;
         }
@@ -68,7 +69,7 @@ fn each_schedule_within_the_limit_lies_in_exactly_one_part() {
         for _ in 0..2 {
             let mut again = |part| {
                 let options = knowing(known.as_ref(), &options);
-                split(&shop, &options, (part, &[]), rng.usize(2..6)).unwrap()
+                split(&model, &options, (part, &[]), rng.usize(2..6)).unwrap()
             };
             parts = parts.iter().flat_map(&mut again).collect();
         }
@@ -83,7 +84,7 @@ fn each_schedule_within_the_limit_lies_in_exactly_one_part() {
 }
 
 /// The optimum by a proof that is stopped and split at random, and how many parts it took.
-fn optimum_in_parts(shop: &Shop, rng: &mut Rng) -> (Option<Cost>, usize) {
+fn optimum_in_parts(model: &Model, rng: &mut Rng) -> (Option<Cost>, usize) {
     let (mut open, mut best, mut ratings) = (vec![Subproblem::default()], None, Vec::new());
     let mut count = 0;
     while !open.is_empty() {
@@ -91,11 +92,11 @@ fn optimum_in_parts(shop: &Shop, rng: &mut Rng) -> (Option<Cost>, usize) {
         let part = open.swap_remove(rng.usize(..open.len()));
         let options = Options { seed: rng.u64(..), ..Options::default() };
         let work = rng.u64(..300);
-        let verdict = searched(shop, &knowing(best.as_deref(), &options), (&part, &ratings), work);
+        let verdict = searched(model, &knowing(best.as_deref(), &options), (&part, &ratings), work);
         (best, ratings) = (verdict.outcome.schedule, verdict.ratings);
         if let Some(rest) = verdict.rest {
             let options = knowing(best.as_deref(), &options);
-            open.extend(split(shop, &options, (&rest, &ratings), rng.usize(1..5)).unwrap());
+            open.extend(split(model, &options, (&rest, &ratings), rng.usize(1..5)).unwrap());
         }
     }
     (best.map(|best: Arc<Schedule>| best.cost), count)
@@ -106,13 +107,13 @@ fn a_proof_in_parts_finds_the_optimum_of_a_whole_solve() {
     let mut parts = 0;
     for seed in 0..120 {
         let mut rng = Rng::with_seed(seed);
-        let shop = match seed % 10 {
+        let model = match seed % 10 {
             0 => random_plain_shop(&mut rng, (4, 4), 99, false),
             1 => random_plain_shop(&mut rng, (7, 6), 99, true),
             _ => random_workshop(&mut rng, 11),
         };
-        let whole = solve(&shop, &Options::default(), &mut |_| ControlFlow::Continue(())).unwrap();
-        let (optimum, count) = optimum_in_parts(&shop, &mut rng);
+        let whole = solve(&model, &Options::default(), &mut |_| ControlFlow::Continue(())).unwrap();
+        let (optimum, count) = optimum_in_parts(&model, &mut rng);
         assert_eq!(optimum, whole.schedule.map(|best| best.cost), "seed {seed}");
         parts += count;
     }
@@ -121,20 +122,20 @@ fn a_proof_in_parts_finds_the_optimum_of_a_whole_solve() {
 
 #[test]
 fn closing_a_subproblem_proves_nothing_about_the_shop() {
-    let (shop, options) = (open_shop(&[vec![3, 2], vec![1, 4]]), Options::default());
+    let (model, options) = (open_shop(&[vec![3, 2], vec![1, 4]]), Options::default());
     let empty = Subproblem { decisions: Vec::new(), clauses: vec![Vec::new()] };
-    let Verdict { outcome, rest, .. } = searched(&shop, &options, (&empty, &[]), 1000);
+    let Verdict { outcome, rest, .. } = searched(&model, &options, (&empty, &[]), 1000);
     assert_eq!((outcome.status, outcome.lower_bound, rest), (Status::Unknown, 0, None));
 }
 
 #[test]
 fn a_foreign_subproblem_or_schedule_is_refused() {
-    let (shop, options) = (open_shop(&[vec![3, 2], vec![1, 4]]), Options::default());
+    let (model, options) = (open_shop(&[vec![3, 2], vec![1, 4]]), Options::default());
     let foreign = Subproblem { decisions: vec![SignedVar::new(99).at_least(1)], clauses: vec![] };
-    assert!(split(&shop, &options, (&foreign, &[]), 2).is_err());
-    let overlapping = Schedule::new(&Problem::new(&shop).unwrap(), vec![0; 4].into());
+    assert!(split(&model, &options, (&foreign, &[]), 2).is_err());
+    let overlapping = Schedule::new(&Problem::new(&model).unwrap(), vec![0; 4].into());
     let options = knowing(Some(&overlapping), &options);
-    assert!(split(&shop, &options, (&Subproblem::default(), &[]), 2).is_err());
+    assert!(split(&model, &options, (&Subproblem::default(), &[]), 2).is_err());
 }
 
 #[test]

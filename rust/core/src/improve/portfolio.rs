@@ -6,8 +6,9 @@ use super::listing::PlanSearch;
 use super::neighbourhoods::Neighbourhoods;
 use super::relaxed::{Relaxation, RelaxedSearch};
 use super::sequencer::Sequencer;
-use crate::model::{Problem, Shop};
-use crate::run::{Run, Ticks};
+use crate::compile::Problem;
+use crate::context::{SearchContext, Ticks};
+use crate::model::Model;
 
 /// What each search gets while none gains, against 1 for large neighbourhoods.
 const TABU_WEIGHT: f64 = 24.0;
@@ -31,9 +32,9 @@ pub struct Forms {
 
 impl Forms {
     /// The problem with a workshop.
-    pub fn general<'a>(&'a self, shop: &Shop, problem: &'a Problem) -> &'a Problem {
+    pub fn general<'a>(&'a self, model: &Model, problem: &'a Problem) -> &'a Problem {
         let compile =
-            || Problem::general(shop, problem.horizon).expect("the shop has compiled before");
+            || Problem::general(model, problem.horizon).expect("the shop has compiled before");
         if problem.workshop.is_some() { problem } else { self.general.get_or_init(compile) }
     }
 }
@@ -60,8 +61,8 @@ struct Member<'a> {
 /// The tabu search where it covers the shop and list scheduling elsewhere, and large
 /// neighbourhoods.
 #[derive(Debug)]
-pub struct Team<'a> {
-    shop: &'a Shop,
+pub struct LocalSearchPortfolio<'a> {
+    model: &'a Model,
     problem: &'a Problem,
     forms: &'a Forms,
     seed: u64,
@@ -70,64 +71,70 @@ pub struct Team<'a> {
     spent: f64,
 }
 
-impl<'a> Team<'a> {
+impl<'a> LocalSearchPortfolio<'a> {
     /// `None` for a shop without tasks.
-    pub fn new(shop: &'a Shop, problem: &'a Problem, forms: &'a Forms, seed: u64) -> Option<Self> {
+    pub fn new(
+        model: &'a Model,
+        problem: &'a Problem,
+        forms: &'a Forms,
+        seed: u64,
+    ) -> Option<Self> {
         let member =
             |search, weight| Member { search, weight, gain: 0.0, effort: 0.0, credit: 0.0 };
         let mut members = Vec::new();
-        if let Some(tabu) = Sequencer::new(shop, problem, seed) {
+        if let Some(tabu) = Sequencer::new(model, problem, seed) {
             members.push(member(Search::Tabu(tabu.into()), TABU_WEIGHT));
         } else {
-            let general = forms.general(shop, problem);
+            let general = forms.general(model, problem);
             members.push(member(
-                Search::Plans(PlanSearch::new(shop, general, seed)?.into()),
+                Search::Plans(PlanSearch::new(model, general, seed)?.into()),
                 PLANS_WEIGHT,
             ));
-            let relaxation = forms.relaxation.get_or_init(|| Relaxation::new(shop, problem));
+            let relaxation = forms.relaxation.get_or_init(|| Relaxation::new(model, problem));
             let relaxed = relaxation
                 .as_ref()
-                .and_then(|relaxation| RelaxedSearch::new(shop, general, relaxation, seed));
+                .and_then(|relaxation| RelaxedSearch::new(model, general, relaxation, seed));
             members.extend(
                 relaxed.map(|search| member(Search::Relaxed(search.into()), RELAXED_WEIGHT)),
             );
         }
-        let credit = -NEIGHBOURHOODS_DELAY * shop.tasks.len() as f64;
+        let credit = -NEIGHBOURHOODS_DELAY * model.tasks.len() as f64;
         members.push(Member { credit, ..member(Search::Neighbourhoods(None), 1.0) });
-        Some(Self { shop, problem, forms, seed, members, spent: 0.0 })
+        Some(Self { model, problem, forms, seed, members, spent: 0.0 })
     }
 
     /// Works for about `ticks`.
-    pub fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        let (began, limit, has_schedule) = (run.spent(), run.limit(), run.best().is_some());
+    pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
+        let (began, limit, has_schedule) =
+            (context.spent(), context.limit(), context.best().is_some());
         let able = self.members.len() - usize::from(!has_schedule);
         let members = &mut self.members[..able];
         let turn =
             (0..able).max_by(|&a, &b| members[a].credit.total_cmp(&members[b].credit)).unwrap_or(0);
         match &mut members[turn].search {
-            Search::Tabu(search) => search.advance(run, ticks),
-            Search::Relaxed(search) => search.advance(run, ticks),
-            Search::Plans(search) => search.advance(run, ticks),
+            Search::Tabu(search) => search.advance(context, ticks),
+            Search::Relaxed(search) => search.advance(context, ticks),
+            Search::Plans(search) => search.advance(context, ticks),
             Search::Neighbourhoods(search) => {
                 let build = || {
                     Neighbourhoods::new(
-                        self.shop,
-                        self.forms.general(self.shop, self.problem),
+                        self.model,
+                        self.forms.general(self.model, self.problem),
                         self.seed,
                     )
                 };
                 *search = search.take().or_else(|| build().map(Box::new));
-                search.iter_mut().for_each(|search| search.advance(run, ticks));
+                search.iter_mut().for_each(|search| search.advance(context, ticks));
             }
         }
-        let effort = (run.spent() - began + 1) as f64;
+        let effort = (context.spent() - began + 1) as f64;
         self.spent += effort;
         let kept = 0.5_f64.powf(effort / (MEMORY * self.spent));
         for member in members.iter_mut() {
             (member.gain, member.effort) = (member.gain * kept, member.effort * kept);
         }
         members[turn].gain +=
-            f64::from(has_schedule) * (limit - run.limit()) as f64 / limit.max(1) as f64;
+            f64::from(has_schedule) * (limit - context.limit()) as f64 / limit.max(1) as f64;
         members[turn].effort += effort;
         members[turn].credit -= effort;
         pay(members, effort, PRIOR_GAIN / (MEMORY * self.spent));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Anchor, Cost, MachineId, Objective, Placement, Schedule, Shop, TaskId};
+use crate::model::{Anchor, Cost, MachineId, Model, Objective, Placement, Schedule, TaskId};
 
 /// A rule of the shop that a schedule breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -43,17 +43,17 @@ pub enum Violation {
 }
 
 struct Checker<'a> {
-    shop: &'a Shop,
+    model: &'a Model,
     schedule: &'a Schedule,
 }
 
 /// Finds the first rule that a schedule breaks, in O(n log n).
-pub fn check(shop: &Shop, schedule: &Schedule) -> Result<(), Violation> {
-    let count = shop.tasks.len();
+pub fn check(model: &Model, schedule: &Schedule) -> Result<(), Violation> {
+    let count = model.tasks.len();
     if schedule.starts.len() != count || ![0, count].contains(&schedule.placements.len()) {
         return Err(Violation::Incomplete);
     }
-    let checker = Checker { shop, schedule };
+    let checker = Checker { model, schedule };
     checker.tasks()?;
     checker.precedences()?;
     checker.sequences()?;
@@ -66,15 +66,15 @@ impl Checker<'_> {
     }
 
     fn end(&self, task: TaskId) -> i64 {
-        self.schedule.placement(self.shop, task).end.into()
+        self.schedule.placement(self.model, task).end.into()
     }
 
     fn tasks(&self) -> Result<(), Violation> {
-        let last_end = self.shop.tasks.indices().map(|task| self.end(task)).max();
-        let stops = Stops::of(self.shop, last_end.unwrap_or(0));
-        for (id, task) in self.shop.tasks.iter_enumerated() {
+        let last_end = self.model.tasks.indices().map(|task| self.end(task)).max();
+        let stops = Stops::of(self.model, last_end.unwrap_or(0));
+        for (id, task) in self.model.tasks.iter_enumerated() {
             let (start, end, placement) =
-                (self.start(id), self.end(id), self.schedule.placement(self.shop, id));
+                (self.start(id), self.end(id), self.schedule.placement(self.model, id));
             let has_operator = placement
                 .operator
                 .map_or(task.operators.is_empty(), |operator| task.operators.contains(&operator));
@@ -98,10 +98,10 @@ impl Checker<'_> {
     }
 
     fn precedences(&self) -> Result<(), Violation> {
-        let mut last_of_job = vec![None; self.shop.jobs.len()];
-        for (id, task) in self.shop.tasks.iter_enumerated() {
+        let mut last_of_job = vec![None; self.model.jobs.len()];
+        for (id, task) in self.model.tasks.iter_enumerated() {
             if let Some(previous) = last_of_job[task.job.index()].replace(id)
-                && self.shop.jobs[task.job].ordered
+                && self.model.jobs[task.job].ordered
                 && self.start(id) < self.end(previous)
             {
                 return Err(Violation::JobOrder(previous, id));
@@ -109,7 +109,7 @@ impl Checker<'_> {
         }
         let time =
             |task, anchor| if anchor == Anchor::Start { self.start(task) } else { self.end(task) };
-        for precedence in &self.shop.precedences {
+        for precedence in &self.model.precedences {
             let [from, to] = precedence.anchors;
             let gap = time(precedence.after, to) - time(precedence.before, from);
             if gap < precedence.min_lag || precedence.max_lag.is_some_and(|max_lag| gap > max_lag) {
@@ -120,20 +120,21 @@ impl Checker<'_> {
     }
 
     fn sequences(&self) -> Result<(), Violation> {
-        let shop = self.shop;
+        let model = self.model;
         let mut setups = BTreeMap::new();
-        for setup in &shop.setups {
+        for setup in &model.setups {
             let time = setups.entry((setup.machine, setup.from, setup.to)).or_insert(0);
             *time = setup.time.max(*time);
         }
         let mut by_start: Vec<_> =
-            shop.tasks.indices().filter(|&id| self.end(id) > self.start(id)).collect();
+            model.tasks.indices().filter(|&id| self.end(id) > self.start(id)).collect();
         by_start.sort_unstable_by_key(|&id| self.start(id));
         let (mut last_on_machine, mut last_of_job) =
-            (vec![None; shop.machines], vec![None; shop.jobs.len()]);
-        let mut followers = vec![Vec::new(); if shop.is_permutation { shop.jobs.len() } else { 0 }];
+            (vec![None; model.machines], vec![None; model.jobs.len()]);
+        let mut followers =
+            vec![Vec::new(); if model.is_permutation { model.jobs.len() } else { 0 }];
         for id in by_start {
-            let task = &shop.tasks[id];
+            let task = &model.tasks[id];
             let idle_after = |previous: Option<TaskId>| match previous {
                 Some(previous) if self.end(previous) > self.start(id) => {
                     Err(Violation::Overlap(previous, id))
@@ -141,17 +142,17 @@ impl Checker<'_> {
                 _ => Ok(self.start(id) - previous.map_or(0, |previous| self.end(previous))),
             };
             idle_after(last_of_job[task.job.index()].replace(id))?;
-            for machine in self.schedule.placement(shop, id).machines() {
+            for machine in self.schedule.placement(model, id).machines() {
                 let previous = last_on_machine[machine.index()].replace(id);
                 let from =
-                    previous.map_or(Some(None), |previous| shop.tasks[previous].family.map(Some));
+                    previous.map_or(Some(None), |previous| model.tasks[previous].family.map(Some));
                 let setup =
                     from.zip(task.family).and_then(|(from, to)| setups.get(&(machine, from, to)));
                 if idle_after(previous)? < setup.copied().unwrap_or(0) {
                     return Err(Violation::Setup(id));
                 }
-                if let Some(previous) = previous.filter(|_| shop.is_permutation) {
-                    followers[shop.tasks[previous].job.index()].push(task.job.index());
+                if let Some(previous) = previous.filter(|_| model.is_permutation) {
+                    followers[model.tasks[previous].job.index()].push(task.job.index());
                 }
             }
         }
@@ -159,8 +160,8 @@ impl Checker<'_> {
     }
 
     fn costs(&self) -> Result<(), Violation> {
-        let mut job_ends = vec![0; self.shop.jobs.len()];
-        for (id, task) in self.shop.tasks.iter_enumerated() {
+        let mut job_ends = vec![0; self.model.jobs.len()];
+        for (id, task) in self.model.tasks.iter_enumerated() {
             job_ends[task.job.index()] = job_ends[task.job.index()].max(self.end(id));
         }
         let makespan = job_ends.iter().copied().max().unwrap_or(0);
@@ -169,7 +170,7 @@ impl Checker<'_> {
         }
         let cost = |objective: &Objective| -> Cost {
             let (mut sum, mut peak) = (objective.makespan * makespan, 0);
-            for (job, &end) in self.shop.jobs.iter().zip(&job_ends) {
+            for (job, &end) in self.model.jobs.iter().zip(&job_ends) {
                 let tardiness = job.due.map_or(0, |due| (end - due).max(0));
                 let late =
                     objective.total_tardiness * tardiness + objective.tardy_jobs * tardiness.min(1);
@@ -178,8 +179,8 @@ impl Checker<'_> {
             }
             sum + peak
         };
-        let is_right = cost(&self.shop.objective) == self.schedule.cost
-            && self.shop.caps.iter().all(|(objective, cap)| cost(objective) <= *cap);
+        let is_right = cost(&self.model.objective) == self.schedule.cost
+            && self.model.caps.iter().all(|(objective, cap)| cost(objective) <= *cap);
         if is_right { Ok(()) } else { Err(Violation::Cost) }
     }
 }
@@ -189,15 +190,15 @@ impl Checker<'_> {
 struct Stops(Vec<Vec<(i64, i64)>>, BTreeMap<MachineId, Vec<usize>>);
 
 impl Stops {
-    fn of(shop: &Shop, last_end: i64) -> Self {
-        let listed = shop.downtimes.iter().map(|downtime| {
+    fn of(model: &Model, last_end: i64) -> Self {
+        let listed = model.downtimes.iter().map(|downtime| {
             let stops = downtime.stops.iter().copied().filter(|stop| stop.0 < last_end);
             (&downtime.machines, stops.collect())
         });
-        let between_shifts = shop
+        let between_shifts = model
             .working_hours
             .iter()
-            .map(|hours| (&hours.machines, hours.stops(shop.zone.as_ref(), last_end).collect()));
+            .map(|hours| (&hours.machines, hours.stops(model.zone.as_ref(), last_end).collect()));
         let mut all = Self(Vec::new(), BTreeMap::new());
         for (machines, stops) in listed.chain(between_shifts) {
             machines
@@ -251,9 +252,9 @@ mod tests {
     use crate::model::Precedence;
     use crate::testing::{job_shop, open_shop};
 
-    fn verdict(shop: &Shop, starts: &[i32], makespan: i32) -> Result<(), Violation> {
+    fn verdict(model: &Model, starts: &[i32], makespan: i32) -> Result<(), Violation> {
         check(
-            shop,
+            model,
             &Schedule {
                 starts: starts.iter().copied().collect(),
                 placements: Default::default(),
@@ -267,27 +268,27 @@ mod tests {
     #[test]
     fn each_broken_rule_is_named() {
         let id = TaskId::new;
-        let mut shop = job_shop(&[vec![(0, 2), (1, 3)], vec![(1, 1)]]);
-        assert_eq!(verdict(&shop, &[0, 2, 0], 5), Ok(()));
-        assert_eq!(verdict(&shop, &[0, 2], 5), Err(Violation::Incomplete));
-        assert_eq!(verdict(&shop, &[0, 2, 0], 6), Err(Violation::Makespan));
-        assert_eq!(verdict(&shop, &[-1, 2, 0], 5), Err(Violation::Window(id(0))));
-        assert_eq!(verdict(&shop, &[0, 1, 0], 4), Err(Violation::JobOrder(id(0), id(1))));
-        assert_eq!(verdict(&shop, &[0, 2, 4], 5), Err(Violation::Overlap(id(1), id(2))));
+        let mut model = job_shop(&[vec![(0, 2), (1, 3)], vec![(1, 1)]]);
+        assert_eq!(verdict(&model, &[0, 2, 0], 5), Ok(()));
+        assert_eq!(verdict(&model, &[0, 2], 5), Err(Violation::Incomplete));
+        assert_eq!(verdict(&model, &[0, 2, 0], 6), Err(Violation::Makespan));
+        assert_eq!(verdict(&model, &[-1, 2, 0], 5), Err(Violation::Window(id(0))));
+        assert_eq!(verdict(&model, &[0, 1, 0], 4), Err(Violation::JobOrder(id(0), id(1))));
+        assert_eq!(verdict(&model, &[0, 2, 4], 5), Err(Violation::Overlap(id(1), id(2))));
 
-        shop.precedences.push(Precedence::new(id(2), id(1), 2, Some(3)));
-        assert_eq!(verdict(&shop, &[0, 2, 0], 5), Err(Violation::Lag(id(2), id(1))));
-        assert_eq!(verdict(&shop, &[0, 5, 0], 8), Err(Violation::Lag(id(2), id(1))));
-        assert_eq!(verdict(&shop, &[0, 4, 0], 7), Ok(()));
-        shop.tasks[1].deadline = Some(6);
-        assert_eq!(verdict(&shop, &[0, 4, 0], 7), Err(Violation::Window(id(1))));
+        model.precedences.push(Precedence::new(id(2), id(1), 2, Some(3)));
+        assert_eq!(verdict(&model, &[0, 2, 0], 5), Err(Violation::Lag(id(2), id(1))));
+        assert_eq!(verdict(&model, &[0, 5, 0], 8), Err(Violation::Lag(id(2), id(1))));
+        assert_eq!(verdict(&model, &[0, 4, 0], 7), Ok(()));
+        model.tasks[1].deadline = Some(6);
+        assert_eq!(verdict(&model, &[0, 4, 0], 7), Err(Violation::Window(id(1))));
     }
 
     #[test]
     fn an_unordered_job_runs_one_task_at_a_time_except_those_of_no_length() {
-        let shop = open_shop(&[vec![2, 0, 3]]);
-        assert_eq!(verdict(&shop, &[3, 1, 0], 5), Ok(()));
+        let model = open_shop(&[vec![2, 0, 3]]);
+        assert_eq!(verdict(&model, &[3, 1, 0], 5), Ok(()));
         let overlap = Violation::Overlap(TaskId::new(2), TaskId::new(0));
-        assert_eq!(verdict(&shop, &[2, 1, 0], 4), Err(overlap));
+        assert_eq!(verdict(&model, &[2, 1, 0], 4), Err(overlap));
     }
 }

@@ -8,16 +8,16 @@ use std::collections::BTreeMap;
 use index_vec::{IndexVec, index_vec};
 
 use super::calendar::{Calendar, Work};
+use super::machine_symmetry::MachineSymmetry;
 use super::setups::Setups;
-use super::twins::Twins;
-use super::{
-    Cost, Family, Job, JobId, MachineId, Objective, Owner, Point, Resource, Schedule, Shop, TaskId,
-    Time, index_type,
+use super::{Owner, Resource, TimePoint};
+use crate::model::{
+    Cost, Family, Job, JobId, MachineId, Model, Objective, Schedule, TaskId, Time, index_type,
 };
 
 index_type! {
     /// A Boolean that says whether a task uses some machine.
-    SwitchId
+    PresenceId
 }
 
 /// A machine that a task may run on, or an operator that it may take.
@@ -28,7 +28,7 @@ pub struct Choice {
     /// The task's duration there. With an operator, its least.
     pub duration: Time,
     /// `None` if it is the only choice.
-    pub switch: Option<SwitchId>,
+    pub presence: Option<PresenceId>,
 }
 
 /// A task of the shop.
@@ -37,7 +37,7 @@ pub struct Operation {
     /// Its job.
     pub job: JobId,
     /// Its end.
-    pub end: Point,
+    pub end: TimePoint,
     /// It takes exactly one of these.
     pub machines: Vec<Choice>,
     /// It takes exactly one of these, if there are any.
@@ -50,13 +50,13 @@ pub struct Operation {
 
 /// A task's place on a resource.
 #[derive(Clone, Copy, Debug)]
-pub struct Seat {
+pub struct Interval {
     /// The least time for which it holds the resource, which is positive.
     pub duration: Time,
     /// Whether it may hold it for longer.
     pub is_elastic: bool,
     /// It holds the resource only if this is true.
-    pub switch: Option<SwitchId>,
+    pub presence: Option<PresenceId>,
 }
 
 /// The features of a shop, compiled.
@@ -71,31 +71,31 @@ pub struct Workshop {
     /// Each machine's setups.
     pub setups: IndexVec<MachineId, Setups>,
     /// The task that each switch belongs to.
-    pub switches: IndexVec<SwitchId, TaskId>,
+    pub presences: IndexVec<PresenceId, TaskId>,
     /// In each, some switch has the value beside it.
-    pub clauses: Vec<Vec<(SwitchId, bool)>>,
+    pub clauses: Vec<Vec<(PresenceId, bool)>>,
     /// A point at or after the end of each job that has tasks and that some objective counts.
-    pub job_ends: Vec<(JobId, Point)>,
+    pub job_ends: Vec<(JobId, TimePoint)>,
     /// A point at or after the end of every task, if some sum counts the makespan.
-    pub makespan: Option<Point>,
+    pub makespan: Option<TimePoint>,
     /// What is minimised.
     pub objective: Objective,
     /// Objectives with their greatest allowed values.
     pub caps: Vec<(Objective, Cost)>,
     /// Whether all machines take the jobs in one order.
     pub is_permutation: bool,
-    twins: Twins,
+    symmetry: MachineSymmetry,
 }
 
 impl Workshop {
     /// Compiles all but the points of the objectives, and returns the resources too.
     pub(super) fn new(
-        shop: &Shop,
-        ends: &IndexVec<TaskId, Point>,
+        model: &Model,
+        ends: &IndexVec<TaskId, TimePoint>,
         horizon: Time,
     ) -> (Self, Vec<Resource>) {
-        let mut setups = index_vec![Vec::new(); shop.machines];
-        for setup in &shop.setups {
+        let mut setups = index_vec![Vec::new(); model.machines];
+        for setup in &model.setups {
             setups[setup.machine].push((
                 setup.from,
                 setup.to,
@@ -103,26 +103,26 @@ impl Workshop {
             ));
         }
         let mut workshop = Self {
-            jobs: shop.jobs.clone(),
-            operations: IndexVec::with_capacity(shop.tasks.len()),
-            calendars: calendars(shop, horizon),
+            jobs: model.jobs.clone(),
+            operations: IndexVec::with_capacity(model.tasks.len()),
+            calendars: calendars(model, horizon),
             setups: setups.into_iter().map(Setups::new).collect(),
-            switches: IndexVec::new(),
+            presences: IndexVec::new(),
             clauses: Vec::new(),
             job_ends: Vec::new(),
             makespan: None,
-            objective: shop.objective,
-            caps: shop.caps.clone(),
-            is_permutation: shop.is_permutation,
-            twins: Twins::default(),
+            objective: model.objective,
+            caps: model.caps.clone(),
+            is_permutation: model.is_permutation,
+            symmetry: MachineSymmetry::default(),
         };
-        let mut resources = Resource::all_of(shop);
-        for task in shop.tasks.indices() {
-            workshop.add_operation(shop, task, ends[task]);
-            workshop.add_seats(task, &mut resources);
+        let mut resources = Resource::all_of(model);
+        for task in model.tasks.indices() {
+            workshop.add_operation(model, task, ends[task]);
+            workshop.add_intervals(task, &mut resources);
         }
-        workshop.twins = Twins::new(&workshop);
-        workshop.clauses.extend(workshop.twins.clauses());
+        workshop.symmetry = MachineSymmetry::new(&workshop);
+        workshop.clauses.extend(workshop.symmetry.clauses());
         let has_setups =
             |owner| matches!(owner, Owner::Machine(m) if !workshop.setups[m].is_empty());
         resources
@@ -130,12 +130,12 @@ impl Workshop {
         (workshop, resources)
     }
 
-    fn add_operation(&mut self, shop: &Shop, id: TaskId, end: Point) {
-        let task = &shop.tasks[id];
+    fn add_operation(&mut self, model: &Model, id: TaskId, end: TimePoint) {
+        let task = &model.tasks[id];
         let mut choice = |(machine, duration): (MachineId, i64), is_open: bool| Choice {
             machine,
             duration: duration as Time,
-            switch: is_open.then(|| self.switches.push(id)),
+            presence: is_open.then(|| self.presences.push(id)),
         };
         let machines = task.choices().map(|c| choice(c, !task.alternatives.is_empty())).collect();
         let operators = task.operators.iter().map(|&operator| (operator, task.least_duration()));
@@ -145,33 +145,33 @@ impl Workshop {
         self.operations.push(Operation { job, end, machines, operators, family, is_resumable });
     }
 
-    fn add_seats(&mut self, task: TaskId, resources: &mut [Resource]) {
+    fn add_intervals(&mut self, task: TaskId, resources: &mut [Resource]) {
         let Operation { job, machines, operators, is_resumable, .. } = &self.operations[task];
-        let mut seat = |resource: usize, seat: Seat| {
+        let mut interval = |resource: usize, interval: Interval| {
             resources[resource].tasks.push(task);
-            resources[resource].seats.push(seat);
+            resources[resource].intervals.push(interval);
         };
         let lasting = machines.iter().filter(|choice| choice.duration > 0);
-        for &Choice { machine, duration, switch } in lasting.clone() {
-            seat(machine.index(), Seat { duration, is_elastic: *is_resumable, switch });
+        for &Choice { machine, duration, presence } in lasting.clone() {
+            interval(machine.index(), Interval { duration, is_elastic: *is_resumable, presence });
         }
         let Some(duration) = lasting.clone().map(|choice| choice.duration).min() else { return };
         let is_elastic = *is_resumable || lasting.clone().any(|other| other.duration > duration);
-        let instant = machines.iter().filter(|c| c.duration == 0).filter_map(|c| c.switch);
+        let instant = machines.iter().filter(|c| c.duration == 0).filter_map(|c| c.presence);
         let own_job = (!self.jobs[*job].ordered).then(|| (self.setups.len() + job.index(), None));
         for (resource, chosen) in
-            operators.iter().map(|c| (c.machine.index(), c.switch)).chain(own_job)
+            operators.iter().map(|c| (c.machine.index(), c.presence)).chain(own_job)
         {
             // On a machine where it takes no time, the task occupies nothing.
-            let mut switch = chosen;
+            let mut presence = chosen;
             if instant.clone().next().is_some() {
-                let held = *switch.insert(self.switches.push(task));
+                let held = *presence.insert(self.presences.push(task));
                 let needs = instant.clone().map(|s| (s, false)).chain(chosen.map(|s| (s, true)));
                 self.clauses.extend(needs.clone().map(|need| vec![(held, false), need]));
                 self.clauses
                     .push(needs.map(|(s, value)| (s, !value)).chain([(held, true)]).collect());
             }
-            seat(resource, Seat { duration, is_elastic, switch });
+            interval(resource, Interval { duration, is_elastic, presence });
         }
     }
 
@@ -193,13 +193,13 @@ impl Workshop {
     }
 
     /// The value of each choice's switch in a schedule, or in its image that the clauses allow.
-    pub fn switches_in(&self, schedule: &Schedule) -> IndexVec<SwitchId, bool> {
-        let images = self.twins.images(schedule, self.setups.len());
-        let mut values = index_vec![false; self.switches.len()];
+    pub fn presences_in(&self, schedule: &Schedule) -> IndexVec<PresenceId, bool> {
+        let images = self.symmetry.images(schedule, self.setups.len());
+        let mut values = index_vec![false; self.presences.len()];
         for (operation, placement) in self.operations.iter().zip(&schedule.placements) {
             for choice in operation.machines.iter().chain(&operation.operators) {
                 let is_used = placement.machines().any(|used| images[used] == choice.machine);
-                choice.switch.into_iter().for_each(|switch| values[switch] = is_used);
+                choice.presence.into_iter().for_each(|presence| values[presence] = is_used);
             }
         }
         values
@@ -215,13 +215,13 @@ impl Workshop {
     }
 }
 
-fn calendars(shop: &Shop, horizon: Time) -> IndexVec<MachineId, [Calendar; 2]> {
-    let mut downtimes: IndexVec<MachineId, _> = index_vec![Vec::new(); shop.machines];
-    for (index, downtime) in shop.downtimes.iter().enumerate() {
+fn calendars(model: &Model, horizon: Time) -> IndexVec<MachineId, [Calendar; 2]> {
+    let mut downtimes: IndexVec<MachineId, _> = index_vec![Vec::new(); model.machines];
+    for (index, downtime) in model.downtimes.iter().enumerate() {
         downtime.machines.iter().for_each(|&machine| downtimes[machine].push(index));
     }
     let build = |indices: &Vec<usize>| {
-        let stops = indices.iter().flat_map(|&index| &shop.downtimes[index].stops);
+        let stops = indices.iter().flat_map(|&index| &model.downtimes[index].stops);
         let forward = Calendar::new(stops.copied(), horizon);
         let backward = forward.mirrored();
         [forward, backward]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Time;
+use crate::model::Time;
 
 /// Stops in order of time, none touching another. Copies share them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -13,7 +13,7 @@ use crate::state::Lit;
 
 /// The opening decisions, by depth. Each stays until one of its branches is refuted.
 #[derive(Debug, Default)]
-pub struct Fork {
+pub struct SharedPrefix {
     decisions: Mutex<Vec<Lit>>,
     /// Rises whenever a decision is replaced.
     edition: AtomicU64,
@@ -21,41 +21,41 @@ pub struct Fork {
 
 /// One thread's branching, which begins at the fork.
 #[derive(Debug)]
-pub struct Forked<'a, B> {
+pub struct WithPrefix<'a, B> {
     inner: B,
-    fork: &'a Fork,
+    prefix: &'a SharedPrefix,
     number: usize,
     depth: usize,
     edition: u64,
 }
 
-impl<'a, B> Forked<'a, B> {
+impl<'a, B> WithPrefix<'a, B> {
     /// Search `number` of `count`. One that is alone branches as it would without a fork.
-    pub fn new(inner: B, fork: &'a Fork, number: usize, count: usize) -> Self {
+    pub fn new(inner: B, prefix: &'a SharedPrefix, number: usize, count: usize) -> Self {
         let depth = count.next_power_of_two().ilog2() as usize;
-        Self { inner, fork, number, depth, edition: 0 }
+        Self { inner, prefix, number, depth, edition: 0 }
     }
 }
 
-impl<B: Brancher> Brancher for Forked<'_, B> {
+impl<B: Brancher> Brancher for WithPrefix<'_, B> {
     fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
         let (own, state) = (self.inner.choose(engine)?, &engine.state);
         let level = state.level();
         if level >= self.depth {
             return Some(own);
         }
-        let mut decisions = self.fork.decisions.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut decisions = self.prefix.decisions.lock().unwrap_or_else(PoisonError::into_inner);
         let is_settled_at_root = |&Lit { var, .. }: &Lit| {
             state.is_fixed(var) && state.latest(var) + state.latest(-var) == 0
         };
         if decisions.get(level).is_some_and(is_settled_at_root) {
             decisions.truncate(level);
-            self.fork.edition.fetch_add(1, Relaxed);
+            self.prefix.edition.fetch_add(1, Relaxed);
         }
         if decisions.len() == level {
             decisions.push(own);
         }
-        self.edition = self.fork.edition.load(Relaxed);
+        self.edition = self.prefix.edition.load(Relaxed);
         Some(match decisions.get(level).filter(|shared| !state.is_fixed(shared.var)) {
             Some(&shared) if self.number >> level & 1 == 0 => shared,
             Some(&shared) => !shared,
@@ -68,14 +68,14 @@ impl<B: Brancher> Brancher for Forked<'_, B> {
     }
 
     fn would_restart(&self, depth: usize) -> bool {
-        depth <= self.depth || self.edition != self.fork.edition.load(Relaxed)
+        depth <= self.depth || self.edition != self.prefix.edition.load(Relaxed)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Problem;
+    use crate::compile::Problem;
     use crate::propagate::{Rules, SymmetryCut};
     use crate::search::FailureDirected;
     use crate::state::Reason;
@@ -83,12 +83,12 @@ mod tests {
 
     #[test]
     fn searches_take_different_branches_of_one_opening_until_it_is_settled() {
-        let shop = random_plain_shop(&mut fastrand::Rng::with_seed(0), (5, 5), 99, false);
-        let problem = Problem::new(&shop).unwrap();
+        let model = random_plain_shop(&mut fastrand::Rng::with_seed(0), (5, 5), 99, false);
+        let problem = Problem::new(&model).unwrap();
         let mut root = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
-        let fork = Fork::default();
+        let prefix = SharedPrefix::default();
         let mut searches = [0, 1, 2, 3].map(|number| {
-            Forked::new(FailureDirected::new(&root, number as u64), &fork, number, 4)
+            WithPrefix::new(FailureDirected::new(&root, number as u64), &prefix, number, 4)
         });
         let openings = searches.each_mut().map(|search| {
             let mut engine = root.clone();

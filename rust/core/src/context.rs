@@ -8,7 +8,7 @@ use crate::model::{Cost, Schedule, Time};
 pub type Ticks = u64;
 
 /// The clock, the best schedule and the lower bound that algorithms share.
-pub trait Run {
+pub trait SearchContext {
     /// Records effort and looks at the limits. Call it every millisecond or so, but not more
     /// often than every few microseconds.
     fn spend(&mut self, ticks: Ticks);
@@ -42,7 +42,7 @@ pub trait Run {
 
 /// A run on one thread that ends after a given effort, for work that reports to no one.
 #[derive(Debug)]
-pub struct LocalRun {
+pub struct LocalContext {
     limit: Cost,
     lower_bound: Cost,
     best: Option<Arc<Schedule>>,
@@ -50,14 +50,14 @@ pub struct LocalRun {
     budget: Ticks,
 }
 
-impl LocalRun {
+impl LocalContext {
     /// A run that looks for costs up to `limit`.
     pub fn new(limit: impl Into<Cost>, budget: Ticks) -> Self {
         Self { limit: limit.into(), lower_bound: 0, best: None, spent: 0, budget }
     }
 }
 
-impl Run for LocalRun {
+impl SearchContext for LocalContext {
     fn spend(&mut self, ticks: Ticks) {
         self.spent += ticks;
     }

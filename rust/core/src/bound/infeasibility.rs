@@ -1,7 +1,8 @@
 //! Reasons for infeasibility that need no orders, and so are found on a shop of any size.
 
 use super::one_machine_bound;
-use crate::model::{Choice, MachineId, Problem, TaskId, Workshop};
+use crate::compile::{Choice, Problem, Workshop};
+use crate::model::{MachineId, TaskId};
 use crate::propagate::Distances;
 
 /// Whether the tasks of some resource of a plain problem cannot meet their deadlines, even with
@@ -16,7 +17,11 @@ pub(super) fn has_overload(problem: &Problem, distances: &Distances) -> bool {
 }
 
 /// Whether some task fits its window between the stops of none of its machines and operators.
-pub(super) fn has_misfit(problem: &Problem, workshop: &Workshop, distances: &Distances) -> bool {
+pub(super) fn is_plainly_infeasible(
+    problem: &Problem,
+    workshop: &Workshop,
+    distances: &Distances,
+) -> bool {
     let fits = |task: TaskId, choice: &Choice, operator: Option<MachineId>| {
         let (start, end) =
             workshop.work(task, choice, operator, false).place(distances.heads[task]);

@@ -9,9 +9,11 @@ use super::horizon::Round;
 use super::inbox::{Inbox, News};
 use super::limits::{Limits, TICKS_PER_WORK};
 use super::outcome::{Event, Observer, Outcome, Progress, Status, StopReason};
-use crate::model::{Cost, MAX_COST, MAX_TIME, Problem, Schedule, Shop, Time, Value, check};
+use crate::check::check;
+use crate::compile::Problem;
+use crate::context::{SearchContext, Ticks};
+use crate::model::{Cost, MAX_COST, MAX_TIME, Model, Schedule, Time, Value};
 use crate::propagate::Counters;
-use crate::run::{Run, Ticks};
 
 const HEARTBEAT: Duration = Duration::from_millis(100);
 
@@ -19,8 +21,8 @@ const HEARTBEAT: Duration = Duration::from_millis(100);
 ///
 /// The searches see the bounds of the [`Round`] at hand. The observer and the outcome get only what
 /// holds for the shop as stated.
-pub(super) struct Board<'a> {
-    shop: &'a Shop,
+pub(super) struct SharedBounds<'a> {
+    model: &'a Model,
     limits: Limits,
     began: Instant,
     inbox: Option<&'a Inbox>,
@@ -52,10 +54,10 @@ struct Record {
     unseen: Vec<Event>,
 }
 
-impl<'a> Board<'a> {
-    pub fn new(shop: &'a Shop, ceiling: Cost, limits: Limits, began: Instant) -> Self {
+impl<'a> SharedBounds<'a> {
+    pub fn new(model: &'a Model, ceiling: Cost, limits: Limits, began: Instant) -> Self {
         Self {
-            shop,
+            model,
             limits,
             began,
             inbox: None,
@@ -118,7 +120,7 @@ impl<'a> Board<'a> {
 
     /// A thread's handle. Only the thread that started the solve has the observer.
     pub fn handle<'b>(&'b self, observer: Option<&'b mut Observer<'b>>) -> Handle<'b> {
-        Handle { board: self, observer, spent: 0, next_heartbeat: HEARTBEAT }
+        Handle { shared: self, observer, spent: 0, next_heartbeat: HEARTBEAT }
     }
 
     /// Keeps the values of the integer variables, before any schedule is offered.
@@ -230,9 +232,9 @@ impl<'a> Board<'a> {
     }
 }
 
-/// One thread's access to the [`Board`].
+/// One thread's access to the [`SharedBounds`].
 pub(super) struct Handle<'a> {
-    board: &'a Board<'a>,
+    shared: &'a SharedBounds<'a>,
     observer: Option<&'a mut Observer<'a>>,
     spent: Ticks,
     next_heartbeat: Duration,
@@ -242,47 +244,47 @@ impl Handle<'_> {
     /// Acts on news that has been reviewed.
     pub fn take_in(&mut self, news: News) {
         let should_stop = news.should_stop;
-        news.deliver(self.board.horizon.min(self.board.end), self);
+        news.deliver(self.shared.horizon.min(self.shared.end), self);
         if should_stop {
-            self.board.dismiss();
+            self.shared.dismiss();
         }
     }
 
     /// Passes pending events to the observer, outside the lock, until it asks to stop.
     pub fn notify(&mut self) {
-        let is_dismissed = self.board.is_dismissed.load(Acquire);
+        let is_dismissed = self.shared.is_dismissed.load(Acquire);
         let Some(observer) = self.observer.as_mut().filter(|_| !is_dismissed) else { return };
-        let events = std::mem::take(&mut self.board.record().unseen);
+        let events = std::mem::take(&mut self.shared.record().unseen);
         if events.into_iter().try_for_each(observer).is_break() {
-            self.board.dismiss();
+            self.shared.dismiss();
         }
     }
 }
 
-impl Run for Handle<'_> {
+impl SearchContext for Handle<'_> {
     fn spend(&mut self, ticks: Ticks) {
-        let board = self.board;
+        let shared = self.shared;
         self.spent += ticks;
-        let work = (board.spent.fetch_add(ticks, Relaxed) + ticks) / TICKS_PER_WORK;
-        let now = board.began.elapsed();
-        if board.limits.work.is_some_and(|limit| work >= limit) {
-            board.stop(StopReason::WorkLimit);
-        } else if board.limits.time.is_some_and(|limit| now >= limit) {
-            board.stop(StopReason::TimeLimit);
-        } else if board.has_stalled(now) {
-            board.stop(StopReason::StallLimit);
+        let work = (shared.spent.fetch_add(ticks, Relaxed) + ticks) / TICKS_PER_WORK;
+        let now = shared.began.elapsed();
+        if shared.limits.work.is_some_and(|limit| work >= limit) {
+            shared.stop(StopReason::WorkLimit);
+        } else if shared.limits.time.is_some_and(|limit| now >= limit) {
+            shared.stop(StopReason::TimeLimit);
+        } else if shared.has_stalled(now) {
+            shared.stop(StopReason::StallLimit);
         }
         // Schedules wait for the values of the integer variables, which go with them.
-        if let Some(mut news) = board.values.get().and(board.inbox).and_then(Inbox::take) {
-            if let Err(violation) = news.review(board.shop) {
+        if let Some(mut news) = shared.values.get().and(shared.inbox).and_then(Inbox::take) {
+            if let Err(violation) = news.review(shared.model) {
                 panic!("another solve sent a wrong schedule: {violation}");
             }
             self.take_in(news);
         }
         if self.observer.is_some() && now >= self.next_heartbeat {
             self.next_heartbeat = now + HEARTBEAT;
-            let mut record = board.record();
-            let heartbeat = Event::Heartbeat(board.progress(&record));
+            let mut record = shared.record();
+            let heartbeat = Event::Heartbeat(shared.progress(&record));
             record.unseen.push(heartbeat);
         }
         self.notify();
@@ -295,43 +297,43 @@ impl Run for Handle<'_> {
     fn is_over(&self) -> bool {
         // The thread that made the bounds meet may not have given its reason yet, and a search that
         // has just found the same proof must not be resumed.
-        self.board.stop_reason.get().is_some() || self.board.have_bounds_met()
+        self.shared.stop_reason.get().is_some() || self.shared.have_bounds_met()
     }
 
     fn limit(&self) -> Cost {
-        self.board.limit.load(Acquire)
+        self.shared.limit.load(Acquire)
     }
 
     fn lower_bound(&self) -> Cost {
-        self.board.lower_bound.load(Acquire)
+        self.shared.lower_bound.load(Acquire)
     }
 
     fn best(&self) -> Option<Arc<Schedule>> {
-        let record = self.board.record();
+        let record = self.shared.record();
         record.too_late.as_ref().or(record.best.as_ref()).cloned()
     }
 
     fn offer(&mut self, schedule: Schedule) {
-        let board = self.board;
+        let shared = self.shared;
         if schedule.cost > self.limit() {
             return;
         }
-        let is_too_late = schedule.makespan > board.end;
-        if !is_too_late && let Err(violation) = check(board.shop, &schedule) {
+        let is_too_late = schedule.makespan > shared.end;
+        if !is_too_late && let Err(violation) = check(shared.model, &schedule) {
             panic!("the solver built a wrong schedule: {violation}");
         }
-        let mut record = board.record();
+        let mut record = shared.record();
         if schedule.cost <= self.limit() {
             // Also for one that is too late: a search counts on the limit to exclude its leaf.
-            board.limit.store(schedule.cost - 1, Release);
-            let schedule = Arc::new(Schedule { values: board.values().to_vec(), ..schedule });
+            shared.limit.store(schedule.cost - 1, Release);
+            let schedule = Arc::new(Schedule { values: shared.values().to_vec(), ..schedule });
             if is_too_late {
                 record.too_late = Some(schedule);
-                board.stop(StopReason::Exhausted);
+                shared.stop(StopReason::Exhausted);
             } else {
                 (record.best, record.best_found_at) =
-                    (Some(schedule.clone()), board.began.elapsed());
-                let progress = board.note_improvement(&mut record);
+                    (Some(schedule.clone()), shared.began.elapsed());
+                let progress = shared.note_improvement(&mut record);
                 record.unseen.push(Event::Schedule(progress, schedule));
             }
         }
@@ -340,15 +342,15 @@ impl Run for Handle<'_> {
     }
 
     fn raise_bound(&mut self, bound: Cost) {
-        let board = self.board;
+        let shared = self.shared;
         if bound <= self.lower_bound() {
             return;
         }
-        let mut record = board.record();
-        board.lower_bound.fetch_max(bound, Release);
-        if bound.min(board.least_lost) > record.lower_bound {
-            record.lower_bound = bound.min(board.least_lost);
-            let progress = board.note_improvement(&mut record);
+        let mut record = shared.record();
+        shared.lower_bound.fetch_max(bound, Release);
+        if bound.min(shared.least_lost) > record.lower_bound {
+            record.lower_bound = bound.min(shared.least_lost);
+            let progress = shared.note_improvement(&mut record);
             record.unseen.push(Event::Bound(progress));
         }
         drop(record);
@@ -362,11 +364,11 @@ mod tests {
 
     #[test]
     fn the_run_is_over_as_soon_as_the_bounds_meet() {
-        let shop = Shop::default();
-        let board = Board::new(&shop, 9, Limits::default(), Instant::now());
-        assert!(!board.handle(None).is_over());
+        let model = Model::default();
+        let shared = SharedBounds::new(&model, 9, Limits::default(), Instant::now());
+        assert!(!shared.handle(None).is_over());
         // Another thread is halfway through `raise_bound`.
-        board.lower_bound.store(10, Release);
-        assert!(board.handle(None).is_over());
+        shared.lower_bound.store(10, Release);
+        assert!(shared.handle(None).is_over());
     }
 }

@@ -4,17 +4,18 @@
 
 use super::horizon::Horizon;
 use super::portfolio::turn_length;
-use super::rounds::{Rounds, on_board, too_large_to_share};
+use super::rounds::{Rounds, in_rounds, too_large_to_share};
 use super::shares::{Role, Shares};
 use super::{Observer, Options, Outcome, SolveError, StopReason, method};
-use crate::model::{Problem, Shop};
+use crate::compile::Problem;
+use crate::context::{LocalContext, SearchContext, Ticks};
+use crate::model::Model;
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::{LocalRun, Run, Ticks};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning, Subproblem};
 
 /// Rises whenever a variable changes its meaning, or a cut or a clause of the root keeps other
 /// schedules: what was closed before is then no longer known to be.
-const PROOF_VERSION: u64 = 2;
+const SUBPROBLEM_VERSION: u64 = 2;
 /// How many clauses of each search go with what is left of a subproblem.
 const CLAUSES_KEPT: usize = 2000;
 
@@ -39,14 +40,14 @@ pub struct Verdict {
 }
 
 /// Looks at a shop before its proof is shared out.
-pub fn survey(shop: &Shop, options: &Options) -> Result<Survey, SolveError> {
-    let round = Horizon::new(shop)?.single_round();
-    let problem = round.map(|round| Problem::new(&round.shop)).transpose()?;
+pub fn survey(model: &Model, options: &Options) -> Result<Survey, SolveError> {
+    let round = Horizon::new(model)?.single_round();
+    let problem = round.map(|round| Problem::new(&round.model)).transpose()?;
     refuse_other_methods(options)?;
     // Subproblems would not carry over from one round to the next.
     let Some(problem) = problem else { return Ok(Survey { signature: 0, proof_share: 0.0 }) };
-    let mut words = vec![PROOF_VERSION, options.settings.symmetry_cut as u64];
-    words.extend([problem.task_count(), problem.switch_count()].map(|count| count as u64));
+    let mut words = vec![SUBPROBLEM_VERSION, options.settings.symmetry_cut as u64];
+    words.extend([problem.task_count(), problem.presence_count()].map(|count| count as u64));
     for resource in &problem.resources {
         words.push(resource.tasks.len() as u64);
         words.extend(resource.tasks.iter().map(|task| u64::from(task.raw())));
@@ -62,18 +63,18 @@ pub fn survey(shop: &Shop, options: &Options) -> Result<Survey, SolveError> {
 
 /// Searches a subproblem on one thread, until it is closed or the solve is over.
 pub fn prove(
-    shop: &Shop,
+    model: &Model,
     options: &Options,
     (subproblem, ratings): (&Subproblem, &[f32]),
     observer: &mut Observer,
 ) -> Result<Verdict, SolveError> {
     let (mut rest, mut ratings) = (Some(subproblem.clone()), ratings.to_vec());
-    let outcome = on_board(shop, options, Rounds::Single, observer, |_, problem, _, run| {
+    let outcome = in_rounds(model, options, Rounds::Single, observer, |_, problem, _, context| {
         let mut counters = Counters::default();
         let engine = engine_for(problem, options, subproblem)?;
         let posted = engine.and_then(|mut e| subproblem.post(&mut e).ok().map(|()| e));
         rest = posted.and_then(|engine| {
-            let clauses = search(engine, options, &mut ratings, run, &mut counters)?;
+            let clauses = search(engine, options, &mut ratings, context, &mut counters)?;
             Some(Subproblem { decisions: subproblem.decisions.clone(), clauses })
         });
         Ok(counters)
@@ -84,17 +85,17 @@ pub fn prove(
 
 /// Up to `parts` subproblems that together hold each schedule of this one that beats the inbox's.
 pub fn split(
-    shop: &Shop,
+    model: &Model,
     options: &Options,
     (subproblem, ratings): (&Subproblem, &[f32]),
     parts: usize,
 ) -> Result<Vec<Subproblem>, SolveError> {
     let mut pieces = vec![subproblem.clone()];
     let mut observer = |_| std::ops::ControlFlow::Continue(());
-    on_board(shop, options, Rounds::Single, &mut observer, |_, problem, _, run| {
+    in_rounds(model, options, Rounds::Single, &mut observer, |_, problem, _, context| {
         pieces = engine_for(problem, options, subproblem)?.map_or_else(Vec::new, |engine| {
             let ratings = FailureDirected::new(&engine, options.seed).with_ratings(ratings);
-            subproblem.split(engine, &ratings, run.limit(), parts)
+            subproblem.split(engine, &ratings, context.limit(), parts)
         });
         Ok(Counters::default())
     })?;
@@ -132,25 +133,25 @@ fn search(
     engine: Engine,
     options: &Options,
     ratings: &mut Vec<f32>,
-    run: &mut dyn Run,
+    context: &mut dyn SearchContext,
     counters: &mut Counters,
 ) -> Option<Vec<Vec<crate::state::Lit>>> {
     let mut shares = Shares::new(engine.problem, options.settings.search, 0, 1);
-    [Role::LocalSearch, Role::Ascent].into_iter().for_each(|role| shares.give_up(role));
+    [Role::LocalSearch, Role::LowerBoundSearch].into_iter().for_each(|role| shares.give_up(role));
     let brancher = FailureDirected::new(&engine, options.seed).with_ratings(ratings);
     let mut directed = DepthFirst::new(engine.clone(), brancher, FailureDirected::RESTARTS, true);
     let mut learning = Learning::new(engine, options.seed);
     let mut result = Ok(());
     while result.is_ok()
-        && !run.is_over()
+        && !context.is_over()
         && let Some(role) = shares.next_turn()
     {
-        let began = run.spent();
+        let began = context.spent();
         result = match role {
-            Role::Learning => learning.search(run, turn_length(began)),
-            _ => directed.search(run, turn_length(began)),
+            Role::Learning => learning.search(context, turn_length(began)),
+            _ => directed.search(context, turn_length(began)),
         };
-        shares.record(role, run.spent() - began, false);
+        shares.record(role, context.spent() - began, false);
     }
     *ratings = directed.splitter().ratings();
     directed.report(counters);
@@ -158,7 +159,7 @@ fn search(
     if result == Err(Halt::Conflict) {
         return None;
     }
-    let mut unlimited = LocalRun::new(run.limit().max(0), Ticks::MAX);
+    let mut unlimited = LocalContext::new(context.limit().max(0), Ticks::MAX);
     let mut clauses = directed.lessons(&mut unlimited, CLAUSES_KEPT).ok()?;
     clauses.extend(learning.lessons(&mut unlimited, CLAUSES_KEPT).ok()?);
     clauses.iter_mut().for_each(|clause| clause.sort_unstable());

@@ -6,9 +6,9 @@
 //! than descending to it.
 
 use crate::bound::Shaver;
+use crate::context::{SearchContext, Ticks};
 use crate::model::Cost;
 use crate::propagate::{Counters, Engine, Halt};
-use crate::run::{Run, Ticks};
 use crate::search::{ExactSearch, Learning, Probe};
 
 /// A search is easy while it has cost fewer ticks than this per pair of tasks.
@@ -38,7 +38,7 @@ struct Attempt<'a> {
 }
 
 /// A resumable ascent.
-pub(super) struct Ascent<'a> {
+pub(super) struct LowerBoundSearch<'a> {
     /// At its root, under no target.
     engine: Engine<'a>,
     seed: u64,
@@ -52,7 +52,7 @@ pub(super) struct Ascent<'a> {
     counters: Counters,
 }
 
-impl<'a> Ascent<'a> {
+impl<'a> LowerBoundSearch<'a> {
     pub fn new(engine: Engine<'a>, seed: u64) -> Self {
         // The ceiling is about the cost of running all tasks one after another.
         let mean = engine.problem.ceiling() as f64 / engine.problem.task_count().max(1) as f64;
@@ -80,37 +80,37 @@ impl<'a> Ascent<'a> {
     }
 
     /// Works for about `ticks`.
-    pub fn advance(&mut self, run: &mut dyn Run, ticks: Ticks) {
-        let until = run.spent().saturating_add(ticks);
-        while run.spent() < until && !run.is_over() {
-            if run.lower_bound() < self.survivor {
-                self.bisect_by_propagation(run);
+    pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
+        let until = context.spent().saturating_add(ticks);
+        while context.spent() < until && !context.is_over() {
+            if context.lower_bound() < self.survivor {
+                self.bisect_by_propagation(context);
             } else {
-                let left = until - run.spent();
-                self.search(run, left);
+                let left = until - context.spent();
+                self.search(context, left);
             }
         }
     }
 
-    fn bisect_by_propagation(&mut self, run: &mut dyn Run) {
+    fn bisect_by_propagation(&mut self, context: &mut dyn SearchContext) {
         // The run's own limit holds for good, so it goes to the root.
-        let mut target = run.limit();
+        let mut target = context.limit();
         if self.survivor < Cost::MAX {
-            target = target.min(run.lower_bound().midpoint(self.survivor - 1));
+            target = target.min(context.lower_bound().midpoint(self.survivor - 1));
             self.engine.state.push_level();
         }
         let result = self.engine.restrict(target).map_err(Halt::from);
-        match result.and_then(|()| self.engine.propagate(run)) {
-            Err(Halt::Conflict) => run.raise_bound(target + 1),
+        match result.and_then(|()| self.engine.propagate(context)) {
+            Err(Halt::Conflict) => context.raise_bound(target + 1),
             _ => self.survivor = target,
         }
         self.engine.backtrack(0);
     }
 
-    fn search(&mut self, run: &mut dyn Run, ticks: Ticks) {
+    fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
         let mut attempt = self.attempt.take().unwrap_or_else(|| {
-            run.spend(50 + 2 * self.engine.state.signed_var_count() as Ticks);
-            let (low, high) = (run.lower_bound(), run.limit());
+            context.spend(50 + 2 * self.engine.state.signed_var_count() as Ticks);
+            let (low, high) = (context.lower_bound(), context.limit());
             let target = low.saturating_add(self.step - 1).min(low.midpoint(high));
             Attempt {
                 search: Learning::new(self.engine.clone(), self.seed),
@@ -120,28 +120,28 @@ impl<'a> Ascent<'a> {
                 shaving_ticks: 0,
             }
         });
-        let began = run.spent();
+        let began = context.spent();
         let may_shave = (attempt.shaving_ticks as f64)
             < SHAVING_SHARE * attempt.ticks.saturating_sub(self.easy_ticks()) as f64;
         if may_shave && !attempt.shaver.as_ref().is_some_and(Shaver::is_done) {
             let shaver = attempt
                 .shaver
                 .get_or_insert_with(|| Shaver::new(self.engine.clone(), attempt.target));
-            if shaver.advance(run, ticks, &mut attempt.search.exchange().inbox)
+            if shaver.advance(context, ticks, &mut attempt.search.exchange().inbox)
                 == Err(Halt::Conflict)
             {
-                run.raise_bound(attempt.target + 1);
+                context.raise_bound(attempt.target + 1);
             }
-            attempt.shaving_ticks += run.spent() - began;
-        } else if attempt.target <= run.limit() {
-            let mut probe = Probe::new(run, attempt.target);
+            attempt.shaving_ticks += context.spent() - began;
+        } else if attempt.target <= context.limit() {
+            let mut probe = Probe::new(context, attempt.target);
             attempt.search.advance(&mut probe, ticks);
             if probe.is_refuted() {
-                run.raise_bound(attempt.target + 1);
+                context.raise_bound(attempt.target + 1);
             }
         }
-        attempt.ticks += run.spent() - began;
-        if (run.lower_bound()..=run.limit()).contains(&attempt.target) {
+        attempt.ticks += context.spent() - began;
+        if (context.lower_bound()..=context.limit()).contains(&attempt.target) {
             self.attempt = Some(attempt);
             return;
         }
@@ -152,7 +152,7 @@ impl<'a> Ascent<'a> {
             self.step = (self.step / 2).max(1);
         }
         self.last_ticks = attempt.ticks;
-        if run.lower_bound() > attempt.target {
+        if context.lower_bound() > attempt.target {
             let is_open = self.engine.problem.is_open_shop();
             self.doubt = if is_open { OPEN_DOUBT_AFTER_REFUTATION } else { DOUBT_AFTER_REFUTATION };
         }

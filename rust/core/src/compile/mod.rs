@@ -1,0 +1,13 @@
+//! Lowers a model to what the algorithms work on: windows, arcs and unary resources.
+
+mod calendar;
+mod lowering;
+mod machine_symmetry;
+mod problem;
+mod setups;
+mod workshop;
+
+pub use calendar::{Calendar, Work};
+pub use problem::{Arc, Owner, Problem, Resource, ResourceId, TimePoint};
+pub use setups::{Previous, Setups};
+pub use workshop::{Choice, Interval, Operation, PresenceId, Workshop};
