@@ -27,8 +27,8 @@ from osched._cluster.proof import WHOLE, Best
 from osched._cluster.roster import OPENING_SECONDS, PARTS_PER_IDLE_WORKER
 from osched._cluster.turns import inbox_with
 from osched._cluster.workers import Answered, Finished, hired
-from osched._scale.shop import ScaledShop
-from osched._solve import checked_numbers
+from osched._modelling.scale.shop import ScaledShop
+from osched._solving.solve import checked_numbers
 from races import SHARED
 
 OPEN_SHOPS = SHARED / "instances" / "openshop"

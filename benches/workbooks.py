@@ -15,8 +15,8 @@ from pathlib import Path
 from random import Random
 
 import osched
-from osched._files.sheets import xlsx_bytes
-from osched._files.tables.workbooks import workbook_grids
+from osched._io.sheets import xlsx_bytes
+from osched._io.tables.workbooks import workbook_grids
 
 SHAPES = ("plain", "decimal", "one-step", "rich")
 

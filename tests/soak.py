@@ -15,7 +15,7 @@ from threading import Event, Thread
 from time import perf_counter
 
 import osched
-from osched._random_shops import random_shop
+from osched._api.random_shops import random_shop
 from workshops.generate import random_workshop
 from workshops.shop import build
 

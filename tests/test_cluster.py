@@ -21,7 +21,7 @@ from osched import _core
 from osched._cluster import dask_client, dask_workers, roster, turns
 from osched._cluster.shared import _Search
 from osched._cluster.workers import Rang, hired
-from osched._solve import Solve, checked_numbers
+from osched._solving.solve import Solve, checked_numbers
 from sharing import (
     HARD_OPTIMUM,
     assert_same_answer,

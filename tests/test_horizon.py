@@ -14,8 +14,8 @@ from dateutil import tz
 
 import osched
 from osched._cluster import records
-from osched._time.clock import Clock
-from osched._time.zones import clock_changes, localized
+from osched._modelling.clock import Clock
+from osched._modelling.zones import clock_changes, localized
 from support import PATIENCE, refused
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)

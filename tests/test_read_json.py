@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import osched
-from osched._files import ReadOptions, read_source
-from osched._files.advice import Caution
+from osched._io import ReadOptions, read_source
+from osched._io.advice import Caution
 from support import refused, rows
 
 PAIRS = [[[0, 4], [1, 3], [2, 2]], [[2, 5], [0, 2], [1, 6]]]

@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 import osched
-from osched._files import ReadOptions, read_source
-from osched._files.advice import Caution
+from osched._io import ReadOptions, read_source
+from osched._io.advice import Caution
 from readers import tables
 from readers.benchmarks import benchmark_samples, contents
 from readers.fuzz import fuzz

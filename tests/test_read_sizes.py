@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 import osched
-from osched._files import ReadOptions, read_source
-from osched._files.advice import Caution
+from osched._io import ReadOptions, read_source
+from osched._io.advice import Caution
 from readers.benchmarks import contents
 from support import refused, rows
 

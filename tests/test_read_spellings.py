@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import osched
-from osched._files import ReadOptions, read_source, text
+from osched._io import ReadOptions, read_source, text
 from readers.packing import gzipped, zipped
 from readers.tables import workbook
 from support import SHARED, refused, rows, run_command

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 import osched
-from osched._files import model_files, samples
+from osched._io import model_files, samples
 
 NAMES = [
     *("J1", "j1", "J1.", "7", "7.0", "7.5", "007", "J  1", " J2", "'1", '="1"', "=1", "-1", "-"),

@@ -11,7 +11,7 @@ import polars
 import pytest
 
 import osched
-from osched._files.tables.grids import read_grids
+from osched._io.tables.grids import read_grids
 from osched._text import width
 from support import refused
 from workshops.everything import BERLIN, HOUR, MODELS

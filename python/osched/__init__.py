@@ -10,41 +10,41 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from osched import _core
+from osched._api.model import Model
+from osched._api.result import Progress, Result, Stats, Status, read_result
+from osched._api.shops import flow_shop, job_shop, open_shop
 from osched._errors import OschedError
-from osched._files import read
-from osched._handles import Job, Machine, Task
-from osched._heuristics import Heuristic
-from osched._model import Model
-from osched._result import Progress, Result, Stats, Status, read_result
-from osched._rules import Rules
-from osched._schedule import Placement, Schedule
-from osched._settings import Settings
-from osched._shops import flow_shop, job_shop, open_shop
-from osched._time.shifts import Shifts
-from osched._variables import Variable
+from osched._io import read
+from osched._modelling.handles import Job, Machine, Task
+from osched._modelling.shifts import Shifts
+from osched._modelling.variables import Variable
+from osched._results.schedule import Placement, Schedule
+from osched._solving.heuristics import Heuristic
+from osched._solving.rules import Rules
+from osched._solving.settings import Settings
 
 # What reading and solving do not need is imported at its first use.
 _MODULES = {
-    "Explanation": "osched._review.explain",
+    "Explanation": "osched._solving.explain",
     "Gantt": "osched._charts",
-    "Node": "osched._node",
-    "Requirement": "osched._review.requirements",
-    "Solved": "osched._cluster.batch",
-    "Violation": "osched._review.check",
-    "lower_bound": "osched._bound",
-    "sadeh_shop": "osched._sadeh",
-    "solve_many": "osched._cluster.batch",
+    "Node": "osched._solving.node",
+    "Requirement": "osched._results.requirements",
+    "Solved": "osched._cluster.batches",
+    "Violation": "osched._results.check",
+    "lower_bound": "osched._api.bound",
+    "sadeh_shop": "osched._api.sadeh",
+    "solve_many": "osched._cluster.batches",
 }
 
 if TYPE_CHECKING:
-    from osched._bound import lower_bound
+    from osched._api.bound import lower_bound
+    from osched._api.sadeh import sadeh_shop
     from osched._charts import Gantt
-    from osched._cluster.batch import Solved, solve_many
-    from osched._node import Node
-    from osched._review.check import Violation
-    from osched._review.explain import Explanation
-    from osched._review.requirements import Requirement
-    from osched._sadeh import sadeh_shop
+    from osched._cluster.batches import Solved, solve_many
+    from osched._results.check import Violation
+    from osched._results.requirements import Requirement
+    from osched._solving.explain import Explanation
+    from osched._solving.node import Node
 else:
 
     def __getattr__(name: str) -> object:

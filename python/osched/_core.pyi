@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NotRequired, Self, TypeAlias, TypedDict, final, type_check_only
 
-from osched._rules import Rules
-from osched._settings import Settings
+from osched._solving.rules import Rules
+from osched._solving.settings import Settings
 
 __all__ = [
     "DEBUG_BUILD",

@@ -3,8 +3,8 @@
 from dataclasses import fields
 
 from osched import Heuristic, Rules, Settings
-from osched._rules import RULE_CHOICES
-from osched._settings import SETTING_CHOICES
+from osched._solving.rules import RULE_CHOICES
+from osched._solving.settings import SETTING_CHOICES
 
 PRESETS = ("rrcp", "position", "rank", "slack")
 EXPLAINED_RULES = (

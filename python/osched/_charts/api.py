@@ -4,12 +4,12 @@ import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
+from osched._api.result import Result
 from osched._checks import one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._extras import require
-from osched._files.output import check_writable, path_of, suffix_of, write_atomically
-from osched._result import Result
-from osched._schedule import Schedule
+from osched._io.output import check_writable, path_of, suffix_of, write_atomically
+from osched._results.schedule import Schedule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

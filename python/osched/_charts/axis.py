@@ -7,8 +7,8 @@ from math import ceil, floor, log10
 from typing import NamedTuple
 
 from osched._checks import Exact, plain
-from osched._time.clock import Clock
-from osched._time.shifts import DAY, WEEK
+from osched._modelling.clock import Clock
+from osched._modelling.shifts import DAY, WEEK
 
 _MINUTE, _HOUR = 60, 3600
 # Wall-clock times count from this Monday, so that weekly ticks fall on Mondays.

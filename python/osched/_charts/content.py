@@ -8,13 +8,13 @@ from functools import cache
 from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
+from osched._api.result import Result
 from osched._charts.axis import Axis, span_text
 from osched._charts.words import counted, goal_name, outcome
 from osched._checks import Exact
-from osched._result import Result
-from osched._schedule import Schedule
+from osched._modelling.shifts import joined
+from osched._results.schedule import Schedule
 from osched._text import printable
-from osched._time.shifts import joined
 
 Steps: TypeAlias = tuple[int, int]
 

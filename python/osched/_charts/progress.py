@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from osched._api.result import Progress, Result
 from osched._charts.colours import GRID, INK, MUTED
 from osched._charts.figures import Picture, quieten
 from osched._charts.words import goal_name, value_text
-from osched._result import Progress, Result
-from osched._time.clock import Reported
+from osched._modelling.clock import Reported
 
 _SCHEDULE, _BOUND = "#2f74b5", "#d9822b"
 _UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}

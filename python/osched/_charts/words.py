@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from datetime import timedelta
 
+from osched._api.result import Result, Status
 from osched._charts.axis import span_text
-from osched._objectives import CRITERIA, Goal
-from osched._result import Result, Status
-from osched._time.clock import Reported, seconds
+from osched._modelling.clock import Reported, seconds
+from osched._modelling.objectives import CRITERIA, Goal
 
 _LEAST_KEPT = 4
 

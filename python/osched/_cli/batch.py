@@ -7,16 +7,16 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
+from osched._api.model import Model
+from osched._api.result import Status
 from osched._cli.console import ExitCode, show, tell
 from osched._cli.files import require_distinct
 from osched._cli.method import chosen_settings
-from osched._cluster.batch import Batch, Solved
+from osched._cluster.batches import Batch, Solved
 from osched._errors import OschedError
-from osched._files.output import check_output, write_atomically
-from osched._files.sheets import csv_text
-from osched._model import Model
-from osched._result import Status
-from osched._solve import checked_numbers
+from osched._io.output import check_output, write_atomically
+from osched._io.sheets import csv_text
+from osched._solving.solve import checked_numbers
 from osched._text import aligned, printable
 
 _COLUMNS = ("file", "status", "objective", "lower_bound", "gap", "seconds", "stop_reason", "error")

@@ -6,7 +6,7 @@ import json
 from osched._cli.console import ExitCode, show
 from osched._cli.files import announce
 from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
-from osched._review.check import Violation
+from osched._results.check import Violation
 
 SUMMARY = "list the rules that a schedule breaks"
 DESCRIPTION = "Checks a schedule from anywhere. Exits with 0 if it is feasible, else with 1."

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from collections.abc import Collection, Sequence
 
-from osched._files.advice import Answer
+from osched._io.advice import Answer
 from osched._text import printable
 
 # In a batch, these hold all the files' results.

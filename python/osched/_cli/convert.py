@@ -4,17 +4,17 @@ import argparse
 import os
 from collections.abc import Mapping
 
+from osched._api.result import FORMAT, Result
+from osched._api.result_files import RESULT_SUFFIXES, result_from_dict
 from osched._charts import CHART_SUFFIXES
 from osched._cli.console import ExitCode
 from osched._cli.files import add_chart_flag, announce, require_distinct, save_chart
 from osched._cli.shop import FILE_HELP, ShopOptions, add_shop_options, read_shop, shop_options
 from osched._errors import OschedError
-from osched._files.json_text import parse_json
-from osched._files.model_files import MODEL_SUFFIXES
-from osched._files.output import check_output, suffix_of
-from osched._files.text import read_text
-from osched._result import FORMAT, Result
-from osched._saved.result import RESULT_SUFFIXES, result_from_dict
+from osched._io.json_text import parse_json
+from osched._io.model_files import MODEL_SUFFIXES
+from osched._io.output import check_output, suffix_of
+from osched._io.text import read_text
 
 SUMMARY = "write a shop or a saved result in another format"
 DESCRIPTION = (

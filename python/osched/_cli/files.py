@@ -4,14 +4,14 @@ import argparse
 import os
 from collections.abc import Iterable
 
+from osched._api.model import Model
+from osched._api.result import Result
 from osched._charts import CHART_SUFFIXES
 from osched._cli.console import show, tell
 from osched._errors import OschedError
-from osched._files.advice import Caution
-from osched._files.options import Reading
-from osched._files.text import name_of
-from osched._model import Model
-from osched._result import Result
+from osched._io.advice import Caution
+from osched._io.options import Reading
+from osched._io.text import name_of
 
 # In place of a chart's file.
 TERMINAL = "-"

@@ -2,16 +2,16 @@
 
 import argparse
 
+from osched._api.model import Model
+from osched._api.random_shops import random_shop
+from osched._api.sadeh import sadeh_shop
 from osched._cli.console import ExitCode, show
 from osched._errors import OschedError
-from osched._files import taillard
-from osched._files.kinds import KINDS
-from osched._files.model_files import MODEL_SUFFIXES
-from osched._files.output import check_output
-from osched._model import Model
-from osched._random_shops import random_shop
-from osched._sadeh import sadeh_shop
-from osched._saved.values import json_text
+from osched._io import taillard
+from osched._io.kinds import KINDS
+from osched._io.model_files import MODEL_SUFFIXES
+from osched._io.output import check_output
+from osched._modelling.saved.values import json_text
 
 _SIZES = ("jobs", "machines", "seed")
 _WINDOWS = ("bottlenecks", "spread", "margin")

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from threading import Event, Thread
 from time import perf_counter
 
+from osched._api.result import Progress, Result, Stats, Status
+from osched._api.result_files import save_result
 from osched._cli.console import tell
 from osched._errors import OschedError
-from osched._result import Progress, Result, Stats, Status
-from osched._saved.result import save_result
 
 _SHORTEST_PAUSE = 0.2
 # So that saving takes a twentieth of the time in the long run, however large the shop is.

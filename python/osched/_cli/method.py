@@ -6,8 +6,8 @@ from typing import Any
 
 from osched._checks import one_of
 from osched._cli.console import tell
-from osched._rules import RULE_CHOICES, RULE_SETS, Rules
-from osched._settings import METHODS, SETTING_CHOICES, Settings
+from osched._solving.rules import RULE_CHOICES, RULE_SETS, Rules
+from osched._solving.settings import METHODS, SETTING_CHOICES, Settings
 
 _SWITCH = {"on": True, "off": False}
 

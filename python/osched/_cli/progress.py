@@ -2,9 +2,9 @@
 
 import sys
 
+from osched._api.result import Progress
 from osched._cli.console import tell
-from osched._files.sheets import cell_text
-from osched._result import Progress
+from osched._io.sheets import cell_text
 
 
 class ProgressDisplay:

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from osched._files.sheets import cell_text
-from osched._objectives import CRITERIA
-from osched._result import Result, Status
+from osched._api.result import Result, Status
+from osched._io.sheets import cell_text
+from osched._modelling.objectives import CRITERIA
 
 
 def result_json(result: Result, more: Mapping[str, Any]) -> str:

@@ -9,13 +9,13 @@ from functools import partial
 
 from osched._cli.commands import command_with
 from osched._errors import OschedError
-from osched._features import require_permutation_shop
-from osched._files import read_source
-from osched._files.advice import AdvisedError
-from osched._files.kinds import KINDS
-from osched._files.options import TIME_BASES, Reading, ReadOptions, unit_name
-from osched._files.tables.dates import ORDERS
-from osched._files.tables.vocabulary import UNITS
+from osched._io import read_source
+from osched._io.advice import AdvisedError
+from osched._io.kinds import KINDS
+from osched._io.options import TIME_BASES, Reading, ReadOptions, unit_name
+from osched._io.tables.dates import ORDERS
+from osched._io.tables.vocabulary import UNITS
+from osched._modelling.features import require_permutation_shop
 
 FILE_HELP = "a benchmark file, a table, a saved model, - for standard input, or a name such as ta01"
 

@@ -3,6 +3,9 @@
 import argparse
 from contextlib import ExitStack, closing
 
+from osched._api.model import Model
+from osched._api.result import Progress, Result, Status
+from osched._api.result_files import RESULT_SUFFIXES, save_result
 from osched._charts import check_chart_path
 from osched._cli import batch
 from osched._cli.console import ExitCode, show, tell
@@ -13,13 +16,10 @@ from osched._cli.progress import ProgressDisplay
 from osched._cli.report import result_json, summary
 from osched._cli.shop import FILE_HELP, add_shop_options, number_or_hours, read_shop, shop_options
 from osched._errors import OschedError
-from osched._files.output import check_output
-from osched._model import Model
-from osched._objectives import CRITERIA, MAKESPAN
-from osched._result import Progress, Result, Status
-from osched._review.explain import Explanation
-from osched._saved.result import RESULT_SUFFIXES, save_result
-from osched._solve import Solve, with_warnings
+from osched._io.output import check_output
+from osched._modelling.objectives import CRITERIA, MAKESPAN
+from osched._solving.explain import Explanation
+from osched._solving.solve import Solve, with_warnings
 
 _OF_DUE_DATES = CRITERIA[2:]
 _SECONDS_TO_EXPLAIN = 10.0

@@ -5,8 +5,8 @@ from typing import cast
 
 from osched._cluster import records
 from osched._errors import OschedError
-from osched._files.output import write_atomically
-from osched._solve import Ending
+from osched._io.output import write_atomically
+from osched._solving.solve import Ending
 
 _KEYS = Ending.__required_keys__
 # Rises when the digest of some solve changes. A line without it has version 1.

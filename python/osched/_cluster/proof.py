@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from osched._cluster import records
 from osched._errors import OschedError
-from osched._files.output import write_atomically
-from osched._review.check import check
-from osched._saved.model import model_to_dict
-from osched._scale.shop import ScaledShop
-from osched._schedule import Schedule
+from osched._io.output import write_atomically
+from osched._modelling.saved.model import model_to_dict
+from osched._modelling.scale.shop import ScaledShop
+from osched._results.check import check
+from osched._results.schedule import Schedule
 
 if TYPE_CHECKING:
     from osched import _core

@@ -9,7 +9,7 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._files.output import check_writable, path_of
+from osched._io.output import check_writable, path_of
 
 FORMAT_VERSION = 1
 _LONGEST_HEADING = 200

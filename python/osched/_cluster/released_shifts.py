@@ -11,12 +11,12 @@ from itertools import islice, takewhile
 
 from osched import _core
 from osched._checks import Exact
-from osched._data import ShopData
-from osched._scale.shifts import machines_by_calendar
-from osched._scale.shop import ScaledShop
-from osched._settings import default_options
-from osched._time.clock import Clock
-from osched._time.shifts import WEEK, Calendar, breaks, common_period
+from osched._modelling.clock import Clock
+from osched._modelling.data import ShopData
+from osched._modelling.scale.shifts import machines_by_calendar
+from osched._modelling.scale.shop import ScaledShop
+from osched._modelling.shifts import WEEK, Calendar, breaks, common_period
+from osched._solving.settings import default_options
 
 _YEAR = 53 * WEEK
 _MOST_SHIFTS = 200_000

@@ -21,8 +21,8 @@ from osched._cluster.workers import (
     Workers,
     hired,
 )
-from osched._scale.shop import ScaledShop
-from osched._solve import Solver
+from osched._modelling.scale.shop import ScaledShop
+from osched._solving.solve import Solver
 
 # How long running turns have to hand in their work at the end.
 _SECONDS_OF_GRACE = 2.0

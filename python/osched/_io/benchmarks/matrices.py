@@ -1,0 +1,187 @@
+"""Taillard's matrices with or without captions, and open shops under a line of bounds."""
+
+import re
+from itertools import pairwise
+
+from osched._checks import Exact, plain, shown
+from osched._io.benchmarks.plain import (
+    Shop,
+    Table,
+    are_full_routes,
+    checked_route,
+    duration_matrix,
+    expect_rows,
+    flow_shop_matrix,
+    matrix_shop,
+    open_shop,
+    shop_of,
+    sized_table,
+)
+from osched._io.kinds import settle_kind
+from osched._io.rows import Row, is_permutation
+from osched._io.taillard import INSTANCES
+
+_SIZES = re.compile(r"(nb|number)[ _](of )?jobs\b", re.IGNORECASE)
+TIMES_CAPTION = re.compile(r"(processing[ _])?times ?:?", re.IGNORECASE)
+_MACHINES_CAPTION = re.compile(r"machines ?:?", re.IGNORECASE)
+_BOUNDS = re.compile(r"\d+ \* ?\d+")
+# The captions of Taillard's own files, which differ between the problems.
+_KINDS = {
+    "nb of jobs, nb of machines, time seed, machine seed": "jobshop",
+    "number of jobs, number of machines, time seed, machine seed": "openshop",
+}
+
+
+def taillard_sections(rows: list[Row]) -> list[list[Row]]:
+    """The rows of each instance, or none if this is another spelling."""
+    if _SIZES.match(rows[0].caption):
+        starts = [index for index, row in enumerate(rows) if _SIZES.match(row.caption)]
+        return [rows[start:end] for start, end in pairwise([*starts, len(rows)])]
+    return [rows] if len(rows) > 1 and TIMES_CAPTION.fullmatch(rows[1].caption) else []
+
+
+def taillard_shop(rows: list[Row], path: str, kind: str | None) -> Shop:
+    """A caption, the sizes with seeds and bounds, `Times` and, but in a flow shop, `Machines`."""
+    caption = rows[0].caption.lower() if _SIZES.match(rows[0].caption) else ""
+    if len(rows) < 4:
+        raise rows[-1].error("the instance ends before its times")
+    header, title, *body = rows[1:] if caption else rows
+    header = header.parsed()
+    if len(header.numbers) > 6:
+        raise header.error("expected two sizes, and at most two seeds and two bounds")
+    if not TIMES_CAPTION.fullmatch(title.caption):
+        found = title.caption or plain(title.numbers[0])
+        raise title.error(f"expected the caption `Times`, but found {shown(found)}")
+    split = next(
+        (k for k, row in enumerate(body) if _MACHINES_CAPTION.fullmatch(row.caption)), None
+    )
+    sizes = header._replace(numbers=header.numbers[:2])
+    times = sized_table(sizes, [row.parsed() for row in body[:split]])
+    if split is None:
+        # Only the flow shops have a single seed.
+        if len(header.numbers) == 6 or (len(header.numbers) != 5 and kind != "flowshop"):
+            raise rows[-1].error("the instance ends without its `Machines`")
+        settle_kind(["flowshop"], kind, path)
+        return Shop(flow_shop_matrix(times).data, "Taillard's row of times per machine")
+
+    machines = [row.parsed() for row in body[split + 1 :]]
+    has_makespan = len(machines) == times.jobs + 1 and len(machines[-1].numbers) == 1
+    last = machines.pop() if has_makespan else None
+    said = next((said for start, said in _KINDS.items() if caption.startswith(start)), None)
+    routes = Table(body[split], times.jobs, times.machines, machines)
+    shop = _two_matrices(times, routes, path, kind or _seeded_kind(header) or said)
+    if last is None:
+        return shop
+    jobs = [sum(row.numbers) for row in times.rows]
+    if not max(jobs, default=0) <= last.numbers[0] <= sum(jobs):
+        raise last.left_over("the last job")
+    note = f"{last.place}: {plain(last.numbers[0])} is taken for a known makespan and not used"
+    return shop._replace(notes=(note,))
+
+
+def captioned_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+    """`Times` and `Machines` over their matrices in either order, with or without the sizes."""
+    marks = [k for k, row in enumerate(rows) if row.caption]
+    if len(marks) != 2 or marks[0] > 1 or marks[1] == marks[0] + 1:
+        return None
+    parts = [rows[marks[0] : marks[1]], rows[marks[1] :]]
+    times, machines = sorted(parts, key=lambda part: not TIMES_CAPTION.fullmatch(part[0].caption))
+    if not TIMES_CAPTION.fullmatch(times[0].caption) or not _MACHINES_CAPTION.fullmatch(
+        machines[0].caption
+    ):
+        return None
+    counted = Row(rows[0].place, [len(parts[0]) - 1, len(parts[0][1].numbers)])
+    table = sized_table(rows[0] if marks[0] else counted, times[1:])
+    return _two_matrices(table, table._replace(header=machines[0], rows=machines[1:]), path, kind)
+
+
+def bare_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+    """The sizes, a row of times per job and a row of machines per job, in either order."""
+    header, *body = rows
+    jobs = len(body) // 2
+    if not jobs or header.numbers != [jobs, len(body[0].numbers)] or len(body) % 2:
+        return None
+    if len(body[jobs].numbers) != len(body[0].numbers):
+        return None
+    if are_full_routes(body) and not is_permutation(body[-1]):
+        return None
+    if all(map(is_permutation, body[:jobs])) and not all(map(is_permutation, body[jobs:])):
+        body = body[jobs:] + body[:jobs]
+    times = sized_table(header, body[:jobs])
+    return _two_matrices(times, times._replace(rows=body[jobs:]), path, kind)
+
+
+def uncaptioned(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+    """Taillard's line of sizes, seeds and bounds over his matrices, without their captions."""
+    header, *body = rows
+    widths = {len(row.numbers) for row in body}
+    match header.numbers:
+        case [int(jobs), int(machines), seed, _, _] if widths == {jobs} and len(body) == machines:
+            shop = matrix_shop(body, by_job=False, ordered=True)
+            # Five small numbers over rows of five may be one more row.
+            return shop if jobs != 5 or seed > max(shop.data.durations) ** 2 else None
+        case [int(jobs), int(machines), _, _, _, _]:
+            sizes = header._replace(numbers=[jobs, machines])
+            return bare_matrices([sizes, *body], text, path, kind or _seeded_kind(header))
+    return None
+
+
+def _seeded_kind(header: Row) -> str | None:
+    """The kind of the published instance with these sizes and seeds."""
+    kinds = {shop.kind for shop in INSTANCES.values() if list(shop[1:]) == header.numbers[:4]}
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+def _two_matrices(times: Table, machines: Table, path: str, kind: str | None) -> Shop:
+    durations = duration_matrix(times, times.jobs, "job", times.machines, "machine")
+    expect_rows(machines, times.jobs, "job")
+    first = 0 if machines.rows and 0 in machines.rows[0].numbers else 1
+    routes = []
+    for row in machines.rows:
+        numbers = row.times(times.machines, "a machine per operation")
+        routes.append(checked_route(row, numbers, times.machines, first))
+        if len(set(routes[-1])) < times.machines:
+            raise row.error("a row of machines must name each machine once")
+    is_flow = kind == "flowshop" and all(route == sorted(route) for route in routes)
+    is_open = not is_flow and settle_kind(["openshop", "jobshop"], kind, path) == "openshop"
+    if is_open:
+        durations = [_by_machine(route, row) for route, row in zip(routes, durations, strict=True)]
+        routes = [sorted(route) for route in routes]
+    return Shop(shop_of(times, routes, durations, ordered=not is_open), "Taillard's two matrices")
+
+
+def _by_machine(route: list[int], durations: list[Exact]) -> list[Exact]:
+    return [duration for _, duration in sorted(zip(route, durations, strict=True))]
+
+
+def marked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+    """A line `LB *UB`, the sizes, and a matrix."""
+    if not _BOUNDS.fullmatch(rows[0].caption):
+        return None
+    if len(rows) == 1:
+        raise rows[0].error("the file ends after its bounds")
+    return _under_bounds([row.parsed() for row in rows[1:]], text)
+
+
+def unmarked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+    """The same without the star, which marks a proved optimum."""
+    if len(rows) < 3 or len(rows[0].numbers) != 2:
+        return None
+    (lower, upper), matrix = rows[0].numbers, rows[2:]
+    has_shape = sorted(rows[1].numbers) == sorted([len(matrix), len(matrix[0].numbers)])
+    is_bound = lower <= upper and max(sum(row.numbers) for row in matrix) <= upper
+    return _under_bounds(rows[1:], text) if has_shape and is_bound and lower > len(rows) else None
+
+
+def _under_bounds(rows: list[Row], text: str) -> Shop:
+    """The copies with comments have a row per machine, and Brucker's, with none, one per job."""
+    table = sized_table(rows[0], rows[1:])
+    if "1ST LINE=M" in text.upper():
+        table = sized_table(rows[0]._replace(numbers=rows[0].numbers[::-1]), rows[1:])
+    is_square = table.jobs == table.machines
+    by_machine = text.lstrip().startswith("#") if is_square else len(table.rows) == table.machines
+    if not by_machine or not table.rows:
+        return Shop(open_shop(table).data, "bounds and a row of times per job")
+    duration_matrix(table, table.machines, "machine", table.jobs, "job")
+    data = matrix_shop(table.rows, by_job=False, ordered=False).data
+    return Shop(data, "bounds and a row of times per machine")

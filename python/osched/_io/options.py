@@ -1,0 +1,71 @@
+"""What a user may say about a file, and what comes of reading it."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, NamedTuple
+
+from osched._api.model import Model
+from osched._checks import one_of, shown, whole_number
+from osched._errors import OschedError
+from osched._io.kinds import KINDS, problem_of
+from osched._io.tables.vocabulary import UNIT_WORDS, UNITS
+
+TIME_BASES = ("piece", "lot")
+
+
+def unit_name(unit: object) -> str:
+    """The full name of a unit such as "h", "Min" or "Stunden"."""
+    size = UNIT_WORDS.get(unit.strip(" .").lower()) if isinstance(unit, str) else None
+    return one_of(next((name for name in UNITS if UNITS[name] == size), unit), "unit", UNITS)
+
+
+class ReadOptions(NamedTuple):
+    """The arguments of `osched.read` after the source."""
+
+    kind: str | None = None
+    instance: str | int | None = None
+    columns: Mapping[str, str | None] | None = None
+    setups: Any = None
+    downtime: Any = None
+    start: date | str | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    encoding: str | None = None
+    time_per: str | None = None
+
+    def check(self) -> None:
+        """Refuses a wrong value of the options that every source takes."""
+        if self.kind is not None:
+            one_of(self.kind, "kind", KINDS)
+        if self.instance is not None and not isinstance(self.instance, str):
+            whole_number(self.instance, "instance, unless it is a name,", 1, 10**9)
+        if self.encoding is not None and not isinstance(self.encoding, str):
+            raise OschedError(f"encoding must be a name, not {shown(self.encoding)}")
+
+    def normalised(self) -> "ReadOptions":
+        """With the options of tables checked, and the unit by its full name."""
+        if self.time_per is not None:
+            one_of(self.time_per, "time_per", TIME_BASES)
+        return self if self.unit is None else self._replace(unit=unit_name(self.unit))
+
+    def require_no_table(self, name: str) -> None:
+        """Refuses the options for tables, since they would be lost."""
+        for option in ("columns", "setups", "downtime", "start", "unit", "date_order", "time_per"):
+            if getattr(self, option) is not None:
+                raise OschedError(
+                    f"{name} is not a table, so it takes no {option.replace('_', ' ')}"
+                )
+
+
+class Reading(NamedTuple):
+    """A model, how its source spelled it, and what was passed over or assumed."""
+
+    model: Model
+    spelling: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def summary(self) -> str:
+        """The problem, its jobs and machines, and the spelling."""
+        size = f"{len(self.model.jobs)} \N{MULTIPLICATION SIGN} {len(self.model.machines)}"
+        return f"{problem_of(self.model._data)}, {size}, {self.spelling}"

@@ -1,0 +1,119 @@
+"""Values of a JSON document that know their place, and records of them as a grid."""
+
+import re
+from textwrap import shorten
+from typing import Any, NamedTuple
+
+from osched._checks import shown
+from osched._errors import OschedError
+from osched._io.tables.cells import Grid, clean, clean_row, folded, require_size
+
+
+class Node(NamedTuple):
+    value: Any
+    file: str
+    # Such as "routes[0].steps[1]". That of the whole document is empty.
+    path: str = ""
+    # The key that it stands under, unless it is in a list.
+    key: str | None = None
+
+    @property
+    def place(self) -> str:
+        """The file and the path."""
+        return f"{self.file}, {self.path}" if self.path else self.file
+
+    def children(self) -> list["Node"]:
+        """The items of a list or the members of an object."""
+        if isinstance(self.value, dict):
+            return [self.member(key) for key in self.value]
+        if not isinstance(self.value, list):
+            raise self.error("must be a list or an object")
+        return [Node(item, self.file, f"{self.path}[{k}]") for k, item in enumerate(self.value)]
+
+    def member(self, key: str) -> "Node":
+        """One member of an object."""
+        step = f".{key}" if key.isidentifier() else f"[{shown(key)}]"
+        return Node(self.value[key], self.file, (self.path + step).removeprefix("."), key)
+
+    def error(self, cause: str) -> OschedError:
+        """An error that gives the place and the value, and goes on with `cause`."""
+        value = shorten(shown(self.value), 80, placeholder=" ...")
+        return OschedError(f"{self.place}: {value} {cause}")
+
+
+class Record(NamedTuple):
+    """A row of a table, by its headers."""
+
+    node: Node
+    cells: dict[str, Any]
+
+
+def items_of(value: Any) -> list[Any]:
+    """What a list or an object holds. Other values hold nothing."""
+    return list(value.values()) if isinstance(value, dict) else value if type(value) is list else []
+
+
+def is_container(value: Any) -> bool:
+    """Whether it is a list or an object."""
+    return isinstance(value, list | dict)
+
+
+def is_nested(value: Any) -> bool:
+    """Whether it holds a list or an object."""
+    return any(map(is_container, items_of(value)))
+
+
+def is_flat_list(value: Any) -> bool:
+    """Whether it is a list of plain values, and not empty."""
+    return isinstance(value, list) and bool(value) and not is_nested(value)
+
+
+def is_matrix(value: Any, width: int | None = None) -> bool:
+    """Whether it holds lists of plain values and nothing else, each of this width if given."""
+    rows = items_of(value)
+    return bool(rows) and all(is_flat_list(row) and width in (None, len(row)) for row in rows)
+
+
+def name_key(name: Any) -> str:
+    """What a table takes for one name."""
+    return "" if (cell := clean(name)) is None else folded(str(cell)).removesuffix(".")
+
+
+def is_number(value: Any) -> bool:
+    """`true` is none."""
+    return type(value) in (int, float)
+
+
+def is_missing(value: Any) -> bool:
+    """Whether it is `null`, or the `NaN` that Python writes for a gap."""
+    return value is None or value != value
+
+
+def looks_like_machine(key: str) -> bool:
+    """Whether it is such as "M3" or "machine_3"."""
+    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", key, re.IGNORECASE) is not None
+
+
+def looks_like_job(key: str) -> bool:
+    """Whether it is such as "J3" or "job_3"."""
+    return re.fullmatch(r"(j|job)[ _-]?\d+", key, re.IGNORECASE) is not None
+
+
+def plain_value(node: Node) -> Any:
+    """A value for one cell, which may be a list of machines or of their times."""
+    if (
+        isinstance(node.value, dict)
+        or is_nested(node.value)
+        or any(map(is_missing, items_of(node.value)))
+    ):
+        raise node.error("must be a plain value, or a list of them without gaps")
+    return node.value
+
+
+def grid_of(records: list[Record], source: Node, title: str = "") -> Grid:
+    """A column for each key that any record has."""
+    headers = list({key: None for record in records for key in record.cells})
+    require_size(len(records), len(records) * len(headers), source.file)
+    rows = [clean_row(headers), *(clean_row(map(each.cells.get, headers)) for each in records)]
+    places = [source.path or "its records", *(record.node.path for record in records)]
+    return Grid(source.file, rows, title, places=places)

@@ -1,0 +1,127 @@
+"""Warnings about times that a spreadsheet may show otherwise than they were meant."""
+
+from collections.abc import Container, Iterable, Iterator
+from datetime import datetime, time
+from decimal import Decimal
+
+from osched._checks import shown
+from osched._io.advice import Caution
+from osched._io.tables.cells import Midnight, Rounded
+from osched._io.tables.columns import Entry
+from osched._io.tables.headers import UNITS
+from osched._io.tables.plan import Plan, Step
+
+_DAY = UNITS["days"]
+_FIVE_MINUTES_PER_DAY = 288
+_NOISE = Decimal("1e-6")
+
+
+def merged_time_notes(plan: Plan) -> Iterator[str]:
+    """A time that is merged over several operations is that of each, but may be their total."""
+    doubtful: list[Entry] = []
+    firsts: dict[tuple[int, int, int], tuple[int, Step]] = {}
+    for job in plan.jobs.values():
+        for step in job.steps:
+            machine, duration, extras, _ = step.choices[0]
+            grid = duration.column.grid
+            # A setup from a further table may be for many operations without being merged.
+            lengths = (e for e in (duration, *extras) if e.column.grid is grid)
+            for length in lengths if grid.merged else ():
+                first_job, first = firsts.setdefault(_origin(length), (id(job), step))
+                if first is step:
+                    continue
+                is_alike = length is duration and (first.name, first_job) == (step.name, id(job))
+                if is_alike and _origin(machine) == _origin(first.choices[0].machine):
+                    raise duration.error(
+                        "is merged with the row above, as are the job and the machine, so the "
+                        "rows may be one operation or two; give each operation one row"
+                    )
+                doubtful.append(length)
+    for entry in _one_per_column(doubtful):
+        yield Caution(
+            f"{entry.place}: {shown(entry.value)} is merged over several operations, and is taken "
+            "for the time of each; if it is their total, unmerge it and give each its share"
+        )
+
+
+def _origin(entry: Entry) -> tuple[int, int, int]:
+    """The grid, row and column of the cell that holds the value."""
+    grid, cell = entry.column.grid, (entry.row, entry.column.place)
+    return id(grid), *grid.merged.get(cell, cell)
+
+
+def saved_timedeltas(entries: Iterable[Entry]) -> dict[tuple[int, int], Entry]:
+    """By column, a number that looks like the days which pandas or polars make of a `timedelta`."""
+    columns: dict[tuple[int, int], list[Entry]] = {}
+    for entry in entries:
+        if type(entry.value) in (Decimal, Rounded):
+            columns.setdefault(_column(entry), []).append(entry)
+    found = {key: _telling_number(own) for key, own in columns.items()}
+    return {key: entry for key, entry in found.items() if entry is not None}
+
+
+def _telling_number(column: list[Entry]) -> Entry | None:
+    """One whose decimals are hidden, as by pandas; or an endless one that is round only in days."""
+    for entry in column:
+        if isinstance(entry.value, Rounded) and _is_whole(entry, _DAY):
+            return entry
+    if not all(_is_whole(entry, _FIVE_MINUTES_PER_DAY) for entry in column):
+        return None
+    return next((e for e in column if not _is_whole(e, 60) and not _is_whole(e, 10**5)), None)
+
+
+def _is_whole(entry: Entry, factor: int) -> bool:
+    assert isinstance(entry.value, Decimal)
+    product = entry.value * factor
+    return abs(product - round(product)) < _NOISE
+
+
+def timedelta_notes(entries: Iterable[Entry], unit: int | None) -> Iterator[str]:
+    """For those of `saved_timedeltas` that are not read as days."""
+    for entry in entries:
+        if (entry.column.unit or unit) != _DAY:
+            yield Caution(
+                f"{entry.place}: {entry.value} looks like a timedelta that pandas or polars saved "
+                "as a number of days; if the column holds days, end its header in (days) or "
+                "format it as [h]:mm"
+            )
+
+
+def midnight_notes(plan: Plan, days: Container[tuple[int, int]]) -> Iterator[str]:
+    """An end at midnight may be the start or the end of its day. `days` has the columns of days."""
+    columns: dict[tuple[int, int], list[Entry]] = {}
+    for entry in plan.facts("due") + plan.facts("deadline"):
+        if isinstance(entry.value, datetime):
+            columns.setdefault(_column(entry), []).append(entry)
+    for key, own in columns.items():
+        if key not in days and all(map(_is_midnight, own)):
+            yield Caution(
+                f"{own[0].place}: the column shows only the time 0:00, which is taken for the "
+                "start of each day; for the end of the day, format it as a date without a time"
+            )
+    ends = (
+        stop.end
+        for stop in plan.downtime
+        if stop.end and isinstance(stop.end.value, Midnight) and _column(stop.end) in days
+        if _column(stop.start) not in days
+    )
+    for entry in _one_per_column(ends):
+        yield Caution(
+            f"{entry.place}: the column has only midnights, so each stop is taken to last through "
+            f"that day; if it ends as the day begins, give it as text, like '{entry.value} 00:00'"
+        )
+
+
+def _is_midnight(entry: Entry) -> bool:
+    return isinstance(entry.value, datetime) and entry.value.time() == time()
+
+
+def _column(entry: Entry) -> tuple[int, int]:
+    return id(entry.column.grid), entry.column.place
+
+
+def _one_per_column(entries: Iterable[Entry]) -> list[Entry]:
+    firsts: dict[tuple[int, int], Entry] = {}
+    for entry in entries:
+        firsts.setdefault(_column(entry), entry)
+    return list(firsts.values())

@@ -1,0 +1,204 @@
+"""What a shop's tables say, before their times are read."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from osched._errors import OschedError
+from osched._io.advice import Caution
+from osched._io.tables.cells import folded
+from osched._io.tables.columns import Column, Entry, Table
+from osched._io.tables.headers import meaning_of, says
+
+JOB_FACTS = ("release", "due", "deadline", "weight")
+EXTRA_ROLES = ("setup", "teardown")
+# What a row may say of a whole job.
+JOB_ROLES = ("job", *JOB_FACTS, "family", "quantity", *EXTRA_ROLES)
+
+
+class Choice(NamedTuple):
+    machine: Entry
+    duration: Entry
+    # The setup and teardown times, which add to the duration.
+    extras: tuple[Entry, ...] = ()
+    quantity: Entry | None = None
+
+    def with_extra(self, time: Entry) -> "Choice":
+        """A copy with a setup or teardown time from a further table."""
+        for other in self.extras:
+            is_teardown = ["teardown" in meaning_of(e.column.header).ranks for e in (time, other)]
+            if other.column.grid is not time.column.grid and is_teardown[0] == is_teardown[1]:
+                raise time.error(f"is for an operation that has such a time in {other.place} too")
+        return self._replace(extras=(*self.extras, time))
+
+
+@dataclass(slots=True)
+class Step:
+    """An operation."""
+
+    choices: list[Choice]
+    name: str | None = None
+    family: Entry | None = None
+    operators: Sequence[Entry] = ()
+    # What the table's order column says.
+    number: Entry | None = None
+
+    def add_extra(self, time: Entry) -> None:
+        """Adds a setup or teardown time on each of its machines."""
+        self.choices = [choice.with_extra(time) for choice in self.choices]
+
+
+@dataclass(slots=True)
+class Order:
+    """A job."""
+
+    name: Entry
+    steps: list[Step] = field(default_factory=list)
+    # By role. A fact may be repeated on each of the job's rows.
+    facts: dict[str, list[Entry]] = field(default_factory=dict)
+    # Those given for the job as a whole.
+    quantities: list[Entry] = field(default_factory=list)
+    # That whose routing it follows.
+    product: Entry | None = None
+
+    def add_fact(self, role: str, entry: Entry) -> None:
+        """Adds a fact, unless it only repeats the cell above."""
+        own = self.facts.setdefault(role, [])
+        if not own or own[-1].value != entry.value or own[-1].column is not entry.column:
+            own.append(entry)
+
+
+class Setup(NamedTuple):
+    # `None` for all machines.
+    machine: Entry | None
+    # `None` for a machine's first task.
+    before: Entry | None
+    after: Entry
+    duration: Entry
+
+
+class Downtime(NamedTuple):
+    machine: Entry
+    start: Entry
+    end: Entry | None
+    duration: Entry | None
+
+
+class Names:
+    """Names that differ only in case or a final period are one, spelled as it came first."""
+
+    def __init__(self, notes: list[str]) -> None:
+        self._spellings: dict[str, str] = {}
+        self._firsts: dict[str, str] = {}
+        self._notes, self._noted = notes, False
+
+    def add(self, entry: Entry) -> str:
+        """The name's first spelling."""
+        if type(entry.value) is str and entry.value in self._firsts:
+            return self._firsts[entry.value]
+        name = entry.name
+        if name not in self._firsts:
+            first = self._firsts[name] = self._spellings.setdefault(entry.key, name)
+            if first != name and not self._noted:
+                self._noted = True
+                self._notes.append(f"{entry.place}: {name!r} is taken for {first!r}")
+        return self._firsts[name]
+
+    def get(self, entry: Entry) -> str | None:
+        """The same, for a name that must have been added."""
+        return self._spellings.get(entry.key)
+
+    def __iter__(self) -> Iterator[str]:
+        """In natural order, so that the order of the rows does not show in the model."""
+        return iter(sorted(self._spellings.values(), key=natural_key))
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    """Puts M2 before M10."""
+    parts = re.split(r"([0-9]{1,18})", folded(name))
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
+
+
+class Plan:
+    """The readers of the layouts fill it."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        # Of single cells. Reading goes on past them, but only to find what else is wrong.
+        self.faults: list[OschedError] = []
+        self.jobs: dict[str, Order] = {}
+        self.job_names = Names(self.notes)
+        self.setups: list[Setup] = []
+        self.downtime: list[Downtime] = []
+        # Where a matrix has a column per machine, they keep that order.
+        self.machines: list[Entry] = []
+        # Those that are read, so that their other columns can be reviewed.
+        self.tables: list[Table] = []
+        # Whether the jobs are orders, which were given the operations of their products.
+        self.has_orders = False
+
+    def use(self, table: Table) -> Table:
+        """Registers a table that is about to be read, and refuses one of a doubtful shape."""
+        self.tables.append(table)
+        table.require_shape()
+        for role in (*EXTRA_ROLES, "quantity"):
+            # A column of words, such as the name of a fixture under "Setup", holds no times.
+            is_guess = table.has(role) and role not in table.mapped
+            if is_guess and _has_only_words(table, table.columns[role]):
+                del table.columns[role]
+        ranks = table.columns.get("weight") if "weight" not in table.mapped else None
+        if ranks and says(ranks.header, "prio") and _has_only_words(table, ranks):
+            del table.columns["weight"]
+            self.notes.append(
+                Caution(
+                    f"{table.grid.name}: {ranks.label} holds words, so all jobs weigh the same; "
+                    "for weights, write numbers"
+                )
+            )
+        return table
+
+    def job(self, name: Entry) -> Order:
+        """The job of this name, which is added if it is new."""
+        key = self.job_names.add(name)
+        if key not in self.jobs:
+            self.jobs[key] = Order(name)
+        return self.jobs[key]
+
+    def take_routings(self) -> tuple[dict[str, Order], Names]:
+        """The jobs so far, which turn out to be products, and their names."""
+        routings = self.jobs, self.job_names
+        self.jobs, self.job_names, self.has_orders = {}, Names(self.notes), True
+        return routings
+
+    def steps(self) -> Iterator[Step]:
+        """Those of all jobs."""
+        return (step for job in self.jobs.values() for step in job.steps)
+
+    def choices(self) -> Iterator[Choice]:
+        """Those of all steps."""
+        return (choice for step in self.steps() for choice in step.choices)
+
+    def facts(self, role: str) -> list[Entry]:
+        """Those of all jobs."""
+        return [entry for job in self.jobs.values() for entry in job.facts.get(role, ())]
+
+    def spans(self) -> list[Entry]:
+        """Every cell that holds a length of time."""
+        entries = [time for choice in self.choices() for time in (choice.duration, *choice.extras)]
+        entries += [setup.duration for setup in self.setups]
+        return entries + [stop.duration for stop in self.downtime if stop.duration]
+
+    def moments(self) -> list[Entry]:
+        """Every cell that holds a point in time."""
+        entries = [*self.facts("release"), *self.facts("due"), *self.facts("deadline")]
+        return entries + [end for stop in self.downtime for end in (stop.start, stop.end) if end]
+
+    def skip_totals(self, table: Table, row: int) -> None:
+        """Notes that a row of sums is passed over."""
+        self.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
+
+
+def _has_only_words(table: Table, column: Column) -> bool:
+    texts = (entry.name for entry in table.filled(column))
+    return table.is_filled(column) and not any(re.match(r"[^A-Za-z]|PT?\d", text) for text in texts)

@@ -1,0 +1,197 @@
+"""Tells the layouts apart, and reads a shop from its tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from osched._checks import shown
+from osched._errors import OschedError
+from osched._io.advice import (
+    SOME_HEADER,
+    Answer,
+    Caution,
+    UnsettledError,
+    advised,
+    merged,
+)
+from osched._io.kinds import choose_instance, require_kind
+from osched._io.options import Reading, ReadOptions
+from osched._io.tables import companions, matrices
+from osched._io.tables.build import Builder
+from osched._io.tables.cells import Grid
+from osched._io.tables.columns import Mapped, find_table, has_header
+from osched._io.tables.grids import is_frame, read_grids
+from osched._io.tables.headers import ROLES, says
+from osched._io.tables.idle_options import idle_notes
+from osched._io.tables.jobs import ORDER_ROLES, has_job_names, read_jobs
+from osched._io.tables.labels import with_header
+from osched._io.tables.layouts import job_table, read_layout
+from osched._io.tables.operations import OPERATION_ROLES, read_operations
+from osched._io.tables.plan import Plan
+from osched._io.tables.purposes import Sheets, one_instance, title_of
+from osched._io.tables.times import Times
+from osched._io.tables.unread import UNREAD, require_quantity, review_columns, review_sheet
+from osched._io.tables.vocabulary import REMARK_TITLES
+from osched._io.tables.work import Work
+
+_MOST_CAUSES = 8
+
+
+def given_grids(source: Any, encoding: str | None) -> list[Grid]:
+    """The grids of a data frame, or of a dictionary of sheets."""
+    if is_frame(source):
+        return read_grids(source)
+    if not isinstance(source, Mapping) or not source:
+        raise OschedError(
+            f"the source must be a path, a data frame or a dictionary of them, not {shown(source)}"
+        )
+    sheets = ((str(k), read_grids(v, encoding, f"the table {shown(k)}")) for k, v in source.items())
+    return [grid._replace(title=grid.title or title) for title, grids in sheets for grid in grids]
+
+
+def table_shop(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
+    """The shop in these grids and in the further tables of the options.
+
+    Where an option would settle a refusal, reading starts again with a likely value for it, only
+    to find what else is open. All of that is then reported at once.
+    """
+    options = options._replace(columns=_mapped(options.columns) or None).normalised()
+    further = {
+        purpose: read_grids(source, options.encoding, f"the {purpose} table")
+        for purpose, source in (("setups", options.setups), ("downtime", options.downtime))
+        if source is not None
+    }
+    errors: list[OschedError] = []
+    accounts: dict[str, str] = {}
+    given = options
+    while len(errors) < _MOST_CAUSES:
+        plan, answer = Plan(), None
+        try:
+            reading = _read(grids, further, name, options, plan)
+            if not errors and not plan.faults:
+                return reading
+        except OschedError as error:
+            if str(error) not in map(str, errors):
+                errors.append(error)
+                answer = _likely_answer(error)
+        # A later reading rests on answers that the user has not given.
+        for table in plan.tables if options is given or accounts else ():
+            accounts.setdefault(table.grid.name, table.account)
+        if answer is None:
+            break
+        options = ReadOptions(**merged(options._asdict(), answer))
+    is_open = any(isinstance(error, UnsettledError) for error in errors)
+    errors = [*plan.faults[:_MOST_CAUSES], *errors]
+    raise advised(errors, list(accounts.values()) if is_open else [], name) from None
+
+
+def _likely_answer(error: OschedError) -> Answer | None:
+    if not isinstance(error, UnsettledError):
+        return None
+    answer = error.waiver or error.answers[0]
+    # What is open on one sheet says nothing of another.
+    is_blind = "instance" in answer or SOME_HEADER in answer.get("columns", {}).values()
+    return None if is_blind else answer
+
+
+def _read(
+    grids: list[Grid], further: dict[str, list[Grid]], name: str, options: ReadOptions, plan: Plan
+) -> Reading:
+    mapped = options.columns or {}
+    if len(grids) == 1 and (chosen := one_instance(grids[0], options, name)):
+        grids, options = [chosen], options._replace(instance=None)
+    sheets = Sheets(grids, mapped)
+    for purpose, own in further.items():
+        titled = [grid for grid in own if title_of(grid) == purpose] or own[:1]
+        sheets.replace(purpose, titled, [grid for grid in own if grid not in titled])
+        grids = grids + own
+    plan.notes += [note for grid in grids for note in grid.notes]
+    _require_mapped(grids, mapped, name)
+
+    layout, kind = _read_main(sheets, plan, name, options)
+    if not plan.jobs:
+        raise OschedError(f"{name}: the table has no rows under its header")
+    _read_companions(sheets, mapped, plan)
+    for table in plan.tables:
+        review_columns(table, plan)
+    unused = [find_table(grid, OPERATION_ROLES, {}) for grid in sheets.take() if any(grid.rows)]
+    require_quantity(unused, plan)
+    for table in unused:
+        review_sheet(table, plan)
+
+    work = Work(plan, options.time_per)
+    times = Times(plan, options)
+    model = Builder(plan, times, work).model(ordered=kind != "openshop")
+    # In a flow shop's matrix, a job may skip a machine.
+    require_kind(model._data, None if plan.machines else kind, name)
+    idle = idle_notes(plan, grids, options._replace(kind=kind), name)
+    notes = [*plan.notes, *times.notes(), *map(Caution, idle)]
+    spelling = ", ".join(filter(None, [layout, work.account, times.account]))
+    return Reading(model, spelling, tuple(notes))
+
+
+def _read_main(
+    sheets: Sheets, plan: Plan, name: str, options: ReadOptions
+) -> tuple[str, str | None]:
+    """Reads the sheets with the operations, and gives their layout and kind."""
+    mapped = options.columns or {}
+    if options.instance is None and (pair := sheets.take_linked()):
+        main, linked = map(plan.use, pair)
+        return read_operations(main, plan, options.kind, linked=linked), options.kind
+    is_pair = len(sheets.of("times")) == len(sheets.of("machines")) == 1
+    if is_pair and not sheets.of("operations"):
+        choose_instance([""], options.instance, name, noun="shop")
+        routes, times = (job_table(sheets.take(p)[0], mapped, plan) for p in ("machines", "times"))
+        return matrices.read_two_matrices(routes, times, plan), options.kind
+    grid = sheets.take_main(options.instance, name)
+    others = [
+        g for g in sheets.of("other", "machines", "times") if not says(g.title, REMARK_TITLES)
+    ]
+    return read_layout(grid, plan, name, options, is_alone=not others)
+
+
+def _read_companions(sheets: Sheets, mapped: Mapped, plan: Plan) -> None:
+    """Setups of operations come first, since orders copy their routings with them."""
+    changeovers = [g for g in sheets.take("setups") if not companions.read_extras(g, mapped, plan)]
+    tables = [find_table(grid, ORDER_ROLES, mapped) for grid in sheets.take("jobs")]
+    for grid in sheets.of("other"):
+        table = find_table(grid, ORDER_ROLES, mapped) if any(grid.rows) else None
+        if table and table.columns and not table.has("job") and has_job_names(table, plan):
+            sheets.remove(grid)
+            tables.append(table)
+    for table in sorted(tables, key=lambda table: not table.has("product")):
+        read_jobs(table, plan)
+    for grid in changeovers:
+        companions.read_setups(grid, mapped, plan)
+    for grid in sheets.take("downtime"):
+        companions.read_downtime(grid, mapped, plan)
+
+
+def _mapped(columns: object) -> Mapped:
+    if columns is None:
+        return {}
+    if not isinstance(columns, Mapping):
+        raise OschedError(f"columns must be a dictionary from role to header, not {shown(columns)}")
+    if unknown := [shown(role) for role in columns if role not in ROLES]:
+        roles = ", ".join(map(repr, ROLES))
+        raise OschedError(f"a column's role must be {roles}, not {' or '.join(unknown)}")
+    for role, header in columns.items():
+        if role in UNREAD and header is not None:
+            holds, remedy = UNREAD[role]
+            raise OschedError(
+                f"no column can be the {role}: a table cannot state {holds}; {remedy}"
+            )
+    return {role: None if header is None else str(header) for role, header in columns.items()}
+
+
+def _require_mapped(grids: list[Grid], mapped: Mapped, name: str) -> None:
+    # A matrix without a header is given one, whose first column the user may call the job.
+    grids = [*grids, *(with_header(grid) for grid in grids if mapped.get("job") == "M1")]
+    missing = [
+        f"no column {shown(header)} to be the {role}"
+        for role, header in mapped.items()
+        if header is not None and not any(has_header(grid, header) for grid in grids)
+    ]
+    if missing:
+        tables = (find_table(grid, OPERATION_ROLES, mapped) for grid in grids if any(grid.rows))
+        accounts = (table.account for table in tables)
+        raise OschedError("\n".join([f"{name}: there is {' and '.join(missing)}", *accounts]))

@@ -1,0 +1,74 @@
+"""Taillard's open shops and job shops, generated from his seeds.
+
+E. Taillard, "Benchmarks for basic scheduling problems", European Journal of Operational Research
+64 (1993).
+"""
+
+from typing import NamedTuple
+
+from osched._api.model import Model
+from osched._api.shops import job_shop, open_shop
+from osched._errors import OschedError
+from osched._io.taillard_seeds import JOB_SHOPS, OPEN_SHOPS
+
+_MODULUS = 2**31 - 1
+_MULTIPLIER = 16807
+_LONGEST_DURATION = 99
+
+
+class Instance(NamedTuple):
+    kind: str
+    jobs: int
+    machines: int
+    time_seed: int
+    machine_seed: int
+
+
+def _catalogue() -> dict[str, Instance]:
+    open_shops = {
+        f"tai_{jobs}x{machines}_{number}": Instance("openshop", jobs, machines, *seeds)
+        for (jobs, machines), group in OPEN_SHOPS.items()
+        for number, seeds in enumerate(group, 1)
+    }
+    job_shops = [
+        Instance("jobshop", *size, *seeds) for size, group in JOB_SHOPS.items() for seeds in group
+    ]
+    return open_shops | {f"ta{number:02}": shop for number, shop in enumerate(job_shops, 1)}
+
+
+INSTANCES = _catalogue()
+
+
+class _Generator:
+    """Lehmer's generator, as Taillard uses it."""
+
+    def __init__(self, seed: int) -> None:
+        self._state = seed
+
+    def draw(self, low: int, high: int) -> int:
+        self._state = self._state * _MULTIPLIER % _MODULUS
+        return low + self._state * (high - low + 1) // _MODULUS
+
+    def shuffled(self, count: int) -> list[int]:
+        items = list(range(count))
+        for place in range(count):
+            other = self.draw(place, count - 1)
+            items[place], items[other] = items[other], items[place]
+        return items
+
+
+def generate(name: str, kind: str | None) -> Model:
+    """The instance with this name in `INSTANCES`."""
+    shop = INSTANCES[name]
+    if kind not in (None, shop.kind):
+        raise OschedError(f"Taillard's {name} is of kind {shop.kind!r}, not {kind!r}")
+    times, machines = _Generator(shop.time_seed), _Generator(shop.machine_seed)
+    operations = range(shop.machines)
+    durations = [[times.draw(1, _LONGEST_DURATION) for _ in operations] for _ in range(shop.jobs)]
+    routes = [machines.shuffled(shop.machines) for _ in range(shop.jobs)]
+    if shop.kind == "jobshop":
+        return job_shop(routes, durations)
+    return open_shop(
+        [duration for _, duration in sorted(zip(route, row, strict=True))]
+        for route, row in zip(routes, durations, strict=True)
+    )

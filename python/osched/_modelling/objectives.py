@@ -1,0 +1,71 @@
+"""What can be minimised, and the checks on how it is asked for."""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from typing import NamedTuple, TypeAlias
+
+from osched._checks import Exact, exact_time, one_of, shown
+from osched._errors import OschedError
+from osched._modelling.clock import Clock, Span, TimeReader
+
+Objective: TypeAlias = "str | Mapping[str, Span]"
+
+# In the order of the extension.
+CRITERIA = ("makespan", "total_completion", "total_tardiness", "max_tardiness", "tardy_jobs")
+
+
+class Goal(NamedTuple):
+    """A weighted sum of the criteria."""
+
+    makespan: Exact = 0
+    total_completion: Exact = 0
+    total_tardiness: Exact = 0
+    max_tardiness: Exact = 0
+    tardy_jobs: Exact = 0
+    # Whether the weight of `tardy_jobs` was a `timedelta`.
+    prices_in_time: bool = False
+
+    @property
+    def is_a_time(self) -> bool:
+        """Whether its value is a length of time, and not a count."""
+        return self.prices_in_time or any(self[:4])
+
+    def require_one_unit(self, clock: Clock) -> None:
+        """Jobs and `timedelta`s have no sum."""
+        if clock.is_real and self.tardy_jobs and self.is_a_time and not self.prices_in_time:
+            raise OschedError(
+                "the objective adds tardy_jobs to times, so its weight must be a timedelta: "
+                "the time that one late job is worth"
+            )
+
+
+MAKESPAN = (Goal(makespan=1),)
+
+
+def goals_of(objective: object, times: TimeReader) -> tuple[Goal, ...]:
+    """The argument of `Model.minimize`, in order of priority."""
+    is_list = isinstance(objective, Sequence) and not isinstance(objective, str | bytes)
+    listed = list(objective) if is_list and isinstance(objective, Sequence) else [objective]
+    if not listed:
+        raise OschedError("the list of objectives is empty")
+    goals = tuple(_goal(each, times) for each in listed)
+    for place, goal in enumerate(goals):
+        goal.require_one_unit(times.clock)
+        if goal in goals[:place]:
+            raise OschedError(f"the objective {shown(listed[place])} is listed twice")
+    return goals
+
+
+def _goal(objective: object, times: TimeReader) -> Goal:
+    given = objective if isinstance(objective, Mapping) else {}
+    if not isinstance(objective, Mapping):
+        given = {one_of(objective, "the objective", CRITERIA): 1}
+    if not given:
+        raise OschedError("the weighted sum of objectives is empty")
+    prices_in_time = isinstance(given.get("tardy_jobs"), timedelta)
+    weights = dict.fromkeys(CRITERIA, Goal().makespan)
+    for name, weight in given.items():
+        one_of(name, "the objective", CRITERIA)
+        read = times.span if prices_in_time and name == "tardy_jobs" else exact_time
+        weights[name] = read(weight, f"the weight of {name}")
+    return Goal(**weights, prices_in_time=prices_in_time)

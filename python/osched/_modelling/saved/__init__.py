@@ -1,0 +1,1 @@
+"""Models as versioned JSON, which schema-1.json describes."""

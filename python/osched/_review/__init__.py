@@ -1,1 +1,0 @@
-"""Questions about a finished solve, and about schedules from anywhere."""

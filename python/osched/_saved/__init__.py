@@ -1,1 +1,0 @@
-"""Models and results as versioned JSON, which schema-1.json describes."""

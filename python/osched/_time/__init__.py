@@ -1,1 +1,0 @@
-"""The user's terms for time: numbers, `timedelta`, `datetime` and repeating shifts."""
