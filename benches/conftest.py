@@ -4,7 +4,7 @@ import pytest
 
 import osched
 from osched import _core
-from support import INSTANCES
+from tests.support import INSTANCES
 
 
 @pytest.fixture(autouse=True)

@@ -13,10 +13,11 @@ import sys
 from pathlib import Path
 from time import perf_counter
 
-from campaign.shops import job_shop, shop_of, tight_durations
-from plain_shops import build
 from races import FIELDS, charged_seconds, mean_seconds, speedup
-from reference import checked_makespan, cp_sat_run
+from tests.generators.models import build_shop
+from tests.generators.shops import job_shop, shop_of, tight_durations
+from tests.oracles.shop import checked_makespan
+from tests.oracles.shop_solvers import cp_sat_run
 
 
 def open_shop(rng, size):
@@ -30,7 +31,7 @@ def open_shop(rng, size):
 
 
 def run_osched(shop, seconds, seed):
-    result = build(shop).solve(time_limit=seconds, threads=1, seed=seed)
+    result = build_shop(shop).solve(time_limit=seconds, threads=1, seed=seed)
     ended = perf_counter()
     assert (
         result.schedule is None

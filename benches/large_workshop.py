@@ -11,7 +11,8 @@ from itertools import permutations
 
 from ortools.sat.python import cp_model
 
-from workshops.shop import Job, Machine, Task, Workshop, build
+from tests.generators.models import build_workshop
+from tests.oracles.workshop import Job, Machine, Task, Workshop
 
 JOBS, OPERATIONS, MACHINES, FAMILIES = 200, 10, 40, 5
 SHIFT, DAY, DAYS = 960, 1440, 30
@@ -36,7 +37,7 @@ def workshop():
 
 def osched_history(shop):
     began = time.perf_counter()
-    model = build(shop)
+    model = build_workshop(shop)
     building = time.perf_counter() - began
     history = model.solve(time_limit=MOMENTS[-1] - building, threads=2).stats.history
     return [(building + at.seconds, at.objective) for at in history if at.objective is not None]

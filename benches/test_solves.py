@@ -2,7 +2,8 @@
 
 import pytest
 
-import reference
+from tests.oracles import shop as reference
+from tests.oracles.shop_solvers import cp_sat_optimum
 
 OPTIMA = {
     "tai_5x5_1": 300,
@@ -44,6 +45,6 @@ def test_cp_sat(benchmark, load, name):
     is_open_shop = not any(job.ordered for job in shop.jobs)
     benchmark.group = name
     optimum = benchmark.pedantic(
-        lambda: reference.cp_sat_optimum(shop, reversible=is_open_shop), rounds=ROUNDS
+        lambda: cp_sat_optimum(shop, reversible=is_open_shop), rounds=ROUNDS
     )
     assert optimum == OPTIMA[name]

@@ -5,8 +5,9 @@ import random
 import pytest
 
 import osched
-from workshops.races import cp_sat_optimum, job_shop
-from workshops.shop import build
+from tests.generators.models import build_workshop
+from tests.generators.workshops import job_shop_with as job_shop
+from tests.oracles.job_shop_cp_sat import job_shop_optimum as cp_sat_optimum
 
 # The feature, the jobs, the machines and the seed, with the optimum on which both solvers agree.
 OPTIMA = {
@@ -28,7 +29,7 @@ each_shop = pytest.mark.parametrize("shop", OPTIMA, ids=lambda shop: "{}-{}x{}-{
 
 @each_shop
 def test_osched(benchmark, shop):
-    model = build(job_shop(*shop))
+    model = build_workshop(job_shop(*shop))
     benchmark.group = str(shop)
     result = benchmark.pedantic(lambda: model.solve(threads=1, time_limit=PATIENCE), rounds=ROUNDS)
     assert (result.status, result.objective) == ("optimal", OPTIMA[shop])
@@ -43,7 +44,9 @@ def test_cp_sat(benchmark, shop):
 @pytest.mark.parametrize("feature", ["setups", "no_wait", "tardiness"])
 def test_the_smallest_shops_agree(benchmark, feature):
     shop = job_shop(feature, 4, 4, 0)
-    assert benchmark(build(shop).solve, threads=1).objective == cp_sat_optimum(shop, PATIENCE)
+    assert benchmark(build_workshop(shop).solve, threads=1).objective == cp_sat_optimum(
+        shop, PATIENCE
+    )
 
 
 def machine_shop(per_hour, noise):

@@ -1,4 +1,4 @@
-"""Options for all tests."""
+"""Options and fixtures for all tests."""
 
 import pytest
 
@@ -18,3 +18,8 @@ def pytest_generate_tests(metafunc):
     if "seeds" in metafunc.fixturenames:
         firsts = range(0, metafunc.config.getoption("workshops"), 100)
         metafunc.parametrize("seeds", [pytest.param(range(n, n + 100), id=str(n)) for n in firsts])
+
+
+@pytest.fixture
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -16,8 +16,8 @@ from time import perf_counter
 
 import osched
 from osched._api.random_shops import random_shop
-from workshops.generate import random_workshop
-from workshops.shop import build
+from tests.generators.models import build_workshop
+from tests.generators.workshops import random_workshop
 
 # Solves come in rounds of the same cases, so that every round needs the same memory.
 ROUND = 100
@@ -62,7 +62,7 @@ def solve_case(case, shared):
     if case % 10 == 1:
         model = shared["small"]
     elif case % 2:
-        model = build(random_workshop(case))
+        model = build_workshop(random_workshop(case))
     else:
         model = random_shop("openshop" if case % 4 else "jobshop", 3, 3, seed=case)
         options["method"] = METHODS[case % len(METHODS)]

@@ -5,7 +5,7 @@ import pytest
 import cactus
 import cluster
 import fresh
-from sharing import tight_shop
+from tests.cluster.support import tight_shop
 
 PRINTED = """\
 easy  osched  1  1  optimal   9  9  0.09  40  -

@@ -4,7 +4,7 @@ import runpy
 
 import pytest
 
-from support import ROOT
+from tests.support import ROOT
 
 PRINTED = {
     "breakdown": ["the plan is optimal and ends at hour 14", "is optimal and ends at hour 19"],

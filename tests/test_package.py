@@ -16,7 +16,13 @@ import pytest
 from packaging.requirements import Requirement
 
 import osched
-from support import DOCUMENTS, ROOT, assert_examples_print_their_comments, examples, run_command
+from tests.support import (
+    DOCUMENTS,
+    ROOT,
+    assert_examples_print_their_comments,
+    examples,
+    run_command,
+)
 
 
 def test_the_stub_matches_the_extension(tmp_path):

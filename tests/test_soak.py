@@ -6,15 +6,15 @@ from mmap import mmap
 
 import pytest
 
-import soak
-from support import PATIENCE
+from tests import soak
+from tests.support import PATIENCE, ROOT
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is read from /proc")
 
 
 def test_many_solves_and_a_longer_one_keep_their_memory():
-    command = [sys.executable, soak.__file__, "--solves", "200", "--minutes", "0.005"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    command = [sys.executable, "-m", "tests.soak", "--solves", "200", "--minutes", "0.005"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, cwd=ROOT)
     assert (done.returncode, done.stdout.splitlines()[-1:]) == (0, ["passed"]), done
 
 

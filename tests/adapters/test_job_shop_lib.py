@@ -12,7 +12,7 @@ from job_shop_lib.constraint_programming import ORToolsSolver
 from job_shop_lib.exceptions import NoSolutionFoundError
 
 from osched.adapters.job_shop_lib import OschedSolver
-from support import assert_examples_print_their_comments, examples, refused
+from tests.support import assert_examples_print_their_comments, examples, refused
 
 
 def checked_makespan(schedule):

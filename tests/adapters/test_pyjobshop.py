@@ -10,7 +10,7 @@ import pytest
 pyjobshop = pytest.importorskip("pyjobshop", reason="needs the extra 'pyjobshop'")
 
 from osched.adapters.pyjobshop import solve  # noqa: E402
-from support import assert_examples_print_their_comments, examples, refused  # noqa: E402
+from tests.support import assert_examples_print_their_comments, examples, refused  # noqa: E402
 
 TIMINGS = [
     f"add_{a}_{relation}_{b}"

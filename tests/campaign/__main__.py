@@ -11,8 +11,8 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import groupby
 from time import process_time
 
-from campaign.trial import trial
 from osched import _core
+from tests.campaign.trial import trial
 
 BATCH = 100
 PROGRESS_EVERY = 5000

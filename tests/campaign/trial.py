@@ -5,16 +5,16 @@ from collections import Counter
 from math import inf
 
 import osched
-from campaign.methods import fast_method, other_method
-from campaign.shops import hard_job_shop, hard_open_shop, lopsided_shop, retime
-from plain_shops import build as build_shop
-from reference import brute_force_optimum, checked_makespan, cp_sat_run, random_shop
-from workshops import races
-from workshops.check import checked_values
-from workshops.cp_sat import optima
-from workshops.generate import random_workshop
-from workshops.shop import Workshop, runs_of
-from workshops.shop import build as build_workshop
+from tests.campaign.methods import fast_method, other_method
+from tests.generators.models import build_shop, build_workshop, runs_of
+from tests.generators.shops import hard_job_shop, hard_open_shop, lopsided_shop, random_shop, retime
+from tests.generators.workshops import job_shop_with, random_workshop
+from tests.oracles.job_shop_cp_sat import job_shop_optimum
+from tests.oracles.shop import checked_makespan
+from tests.oracles.shop_solvers import brute_force_optimum, cp_sat_run
+from tests.oracles.workshop import Workshop
+from tests.oracles.workshop_check import checked_values
+from tests.oracles.workshop_cp_sat import optima
 
 # Limits on work, in about microseconds: one for a proof, and one that cuts slow methods.
 PROOF_WORK = 3_000_000
@@ -36,7 +36,7 @@ THREADS = (1, 1, 1, 1, 2, 2, 3, 8)
 
 def _featured_job_shop(rng):
     feature = rng.choice(["setups", "no_wait", "tardiness"])
-    return races.job_shop(feature, rng.randint(4, 5), rng.randint(4, 5), rng.random())
+    return job_shop_with(feature, rng.randint(4, 5), rng.randint(4, 5), rng.random())
 
 
 # Each kind's share of the seeds, and its generator.
@@ -129,7 +129,7 @@ def _optimum(shop, kind, found):
         except TimeoutError:
             return UNDECIDED, found
     if isinstance(shop, Workshop):
-        optimum = races.cp_sat_optimum(shop, CP_SAT_SECONDS)
+        optimum = job_shop_optimum(shop, CP_SAT_SECONDS)
         return (UNDECIDED, found) if optimum is None else ("CP-SAT", (optimum,))
     if found == (shop.load(),):
         return "the load of a resource", found

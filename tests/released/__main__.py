@@ -1,4 +1,7 @@
-"""Fills a folder with the names and files of the installed osched: `python -m released FOLDER`."""
+"""Fills a folder with the names and files of the installed osched.
+
+python -m tests.released FOLDER
+"""
 
 import json
 import pickle
@@ -10,9 +13,9 @@ from pathlib import Path
 import pytest
 
 import osched
-from released.surface import surface
-from sharing import only_prove
-from workshops.everything import BERLIN, in_dates, in_numbers
+from tests.cluster.support import only_prove
+from tests.generators.everything import BERLIN, in_dates, in_numbers
+from tests.released.surface import surface
 
 
 def _job_shop(model, shifts, unit):

@@ -1,0 +1,1 @@
+"""Seeded shops, workshops and files for the tests."""

@@ -1,0 +1,1 @@
+"""Seeded shops, and the ways to write them down."""

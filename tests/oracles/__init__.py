@@ -1,0 +1,1 @@
+"""Reference solvers and checkers, which share no code with osched."""

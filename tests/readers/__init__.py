@@ -1,1 +1,0 @@
-"""Seeded shops, the ways to write them down, and the fuzzer."""
