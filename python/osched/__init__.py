@@ -10,15 +10,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from osched import _core
-from osched._api.model import Model
-from osched._api.result import Progress, Result, Stats, Status, read_result
+from osched._api.files import read, read_result
+from osched._api.model import Model, Result
+from osched._api.schedule import Schedule
 from osched._api.shops import flow_shop, job_shop, open_shop
 from osched._errors import OschedError
-from osched._io import read
 from osched._modelling.handles import Job, Machine, Task
 from osched._modelling.shifts import Shifts
 from osched._modelling.variables import Variable
-from osched._results.schedule import Placement, Schedule
+from osched._results.result import Progress, Stats, Status
+from osched._results.schedule import Placement
 from osched._solving.heuristics import Heuristic
 from osched._solving.rules import Rules
 from osched._solving.settings import Settings
@@ -26,21 +27,21 @@ from osched._solving.settings import Settings
 # What reading and solving do not need is imported at its first use.
 _MODULES = {
     "Explanation": "osched._solving.explain",
-    "Gantt": "osched._charts",
+    "Gantt": "osched._charts.gantt",
     "Node": "osched._solving.node",
     "Requirement": "osched._results.requirements",
-    "Solved": "osched._cluster.batches",
+    "Solved": "osched._api.batches",
     "Violation": "osched._results.check",
     "lower_bound": "osched._api.bound",
     "sadeh_shop": "osched._api.sadeh",
-    "solve_many": "osched._cluster.batches",
+    "solve_many": "osched._api.batches",
 }
 
 if TYPE_CHECKING:
+    from osched._api.batches import Solved, solve_many
     from osched._api.bound import lower_bound
     from osched._api.sadeh import sadeh_shop
-    from osched._charts import Gantt
-    from osched._cluster.batches import Solved, solve_many
+    from osched._charts.gantt import Gantt
     from osched._results.check import Violation
     from osched._results.requirements import Requirement
     from osched._solving.explain import Explanation

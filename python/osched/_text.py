@@ -1,6 +1,9 @@
-"""Users' text on a terminal: harmless, and in aligned columns."""
+"""Text on a terminal: harmless, in aligned columns, and written without fail."""
 
+import os
+import sys
 from collections.abc import Container, Sequence
+from typing import TextIO
 from unicodedata import category, east_asian_width
 
 
@@ -30,3 +33,25 @@ def aligned(rows: Sequence[Sequence[str]], left: Container[int] = ()) -> str:
         most, pad = max(widths), str.ljust if number in left else str.rjust
         columns.append([pad(t, most - w + len(t)) for t, w in zip(texts, widths, strict=True)])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def tell(text: str) -> None:
+    """Writes progress and messages, whose loss must not end a solve."""
+    write_to(sys.stderr, text)
+
+
+def write_to(stream: TextIO | None, text: str) -> OSError | None:
+    """Writes at once, and returns the error if that fails."""
+    if stream is None:  # closed before the start
+        return None
+    try:
+        # A pipe on Windows, or an old locale, cannot take every name.
+        encoding = stream.encoding or "utf-8"
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError as error:
+        # Python flushes again at exit, and would complain then.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        return error
+    return None

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import osched
-from osched._charts import check_chart_path
+from osched._charts.gantt import check_chart_path
 from osched._cli import main
 from osched._text import width
 from tests.charts.shops import (

@@ -18,7 +18,7 @@ import pytest
 import cluster as bench
 import osched
 from osched import _core
-from osched._cluster import dask_client, dask_workers, roster, turns
+from osched._cluster import dask_client, dask_workers, roster, solver_for, turns
 from osched._cluster.shared import _Search
 from osched._cluster.workers import Rang, hired
 from osched._solving.solve import Solve, checked_numbers
@@ -137,7 +137,7 @@ def solve_until(condition, client, monkeypatch):
         on_schedule=None,
         on_bound=None,
         on_heartbeat=condition,
-        cluster=client,
+        solver_for=solver_for(client, None),
     )
     assert result.stats.stop_reason == "callback"
 

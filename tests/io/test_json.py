@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import osched
-from osched._io import ReadOptions, read_source
 from osched._io.advice import Caution
+from osched._io.options import ReadOptions
+from tests.io.support import read_source
 from tests.support import refused, rows
 
 PAIRS = [[[0, 4], [1, 3], [2, 2]], [[2, 5], [0, 2], [1, 6]]]

@@ -7,13 +7,14 @@ from random import Random
 import pytest
 
 import osched
-from osched._io import ReadOptions, read_source
 from osched._io.advice import Caution
+from osched._io.options import ReadOptions
 from tests.generators.files import tables
 from tests.generators.files.benchmarks import benchmark_samples, contents
 from tests.generators.files.layouts import Shop, json_files, meant_by, plain_files, table_layouts
 from tests.generators.files.writers import WRITERS
 from tests.io.fuzz import fuzz
+from tests.io.support import read_source
 
 SEEDS = 4
 

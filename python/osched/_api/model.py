@@ -1,23 +1,20 @@
-"""The model that users build and solve."""
+"""`Model` and `Result`, which share a module because each leads to the other."""
 
 import os
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import datetime
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any, Literal, Self, cast, overload
 
-from osched._api.result import Result
-from osched._checks import Number, exact_time, flag, one_of, shown
+from osched._api.schedule import Schedule
+from osched._cluster import solver_for
 from osched._errors import OschedError
-from osched._modelling import variables as _variables
-from osched._modelling.clock import Clock, Moment, Span, TimeReader, checked_datetime
-from osched._modelling.data import Precedence, ShopData, Stop, new_stamp
-from osched._modelling.features import idle_lag, setups_of, stops_of
-from osched._modelling.handles import Job, Machine, Task, claim_name
-from osched._modelling.objectives import Objective, goals_of
-from osched._modelling.shifts import Shifts, calendar_of
-from osched._modelling.variables import Comparison, Variable
-from osched._results.schedule import Schedule
+from osched._io.schedule_rows import schedule_rows
+from osched._modelling.builder import ModelBuilder
+from osched._modelling.clock import Moment, Reported, Span
+from osched._modelling.handles import Machine, Task
+from osched._modelling.variables import Variable
+from osched._results.result import BaseResult, Status
+from osched._results.schedule import Array, Placement
 from osched._solving.heuristics import Heuristic
 from osched._solving.rules import Rules
 from osched._solving.settings import Settings
@@ -25,14 +22,17 @@ from osched._solving.solve import Callback, Solve, with_warnings
 
 # What reading and solving do not need is imported at its first use.
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from osched._charts.gantt import Gantt
     from osched._results.check import Violation
     from osched._results.entries import AnySchedule
+    from osched._solving.explain import Explanation
     from osched._solving.node import Node
 
-PrecedenceKind: TypeAlias = Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"]
 
-
-class Model:
+class Model(ModelBuilder):
     """Machines, jobs of tasks, and precedences between tasks.
 
     >>> model = Model()
@@ -47,190 +47,6 @@ class Model:
         permutation: Whether all machines take the jobs in one order.
     """
 
-    def __init__(self, *, start: datetime | None = None, permutation: bool = False) -> None:
-        clock = Clock() if start is None else Clock(True, checked_datetime(start, "the start"))
-        self._data = ShopData(clock, is_permutation=flag(permutation, "permutation"))
-
-    @classmethod
-    def _of(cls, data: ShopData) -> Self:
-        model = cls.__new__(cls)
-        model._data = data
-        return model
-
-    @property
-    def machines(self) -> Sequence[Machine]:
-        """The machines, in the order in which they were added."""
-        return Machine._all(self._data)
-
-    @property
-    def jobs(self) -> Sequence[Job]:
-        """The jobs, in the order in which they were added."""
-        return Job._all(self._data)
-
-    @property
-    def tasks(self) -> Sequence[Task]:
-        """The tasks of all jobs, in the order in which they were added."""
-        return Task._all(self._data)
-
-    @property
-    def variables(self) -> Sequence[Variable]:
-        """The integer variables, in the order in which they were added."""
-        return Variable._all(self._data)
-
-    def add_machine(
-        self,
-        name: str | None = None,
-        *,
-        downtime: "Iterable[tuple[Moment, Moment]]" = (),
-        shifts: Shifts | Iterable[Shifts] | None = None,
-        setups: "Mapping[tuple[Any, Any], Span] | None" = None,
-        initial_setups: "Mapping[Any, Span] | None" = None,
-    ) -> Machine:
-        """Adds a machine, operator or tool, which runs one task at a time.
-
-        Args:
-            name: Tells it from the other machines.
-            downtime: The start and end of each stop.
-            shifts: Its working hours; by default, all hours.
-            setups: The idle time between two tasks that directly follow each other, by their two
-                families. Pairs that are not listed take none. It may overlap a stop.
-            initial_setups: The idle time from 0 to its first task, by that task's family.
-        """
-        data, times = self._data, TimeReader(self._data.clock)
-        machine = len(data.machine_stamps)
-        place = f"machine {machine if name is None else name!r}"
-        stops = stops_of(downtime, times, place)
-        calendar = () if shifts is None else calendar_of(shifts, times, f"{place}: the shifts")
-        setup_times = setups_of(setups, initial_setups, times, place)
-
-        if name is not None:
-            data.machine_names[machine] = claim_name(data, "machine", name, "the machine")
-        if calendar:
-            data.machine_shifts[machine] = calendar
-        if setup_times:
-            data.machine_setups[machine] = setup_times
-        data.stops += [Stop(machine, *stop) for stop in stops]
-        data.clock = times.clock
-        data.machine_stamps.append(new_stamp())
-        return Machine(data, machine)
-
-    def add_job(
-        self,
-        name: str | None = None,
-        *,
-        release: Moment = 0,
-        due: "Moment | None" = None,
-        deadline: "Moment | None" = None,
-        weight: Number = 1,
-        ordered: bool = True,
-        no_wait: bool = False,
-    ) -> Job:
-        """Adds a job, whose tasks run one at a time.
-
-        Args:
-            name: Tells it from the other jobs.
-            release: Its earliest start.
-            due: It is late if it ends after this, which only the objective can mind.
-            deadline: Its latest end.
-            weight: Multiplies its term in every objective but the makespan.
-            ordered: Whether its tasks run in the order in which they are added, or in any order.
-            no_wait: Whether each task starts just as the one before it ends.
-        """
-        data, times = self._data, TimeReader(self._data.clock)
-        job = len(data.job_stamps)
-        place = f"job {job if name is None else name!r}"
-        earliest = times.moment_or_past(release, f"{place}: the release")
-        promised = None if due is None else times.moment(due, f"{place}: the due date")
-        latest = None if deadline is None else times.moment(deadline, f"{place}: the deadline")
-        factor = exact_time(weight, f"{place}: the weight")
-        ordered, no_wait = flag(ordered, f"{place}: ordered"), flag(no_wait, f"{place}: no_wait")
-        if no_wait and not ordered:
-            raise OschedError(f"{place}: no_wait needs an ordered job")
-
-        if name is not None:
-            data.job_names[job] = claim_name(data, "job", name, "the job")
-        if earliest:
-            data.job_releases[job] = earliest
-        if latest is not None:
-            data.job_deadlines[job] = latest
-        if promised is not None:
-            data.job_dues[job] = promised
-        if factor != 1:
-            data.job_weights[job] = factor
-        if no_wait:
-            data.no_wait_jobs.add(job)
-        data.clock = times.clock
-        data.job_stamps.append(new_stamp())
-        data.job_is_ordered.append(ordered)
-        data.job_tasks.append([])
-        return Job(data, job)
-
-    def add_precedence(
-        self,
-        before: Task,
-        after: Task,
-        *,
-        min_lag: Span = 0,
-        max_lag: "Span | None" = None,
-        kind: PrecedenceKind = "end_to_start",
-    ) -> None:
-        """Requires `min_lag <= start of after - end of before <= max_lag`.
-
-        A negative lag lets `after` start before `before` ends, unless they are of one job, whose
-        tasks never overlap. Another `kind` counts the lags between other moments, as from the start
-        of `before` to the end of `after`.
-        """
-        data, times = self._data, TimeReader(self._data.clock)
-        first = Task._index_in(data, before, "the first task of a precedence")
-        second = Task._index_in(data, after, "the second task of a precedence")
-        place = data.precedence_label(first, second)
-        least = times.span(min_lag, f"{place}: min_lag", signed=True)
-        most = None if max_lag is None else times.span(max_lag, f"{place}: max_lag", signed=True)
-        if most is not None and most < least:
-            raise OschedError(
-                f"{place}: max_lag {shown(max_lag)} is below min_lag {shown(min_lag)}"
-            )
-        source, target = one_of(kind, f"{place}: kind", get_args(PrecedenceKind)).split("_to_")
-        link = Precedence(first, second, least, most, (source, target))
-        if warning := idle_lag(data, link):
-            warnings.warn(warning, stacklevel=2)
-        data.precedences.append(link)
-        data.clock = times.clock
-
-    def add_deadline(self, deadline: Moment) -> None:
-        """Requires every job added so far to end by `deadline`. Earlier deadlines stay."""
-        times, deadlines = TimeReader(self._data.clock), self._data.job_deadlines
-        latest, self._data.clock = times.moment(deadline, "the deadline"), times.clock
-        for job in range(len(self.jobs)):
-            deadlines[job] = min(latest, deadlines.get(job, latest))
-
-    def add_variable(
-        self, values: Iterable[int], name: str | None = None, *, data: Any = None
-    ) -> Variable:
-        """Adds a variable that takes one of these integers, such as `range(8)`."""
-        return _variables.add_variable(self._data, values, name, data)
-
-    def add_relation(
-        self, left: Variable, comparison: Comparison, right: Variable, offset: int = 0
-    ) -> None:
-        """Requires `left == right + offset`, or the same with "!=" or "<="."""
-        _variables.add_relation(self._data, left, comparison, right, offset)
-
-    def add_all_different(self, variables: Iterable[Variable]) -> None:
-        """Requires that no two of the variables take the same value."""
-        _variables.add_all_different(self._data, variables)
-
-    def minimize(self, objective: "Objective | Sequence[Objective]") -> None:
-        """States the objective, in place of any earlier one.
-
-        Args:
-            objective: "makespan" (the default), "total_completion", "total_tardiness",
-                "max_tardiness" or "tardy_jobs"; a dictionary from those to weights, for their sum;
-                or a list of either, in order of priority.
-        """
-        times = TimeReader(self._data.clock)
-        self._data.goals, self._data.clock = goals_of(objective, times), times.clock
-
     def freeze(self, schedule: "AnySchedule", *, before: Moment) -> None:
         """Keeps the past: pins each task that starts in a schedule before some time.
 
@@ -239,7 +55,7 @@ class Model:
         """
         from osched._solving.replan import freeze
 
-        freeze(self._data, schedule, before)
+        freeze(self._data, schedule_rows(schedule, self._data.clock), before)
 
     def check(self, schedule: "AnySchedule") -> "list[Violation]":
         """Lists the rules that a schedule breaks. It is feasible if there are none.
@@ -252,7 +68,7 @@ class Model:
         """
         from osched._results.check import check
 
-        return check(self._data, schedule)
+        return check(self._data, schedule_rows(schedule, self._data.clock))
 
     def solve(
         self,
@@ -270,7 +86,7 @@ class Model:
         on_bound: Callback | None = None,
         cluster: object = None,
         checkpoint: "str | os.PathLike[str] | None" = None,
-    ) -> Result:
+    ) -> "Result":
         """Searches until a proof finishes or a limit is met, and returns the best that it found.
 
         Ctrl-C ends the search too and raises nothing: `result.stats.stop_reason` is then
@@ -298,7 +114,8 @@ class Model:
             checkpoint: A file that keeps the state of the search. If it exists, the solve goes on
                 from it.
         """
-        result = Solve(self._data, start_from).run(
+        start = None if start_from is None else schedule_rows(start_from, self._data.clock)
+        result = Solve(self._data, start).run(
             time_limit=time_limit,
             threads=threads,
             seed=seed,
@@ -307,12 +124,11 @@ class Model:
             gap_limit=gap_limit,
             stall_limit=stall_limit,
             target=target,
-            on_schedule=on_schedule,
+            on_schedule=_with_public_schedule(on_schedule),
             on_bound=on_bound,
-            cluster=cluster,
-            checkpoint=checkpoint,
+            solver_for=solver_for(cluster, checkpoint),
         )
-        return with_warnings(result)
+        return Result._of(with_warnings(result))
 
     def propagate(
         self,
@@ -354,7 +170,8 @@ class Model:
         """
         from osched._solving.queries import Query
 
-        return Query(self._data, rules, makespan).solutions(heuristic, time_limit)
+        found = Query(self._data, rules, makespan).solutions(heuristic, time_limit)
+        return (Schedule._of(schedule) for schedule in found)
 
     def to_dict(self) -> dict[str, Any]:
         """The whole model as plain data that JSON can hold."""
@@ -367,7 +184,7 @@ class Model:
         """The reverse of `to_dict`."""
         from osched._modelling.saved.model import model_from_dict
 
-        return cls._of(model_from_dict(data, "the saved model")._data)
+        return cls._of(model_from_dict(data, "the saved model"))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a file that `osched.read` gives back.
@@ -378,7 +195,7 @@ class Model:
         from osched._io.model_files import save_model
         from osched._io.output import path_of
 
-        save_model(self, path_of(path))
+        save_model(self._data, path_of(path))
 
     def __copy__(self) -> Self:
         return self._of(self._data.copy())
@@ -391,3 +208,112 @@ class Model:
         if self.variables:
             counts["variable"] = len(self.variables)
         return ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Result(BaseResult):
+    """The end of a solve. `result[task]` is a `Placement`, and `result[variable]` a value.
+
+    Attributes:
+        status: What was established.
+        objective: The value of the best schedule, or `None` without one.
+        lower_bound: No schedule has a smaller value. It is infinite if the model is infeasible.
+        schedule: The best schedule, or `None`.
+        stats: How the solve went.
+        objectives: The value of each objective in order of priority; `objective` is the first.
+        lower_bounds: A bound on each, among the schedules that are no worse in the earlier ones.
+    """
+
+    schedule: Schedule | None
+
+    @classmethod
+    def _of(cls, base: BaseResult) -> Self:
+        values = {field.name: getattr(base, field.name) for field in fields(base)}
+        if base.schedule is not None:
+            values["schedule"] = Schedule._of(base.schedule)
+        return cls(**values)
+
+    @property
+    def model(self) -> Model:
+        """A copy of the model as it was solved."""
+        return Model._of(self._scaled.data.copy())
+
+    @overload
+    def __getitem__(self, key: Task) -> Placement: ...
+    @overload
+    def __getitem__(self, key: Variable) -> int: ...
+    def __getitem__(self, key: Task | Variable) -> Placement | int:
+        return self._best()[key]
+
+    @property
+    def starts(self) -> Array:
+        """Each task's start, by `task.index`, as a read-only NumPy array."""
+        return self._best().starts
+
+    @property
+    def ends(self) -> Array:
+        """Each task's end, by `task.index`, as a read-only NumPy array."""
+        return self._best().ends
+
+    @property
+    def machines(self) -> Array:
+        """The index of each task's machine, by `task.index`, as a read-only NumPy array."""
+        return self._best().machines
+
+    def critical_path(self) -> list[Task]:
+        """A chain of tasks up to the one that ends last, of which each holds back the next."""
+        return self._best().critical_path()
+
+    def slack(self) -> dict[Task, Reported]:
+        """How much later each task could start within the makespan and the model's rules."""
+        return self._best().slack()
+
+    def utilisation(self) -> dict[Machine, float]:
+        """The share of its working time up to the makespan that each machine spends on tasks."""
+        return self._best().utilisation()
+
+    def explain(self, *, time_limit: float | None = None) -> "Explanation":
+        """Why the model is infeasible: requirements that cannot all hold, none of them to spare.
+
+        At the time limit or at Ctrl-C it returns a set that still cannot hold, but whose
+        `is_minimal` is false.
+        """
+        if self.status is not Status.INFEASIBLE:
+            raise OschedError(f"there is nothing to explain: the status is {self.status.value!r}")
+        from osched._solving.explain import explain
+
+        return explain(self._scaled, time_limit)
+
+    def gantt(
+        self, by: Literal["machine", "job"] = "machine", *, title: str | None = None
+    ) -> "Gantt":
+        """A chart with a row per machine or per job, to save, print or show in a notebook."""
+        from osched._charts.gantt import Gantt
+
+        return Gantt(self, by, title=title)
+
+    def plot_progress(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Plots the objective and the lower bound over time, and saves it as PNG, SVG or PDF."""
+        from osched._charts.gantt import plot_progress
+
+        return plot_progress(self, path)
+
+    def to_frame(self) -> "DataFrame":
+        """The schedule as a pandas data frame with a row per task."""
+        return self._best().to_frame()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the schedule as .csv or .xlsx, or as .json all that `read_result` gives back."""
+        from osched._io.output import path_of
+        from osched._io.result_files import save_result
+
+        save_result(self, path_of(path))
+
+    def _best(self) -> Schedule:
+        return cast("Schedule", BaseResult._best(self))
+
+
+def _with_public_schedule(callback: Callback | None) -> Callback | None:
+    if not callable(callback):
+        return callback
+    return lambda progress: callback(replace(progress, schedule=Schedule._of(progress.schedule)))

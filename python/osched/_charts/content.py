@@ -8,12 +8,12 @@ from functools import cache
 from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
-from osched._api.result import Result
 from osched._charts.axis import Axis, span_text
 from osched._charts.words import counted, goal_name, outcome
 from osched._checks import Exact
 from osched._modelling.shifts import joined
-from osched._results.schedule import Schedule
+from osched._results.result import BaseResult
+from osched._results.schedule import BaseSchedule
 from osched._text import printable
 
 Steps: TypeAlias = tuple[int, int]
@@ -58,7 +58,9 @@ class View(NamedTuple):
 class Content:
     """A schedule in the terms of a chart. All its text is printable."""
 
-    def __init__(self, schedule: Schedule, result: Result | None, title: str | None) -> None:
+    def __init__(
+        self, schedule: BaseSchedule, result: BaseResult | None, title: str | None
+    ) -> None:
         self._schedule, self._data = schedule, schedule._data
         self._runs = list(zip(schedule._start_steps, schedule._end_steps, strict=True))
         self._order = sorted(range(len(self._runs)), key=self._runs.__getitem__)
@@ -224,7 +226,7 @@ class Content:
             rows[job].note, rows[job].is_late = f"late by {self._span(time)}", True
         return rows
 
-    def _facts(self, result: Result | None) -> Iterator[str]:
+    def _facts(self, result: BaseResult | None) -> Iterator[str]:
         data, makespan = self._data, self._step.exact(self._makespan)
         sizes = {"job": len(self._jobs), "machine": len(self._machines), "task": len(self._runs)}
         yield ", ".join(counted(size, noun) for noun, size in sizes.items())

@@ -7,17 +7,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from osched._api.result import Progress, Result
 from osched._charts.colours import GRID, INK, MUTED
 from osched._charts.figures import Picture, quieten
 from osched._charts.words import goal_name, value_text
 from osched._modelling.clock import Reported
+from osched._results.result import BaseResult, Progress
 
 _SCHEDULE, _BOUND = "#2f74b5", "#d9822b"
 _UNITS = {"hours": timedelta(hours=1), "minutes": timedelta(minutes=1)}
 
 
-def progress_figure(result: Result) -> Figure:
+def progress_figure(result: BaseResult) -> Figure:
     """A panel for each objective that the solve came to."""
     stages = sorted({0, *(state.stage for state in result.stats.history)})
     figure = Picture(figsize=(8, 1.4 + 2.6 * len(stages)), facecolor="white", layout="constrained")
@@ -35,7 +35,7 @@ def progress_figure(result: Result) -> Figure:
     return figure
 
 
-def _draw_stage(axes: Axes, result: Result, stage: int) -> None:
+def _draw_stage(axes: Axes, result: BaseResult, stage: int) -> None:
     objective, bound = result.objectives[stage], result.lower_bounds[stage]
     states = [state for state in result.stats.history if state.stage == stage]
     states.append(Progress(result.stats.seconds, objective, bound))

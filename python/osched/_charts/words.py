@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from datetime import timedelta
 
-from osched._api.result import Result, Status
 from osched._charts.axis import span_text
 from osched._modelling.clock import Reported, seconds
 from osched._modelling.objectives import CRITERIA, Goal
+from osched._results.result import BaseResult, Status
 
 _LEAST_KEPT = 4
 
@@ -41,7 +41,7 @@ def value_text(value: Reported) -> str:
     return str(value).removesuffix(".0")
 
 
-def outcome(result: Result) -> str:
+def outcome(result: BaseResult) -> str:
     """How good a result's schedule is, such as "total tardiness 16, optimal"."""
     name = goal_name(result._scaled.data.goals[0])
     verdict = "optimal" if result.status is Status.OPTIMAL else "not proved optimal"

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from osched import __version__
 from osched._cli import bound, check, convert, generate, solve
-from osched._cli.console import ExitCode, tell
+from osched._cli.console import ExitCode
 from osched._cli.files import warn_of_idle_chart_flag
 from osched._errors import OschedError
+from osched._text import tell
 
 _SUBCOMMANDS = {
     "solve": solve,

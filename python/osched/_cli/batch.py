@@ -7,23 +7,23 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from osched._api.model import Model
-from osched._api.result import Status
-from osched._cli.console import ExitCode, show, tell
+from osched._cli.console import ExitCode, show
 from osched._cli.files import require_distinct
 from osched._cli.method import chosen_settings
-from osched._cluster.batches import Batch, Solved
+from osched._cluster.batches import Batch, Done
 from osched._errors import OschedError
 from osched._io.output import check_output, write_atomically
 from osched._io.sheets import csv_text
+from osched._modelling.data import ShopData
+from osched._results.result import Status
 from osched._solving.solve import checked_numbers
-from osched._text import aligned, printable
+from osched._text import aligned, printable, tell
 
 _COLUMNS = ("file", "status", "objective", "lower_bound", "gap", "seconds", "stop_reason", "error")
 _FOR_ONE_FILE = ("gantt", "start_from")
 
 
-def run(options: argparse.Namespace, model_of: Callable[[str], Model]) -> ExitCode:
+def run(options: argparse.Namespace, model_of: Callable[[str], ShopData]) -> ExitCode:
     """Solves them all, then prints and saves a row for each, in the order given."""
     files: list[str] = options.files
     _check(options, files)
@@ -63,7 +63,7 @@ def _check(options: argparse.Namespace, files: list[str]) -> None:
         require_distinct(options.output, others)
 
 
-def _facts(solved: Solved) -> dict[str, Any]:
+def _facts(solved: Done) -> dict[str, Any]:
     if (result := solved.result) is None:
         is_ours = isinstance(solved.error, OschedError)
         cause = "" if is_ours else f"internal error: {type(solved.error).__name__}: "
@@ -78,13 +78,13 @@ def _facts(solved: Solved) -> dict[str, Any]:
     }
 
 
-def _code(solved: Solved) -> ExitCode:
+def _code(solved: Done) -> ExitCode:
     if solved.result is not None:
         return ExitCode.NO_SCHEDULE if solved.result.schedule is None else ExitCode.SCHEDULE
     return ExitCode.BAD_INPUT if isinstance(solved.error, OschedError) else ExitCode.INTERNAL_ERROR
 
 
-def _announce(solved: Solved, row: dict[str, Any], *, as_json: bool) -> None:
+def _announce(solved: Done, row: dict[str, Any], *, as_json: bool) -> None:
     if solved.result is None:
         place = "" if row["file"] in row["error"] else f"{row['file']}: "
         message = "\n".join(map(printable, (place + row["error"]).split("\n")))

@@ -3,13 +3,14 @@
 import argparse
 import json
 
-from osched._cli.console import ExitCode, show, tell
+from osched._cli.console import ExitCode, show
 from osched._cli.files import announce
 from osched._cli.method import add_rule_flags, chosen_rules
 from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
 from osched._modelling.clock import jsonable
 from osched._solving.queries import Query
 from osched._solving.rules import RULE_SETS
+from osched._text import tell
 
 SUMMARY = "prove a lower bound on the makespan of a shop"
 DESCRIPTION = (

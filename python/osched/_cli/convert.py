@@ -4,9 +4,8 @@ import argparse
 import os
 from collections.abc import Mapping
 
-from osched._api.result import FORMAT, Result
-from osched._api.result_files import RESULT_SUFFIXES, result_from_dict
-from osched._charts import CHART_SUFFIXES
+from osched._api.model import Result
+from osched._charts.gantt import CHART_SUFFIXES
 from osched._cli.console import ExitCode
 from osched._cli.files import add_chart_flag, announce, require_distinct, save_chart
 from osched._cli.shop import FILE_HELP, ShopOptions, add_shop_options, read_shop, shop_options
@@ -14,7 +13,9 @@ from osched._errors import OschedError
 from osched._io.json_text import parse_json
 from osched._io.model_files import MODEL_SUFFIXES
 from osched._io.output import check_output, suffix_of
+from osched._io.result_files import RESULT_SUFFIXES, result_from_dict
 from osched._io.text import read_text
+from osched._results.result import FORMAT
 
 SUMMARY = "write a shop or a saved result in another format"
 DESCRIPTION = (
@@ -61,4 +62,4 @@ def _saved_result(path: str) -> Result | None:
         return None
     saved = parse_json(read_text(path), path)
     is_result = isinstance(saved, Mapping) and saved.get("format") == FORMAT
-    return result_from_dict(saved, path) if is_result else None
+    return Result._of(result_from_dict(saved, path)) if is_result else None

@@ -4,14 +4,14 @@ import argparse
 import os
 from collections.abc import Iterable
 
-from osched._api.model import Model
-from osched._api.result import Result
-from osched._charts import CHART_SUFFIXES
-from osched._cli.console import show, tell
+from osched._api.model import Model, Result
+from osched._charts.gantt import CHART_SUFFIXES
+from osched._cli.console import show
 from osched._errors import OschedError
 from osched._io.advice import Caution
 from osched._io.options import Reading
 from osched._io.text import name_of
+from osched._text import tell
 
 # In place of a chart's file.
 TERMINAL = "-"
@@ -22,7 +22,7 @@ def announce(file: str, reading: Reading) -> Model:
     tell(f"{name_of(file)}: {reading.summary}\n")
     for note in reading.notes:
         tell(f"osched: {'warning' if isinstance(note, Caution) else 'note'}: {note}\n")
-    return reading.model
+    return Model._of(reading.data)
 
 
 def require_distinct(output: str, others: Iterable[str | None]) -> None:

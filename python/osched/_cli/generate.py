@@ -63,4 +63,4 @@ def _model(options: argparse.Namespace) -> Model:
     for name in given:
         if shop not in KINDS or name in _WINDOWS:
             raise OschedError(f"--{name} does not apply to {shop}")
-    return random_shop(shop, **given) if shop in KINDS else taillard.generate(shop, None)
+    return random_shop(shop, **given) if shop in KINDS else Model._of(taillard.generate(shop, None))

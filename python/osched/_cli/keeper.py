@@ -4,10 +4,10 @@ from collections.abc import Callable
 from threading import Event, Thread
 from time import perf_counter
 
-from osched._api.result import Progress, Result, Stats, Status
-from osched._api.result_files import save_result
-from osched._cli.console import tell
 from osched._errors import OschedError
+from osched._io.result_files import save_result
+from osched._results.result import BaseResult, Progress, Stats, Status
+from osched._text import tell
 
 _SHORTEST_PAUSE = 0.2
 # So that saving takes a twentieth of the time in the long run, however large the shop is.
@@ -49,7 +49,7 @@ class Keeper:
             pause = max(_SHORTEST_PAUSE, (perf_counter() - began) * _PAUSE_PER_SECOND_OF_SAVING)
 
 
-def _so_far(progress: Progress) -> Result:
+def _so_far(progress: Progress) -> BaseResult:
     """Progress knows the bound on one objective only. That on the others is 0."""
     schedule = progress.schedule
     assert schedule is not None
@@ -57,6 +57,6 @@ def _so_far(progress: Progress) -> Result:
     bounds = [cost.value(0) for cost in scaled.costs]
     bounds[progress.stage] = progress.lower_bound
     stats = Stats(progress.seconds, 0, "running", {}, ())
-    return Result(
+    return BaseResult(
         Status.FEASIBLE, values[0], bounds[0], schedule, stats, values, tuple(bounds), scaled
     )

@@ -5,9 +5,9 @@ from dataclasses import fields, replace
 from typing import Any
 
 from osched._checks import one_of
-from osched._cli.console import tell
 from osched._solving.rules import RULE_CHOICES, RULE_SETS, Rules
 from osched._solving.settings import METHODS, SETTING_CHOICES, Settings
+from osched._text import tell
 
 _SWITCH = {"on": True, "off": False}
 

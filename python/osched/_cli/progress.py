@@ -2,9 +2,9 @@
 
 import sys
 
-from osched._api.result import Progress
-from osched._cli.console import tell
 from osched._io.sheets import cell_text
+from osched._results.result import Progress
+from osched._text import tell
 
 
 class ProgressDisplay:

@@ -4,9 +4,10 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from osched._api.result import Result, Status
+from osched._api.model import Result
 from osched._io.sheets import cell_text
 from osched._modelling.objectives import CRITERIA
+from osched._results.result import Status
 
 
 def result_json(result: Result, more: Mapping[str, Any]) -> str:

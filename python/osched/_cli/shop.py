@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import partial
 
+from osched._api.model import Model
 from osched._cli.commands import command_with
 from osched._errors import OschedError
-from osched._io import read_source
 from osched._io.advice import AdvisedError
 from osched._io.kinds import KINDS
 from osched._io.options import TIME_BASES, Reading, ReadOptions, unit_name
+from osched._io.reading import read_source
 from osched._io.tables.dates import ORDERS
 from osched._io.tables.vocabulary import UNITS
 from osched._modelling.features import require_permutation_shop
@@ -118,9 +119,9 @@ def read_shop(file: str, options: ShopOptions) -> Reading:
     except AdvisedError as error:
         others = [other for other in options.files if other != file]
         raise error.worded(partial(command_with, options.command, others)) from None
-    data = reading.model._data
+    data = reading.data
     if options.deadline is not None:
-        reading.model.add_deadline(options.deadline)
+        Model._of(data).add_deadline(options.deadline)
     if options.permutation:
         require_permutation_shop(data)
         data.is_permutation = True

@@ -3,23 +3,26 @@
 import argparse
 from contextlib import ExitStack, closing
 
-from osched._api.model import Model
-from osched._api.result import Progress, Result, Status
-from osched._api.result_files import RESULT_SUFFIXES, save_result
-from osched._charts import check_chart_path
+from osched._api.model import Model, Result
+from osched._charts.gantt import check_chart_path
 from osched._cli import batch
-from osched._cli.console import ExitCode, show, tell
+from osched._cli.console import ExitCode, show
 from osched._cli.files import TERMINAL, add_chart_flag, announce, require_distinct, save_chart
 from osched._cli.keeper import Keeper
 from osched._cli.method import add_method_flags, chosen_settings
 from osched._cli.progress import ProgressDisplay
 from osched._cli.report import result_json, summary
 from osched._cli.shop import FILE_HELP, add_shop_options, number_or_hours, read_shop, shop_options
+from osched._cluster import solver_for
 from osched._errors import OschedError
 from osched._io.output import check_output
+from osched._io.result_files import RESULT_SUFFIXES, save_result
+from osched._io.schedule_rows import schedule_rows
 from osched._modelling.objectives import CRITERIA, MAKESPAN
+from osched._results.result import Progress, Status
 from osched._solving.explain import Explanation
 from osched._solving.solve import Solve, with_warnings
+from osched._text import tell
 
 _OF_DUE_DATES = CRITERIA[2:]
 _SECONDS_TO_EXPLAIN = 10.0
@@ -70,7 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads, solves, saves and prints."""
     if len(options.files) > 1:
-        return batch.run(options, lambda file: _model(file, options))
+        return batch.run(options, lambda file: _model(file, options)._data)
     (options.file,) = options.files
     _check_outputs(options)
     model = _model(options.file, options)
@@ -116,7 +119,8 @@ def _model(file: str, options: argparse.Namespace) -> Model:
 
 def _solve(model: Model, options: argparse.Namespace) -> Result:
     settings = chosen_settings(options)
-    solve = Solve(model._data, options.start_from)
+    data, start = model._data, options.start_from
+    solve = Solve(data, None if start is None else schedule_rows(start, data.clock))
     with closing(ProgressDisplay()) as display, ExitStack() as stack:
         keeper = None if options.output is None else Keeper(options.output)
         if keeper is not None:
@@ -135,11 +139,10 @@ def _solve(model: Model, options: argparse.Namespace) -> Result:
             on_bound=None,
             on_heartbeat=display.update,
             on_found=None if keeper is None else keeper.offer,
-            cluster=options.cluster,
-            checkpoint=options.checkpoint,
+            solver_for=solver_for(options.cluster, options.checkpoint),
         )
         display.update(Progress(result.stats.seconds, result.objective, result.lower_bound))
-    return with_warnings(result)
+    return Result._of(with_warnings(result))
 
 
 def _save(result: Result, explanation: Explanation | None, options: argparse.Namespace) -> None:

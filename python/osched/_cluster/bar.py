@@ -4,7 +4,7 @@ import sys
 from datetime import timedelta
 from time import monotonic
 
-from osched._cli.console import tell
+from osched._text import tell
 
 _WIDTH = 24
 _SECONDS_BETWEEN_DRAWS = 0.2

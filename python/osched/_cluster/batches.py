@@ -1,106 +1,33 @@
 """Many solves that have nothing to do with each other."""
 
-import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sized
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import asdict, replace
 from itertools import count
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from osched._api.model import Model
-from osched._api.result import Result
-from osched._checks import flag, items, shown
 from osched._errors import OschedError
-from osched._io import read
-from osched._modelling.clock import Span
 from osched._modelling.data import ShopData
+from osched._results.result import BaseResult
 from osched._solving.heuristics import Heuristic
-from osched._solving.settings import Settings, settings_of
-from osched._solving.solve import Ending, Numbers, Solve, checked_numbers
+from osched._solving.settings import Settings
+from osched._solving.solve import Ending, Numbers, Solve
 
 if TYPE_CHECKING:
     from osched import _core
     from osched._cluster.journal import Journal
     from osched._cluster.workers import Line, Workers
 
-Source: TypeAlias = Model | str | os.PathLike[str]
-
 _SECONDS_BETWEEN_LOOKS = 0.2
 
 
-@dataclass(frozen=True, slots=True)
-class Solved:
-    """One finished solve of a batch. It has either a result or an error.
-
-    Attributes:
-        key: The model's key in a dictionary, or else its position from 0.
-        seed: The seed of this solve.
-        result: The result, or `None`.
-        error: Why the model could not be read or solved, or `None`.
-        is_resumed: Whether the result comes from the checkpoint of an earlier run.
-    """
+class Done(NamedTuple):
+    """One finished solve of a batch, as `osched.Solved` describes it."""
 
     key: Any
     seed: int
-    result: Result | None
+    result: BaseResult | None
     error: Exception | None = None
     is_resumed: bool = False
-
-
-def solve_many(
-    models: Iterable[Source] | Mapping[Any, Source],
-    *,
-    seeds: Iterable[int] = (0,),
-    cluster: object = None,
-    checkpoint: "str | os.PathLike[str] | None" = None,
-    progress: bool = True,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    method: str | Settings | Heuristic = "auto",
-    work_limit: int | None = None,
-    gap_limit: float | None = None,
-    stall_limit: float | None = None,
-    target: "Span | None" = None,
-) -> Generator[Solved, None, None]:
-    """Solves several models at once, and yields each as it finishes.
-
-    A model that cannot be read or solved is yielded with its error, and the rest go on. Ctrl-C
-    raises `KeyboardInterrupt`; that, or closing the generator, stops all work. The method and the
-    limits are those of `Model.solve`, and hold for each solve.
-
-    Args:
-        models: Models, or files for `read`, in a list, a dictionary or a generator. Each is taken
-            only when a worker is about to need it.
-        seeds: Each model is solved once with each.
-        cluster: A Dask `Client` or cluster, a scheduler's address, or "local". By default, threads
-            on this machine do the work.
-        checkpoint: A file that keeps each result. A solve that it already holds, with the same
-            model, seed, method and limits, is yielded without being repeated.
-        progress: Whether to show a progress bar on standard error.
-        threads: How many threads work in all; by default, the available cores of this machine, or
-            all threads of the cluster.
-
-    >>> for solved in solve_many({"small": "tai_4x4_1"}, progress=False):
-    ...     print(solved.key, solved.result.objective)
-    small 193
-    """
-    if isinstance(models, str | bytes) or not isinstance(models, Iterable):
-        raise OschedError(f"models must be a list or a dictionary of models, not {shown(models)}")
-    limits = time_limit, work_limit, gap_limit, stall_limit
-    runs = [checked_numbers(threads, s, *limits) for s in items(seeds, "seeds", "a list of seeds")]
-    if not runs:
-        raise OschedError("seeds must hold at least one seed")
-    batch = Batch(runs, settings_of(method), target, checkpoint)
-    sources = models.items() if isinstance(models, Mapping) else enumerate(models)
-    size = len(models) if isinstance(models, Sized) else None
-    return batch.run(sources, size, _model_of, cluster, progress=flag(progress, "progress"))
-
-
-def _model_of(source: Any) -> Model:
-    if isinstance(source, Model):
-        return source
-    if not isinstance(source, str | os.PathLike):
-        raise OschedError(f"a batch takes models and paths of files, not {shown(source)}")
-    return read(source)
 
 
 class _Order(NamedTuple):
@@ -142,11 +69,11 @@ class Batch:
         self,
         sources: Iterable[tuple[Any, Any]],
         size: int | None,
-        model_of: Callable[[Any], Model],
+        model_of: Callable[[Any], ShopData],
         cluster: object,
         *,
         progress: bool,
-    ) -> Generator[Solved, None, None]:
+    ) -> Generator[Done, None, None]:
         """Takes keys, each with what `model_of` turns into a model."""
         from osched._cluster.bar import Bar
         from osched._cluster.workers import hired
@@ -158,7 +85,7 @@ class Batch:
             threads = max(workers.slots // total, 1) if has_spare and total else 1
             bar = Bar(total, is_shown=progress)
 
-            def read_model(source: Any) -> Model:
+            def read_model(source: Any) -> ShopData:
                 # Reading may print.
                 bar.erase()
                 return model_of(source)
@@ -176,20 +103,20 @@ class Batch:
                 solves.close()
 
     def _due(
-        self, sources: Iterable[tuple[Any, Any]], model_of: Callable[[Any], Model]
-    ) -> Iterator[_Pending | Solved]:
+        self, sources: Iterable[tuple[Any, Any]], model_of: Callable[[Any], ShopData]
+    ) -> Iterator[_Pending | Done]:
         """Each solve, or its outcome if it needs no worker."""
         for key, source in sources:
             try:
-                solve = Solve(model_of(source)._data)
+                solve = Solve(model_of(source))
                 digests = self._digests(solve, solve._scaled.plain)
                 endings = self._endings(solve, digests)
             except Exception as error:
-                yield from (Solved(key, numbers["seed"], None, error) for numbers in self._runs)
+                yield from (Done(key, numbers["seed"], None, error) for numbers in self._runs)
                 continue
             for numbers, digest, ending in zip(self._runs, digests, endings, strict=True):
                 if ending is not None:
-                    yield Solved(key, numbers["seed"], solve.result_of(ending), is_resumed=True)
+                    yield Done(key, numbers["seed"], solve.result_of(ending), is_resumed=True)
                 else:
                     yield _Pending(key, numbers, solve, digest)
 
@@ -219,8 +146,8 @@ class Batch:
         return [digest([shared, {**numbers, "threads": None}]) for numbers in self._runs]
 
     def _solved(
-        self, due: Iterator[_Pending | Solved], workers: "Workers", threads: int
-    ) -> Generator[Solved | None, None, None]:
+        self, due: Iterator[_Pending | Done], workers: "Workers", threads: int
+    ) -> Generator[Done | None, None, None]:
         """Yields `None` now and then while it waits."""
         from osched._cluster.workers import Finished
 
@@ -237,7 +164,7 @@ class Batch:
                     yield None
                 elif (pending := next(due, None)) is None:
                     has_more = False
-                elif isinstance(pending, Solved):
+                elif isinstance(pending, Done):
                     yield pending
                 else:
                     running[ticket := next(tickets)] = pending
@@ -255,12 +182,12 @@ class Batch:
             data = replace(data, task_data={}, variable_data={})
         return _Order(data, {**pending.numbers, "threads": threads}, self._settings, self._target)
 
-    def _finished(self, pending: _Pending, ending: Ending, error: Exception | None) -> Solved:
+    def _finished(self, pending: _Pending, ending: Ending, error: Exception | None) -> Done:
         if error is not None:
-            return Solved(pending.key, pending.numbers["seed"], None, error)
+            return Done(pending.key, pending.numbers["seed"], None, error)
         if self._journal is not None:
             self._journal.add(pending.digest, ending)
-        return Solved(pending.key, pending.numbers["seed"], pending.solve.result_of(ending))
+        return Done(pending.key, pending.numbers["seed"], pending.solve.result_of(ending))
 
 
 def _solve(order: _Order, line: "Line") -> Ending:

@@ -17,7 +17,8 @@ from osched._io.output import write_atomically
 from osched._modelling.saved.model import model_to_dict
 from osched._modelling.scale.shop import ScaledShop
 from osched._results.check import check
-from osched._results.schedule import Schedule
+from osched._results.entries import placed_rows
+from osched._results.schedule import BaseSchedule
 
 if TYPE_CHECKING:
     from osched import _core
@@ -73,7 +74,7 @@ class Findings:
         """The proof for the shop's objective, by which `best` is costed from now on."""
         caps = [cap for _, cap in shop["caps"]]
         if self.best is not None:
-            costs = self._costs(Schedule(self._scaled, self.best.schedule))
+            costs = self._costs(BaseSchedule(self._scaled, self.best.schedule))
             self.best = self.best._replace(cost=costs[len(caps)])
         proof = self._proofs.get(len(caps))
         # Where shifts allow no subproblems, a checkpoint with some was made under a cut horizon.
@@ -125,21 +126,21 @@ class Findings:
                 placements = [(factor * index(end), *holds) for end, *holds in placements]
                 schedule = starts, _integers(values), placements
                 self.best = Best(0, schedule)
-                self._check(path, Schedule(self._scaled, schedule))
+                self._check(path, BaseSchedule(self._scaled, schedule))
         except OschedError:
             raise
         except (ArithmeticError, LookupError, TypeError, ValueError):
             raise records.damaged(path, "its record is incomplete or malformed") from None
 
-    def _check(self, path: str, schedule: Schedule) -> None:
-        if faults := check(self._scaled.data, schedule):
+    def _check(self, path: str, schedule: BaseSchedule) -> None:
+        if faults := check(self._scaled.data, placed_rows(schedule)):
             raise records.damaged(path, f"its schedule is not feasible: {faults[0].text}")
         costs = self._costs(schedule)
         for stage, proof in self._proofs.items():
             if proof.caps == costs[:stage] and proof.bound > costs[stage]:
                 raise records.damaged(path, "its schedule contradicts its bound")
 
-    def _costs(self, schedule: Schedule) -> list[int]:
+    def _costs(self, schedule: BaseSchedule) -> list[int]:
         return [cost.of(self._scaled.plain, schedule._end_steps) for cost in self._scaled.costs]
 
 

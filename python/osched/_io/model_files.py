@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from osched._api.model import Model
 from osched._checks import Exact, plain
 from osched._errors import OschedError
-from osched._io import read_content
 from osched._io.garbage import collection_paused
 from osched._io.options import ReadOptions
 from osched._io.output import suffix_of, write_atomically
+from osched._io.reading import read_content
 from osched._io.samples import Routes, sample_of
 from osched._io.sheets import Sheet, csv_text, xlsx_bytes
 from osched._modelling.data import ShopData
@@ -39,9 +38,9 @@ _ADVICE = "a .json file holds any model"
 
 
 @collection_paused()
-def save_model(model: Model, path: str) -> None:
+def save_model(data: ShopData, path: str) -> None:
     """Any file but JSON is first read back, and refused unless it gives the same shop."""
-    suffix, data = suffix_of(path, MODEL_SUFFIXES), model._data
+    suffix = suffix_of(path, MODEL_SUFFIXES)
     saved = model_to_dict(data)
     if suffix == ".json":
         write_atomically(path, json_text(saved))
@@ -158,7 +157,7 @@ def _gives_back(
     content: bytes, data: ShopData, routes: Routes, suffix: str, kind: str | None = None
 ) -> bool:
     try:
-        copy = read_content(content, f"model{suffix}", ReadOptions(kind)).model._data
+        copy = read_content(content, f"model{suffix}", ReadOptions(kind)).data
     except OschedError:
         return False
     copied = _essence(copy, dict(enumerate(copy.job_tasks)), by_name=not kind)

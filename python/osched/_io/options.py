@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
-from osched._api.model import Model
 from osched._checks import one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._io.kinds import KINDS, problem_of
 from osched._io.tables.vocabulary import UNIT_WORDS, UNITS
+from osched._modelling.data import ShopData
 
 TIME_BASES = ("piece", "lot")
 
@@ -60,12 +60,14 @@ class ReadOptions(NamedTuple):
 class Reading(NamedTuple):
     """A model, how its source spelled it, and what was passed over or assumed."""
 
-    model: Model
+    data: ShopData
     spelling: str
     notes: tuple[str, ...] = ()
 
     @property
     def summary(self) -> str:
         """The problem, its jobs and machines, and the spelling."""
-        size = f"{len(self.model.jobs)} \N{MULTIPLICATION SIGN} {len(self.model.machines)}"
-        return f"{problem_of(self.model._data)}, {size}, {self.spelling}"
+        size = (
+            f"{len(self.data.job_stamps)} \N{MULTIPLICATION SIGN} {len(self.data.machine_stamps)}"
+        )
+        return f"{problem_of(self.data)}, {size}, {self.spelling}"

@@ -9,13 +9,13 @@ from osched._io.garbage import collection_paused
 from osched._io.sheets import UNWRITABLE, Sheet, cell_text, csv_text, xlsx_bytes
 from osched._io.tables.cells import clean
 from osched._results.entries import loosely
-from osched._results.schedule import Schedule
+from osched._results.schedule import BaseSchedule
 from osched._text import aligned
 
 TABLE_SUFFIXES = (".csv", ".xlsx")
 
 
-def columns_of(schedule: Schedule) -> dict[str, list[Any]]:
+def columns_of(schedule: BaseSchedule) -> dict[str, list[Any]]:
     """By job and then by operation. `check` reads them back as the same schedule."""
     data = schedule._data
     tasks = [task for job in data.job_tasks for task in job]
@@ -62,25 +62,27 @@ def _fit(names: Mapping[int, str]) -> dict[int, str]:
     return {index: name for index, name in names.items() if name in fit}
 
 
-def _sheet(schedule: Schedule) -> Sheet:
+def _sheet(schedule: BaseSchedule) -> Sheet:
     columns = columns_of(schedule)
     return list(columns), list(zip(*columns.values(), strict=True))
 
 
-def table_text(schedule: Schedule) -> str:
+def table_text(schedule: BaseSchedule) -> str:
     """In aligned columns, for a terminal."""
     header, rows = _sheet(schedule)
     left = {n for n in range(len(header)) if any(isinstance(row[n], str) for row in rows)}
     return aligned([header, *([cell_text(value) for value in row] for row in rows)], left)
 
 
-def table_frame(schedule: Schedule) -> Any:
+def table_frame(schedule: BaseSchedule) -> Any:
     """As a pandas data frame."""
     return require("pandas", "frames").DataFrame(columns_of(schedule))
 
 
 @collection_paused()
-def table_file(schedule: Schedule, suffix: str, facts: Mapping[str, Any] | None = None) -> bytes:
+def table_file(
+    schedule: BaseSchedule, suffix: str, facts: Mapping[str, Any] | None = None
+) -> bytes:
     """As CSV, or as a workbook whose second sheet has the `facts`."""
     if suffix == ".csv":
         return csv_text(*_sheet(schedule)).encode()

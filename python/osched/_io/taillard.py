@@ -6,10 +6,9 @@ E. Taillard, "Benchmarks for basic scheduling problems", European Journal of Ope
 
 from typing import NamedTuple
 
-from osched._api.model import Model
-from osched._api.shops import job_shop, open_shop
 from osched._errors import OschedError
 from osched._io.taillard_seeds import JOB_SHOPS, OPEN_SHOPS
+from osched._modelling.data import ShopData
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
@@ -57,7 +56,7 @@ class _Generator:
         return items
 
 
-def generate(name: str, kind: str | None) -> Model:
+def generate(name: str, kind: str | None) -> ShopData:
     """The instance with this name in `INSTANCES`."""
     shop = INSTANCES[name]
     if kind not in (None, shop.kind):
@@ -66,9 +65,10 @@ def generate(name: str, kind: str | None) -> Model:
     operations = range(shop.machines)
     durations = [[times.draw(1, _LONGEST_DURATION) for _ in operations] for _ in range(shop.jobs)]
     routes = [machines.shuffled(shop.machines) for _ in range(shop.jobs)]
-    if shop.kind == "jobshop":
-        return job_shop(routes, durations)
-    return open_shop(
-        [duration for _, duration in sorted(zip(route, row, strict=True))]
-        for route, row in zip(routes, durations, strict=True)
-    )
+    if shop.kind == "openshop":
+        by_machine = (
+            sorted(zip(*pair, strict=True)) for pair in zip(routes, durations, strict=True)
+        )
+        durations = [[duration for _, duration in row] for row in by_machine]
+        routes = [list(operations)] * shop.jobs
+    return ShopData.from_rows(shop.machines, routes, durations, ordered=shop.kind == "jobshop")

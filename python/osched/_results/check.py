@@ -1,7 +1,7 @@
 """Lists the rules that a schedule breaks, from the model as stated and without the solver."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from heapq import merge
@@ -13,7 +13,7 @@ from osched._checks import Exact
 from osched._modelling.data import Pin, Precedence, ShopData, Stop
 from osched._modelling.handles import Machine, Task
 from osched._modelling.shifts import breaks
-from osched._results.entries import UNKNOWN, Entry, Matched, match
+from osched._results.entries import UNKNOWN, Entry, Matched, PlacedRow, match
 from osched._results.wording import lag_rule
 
 _UNPINNED = Pin()
@@ -49,9 +49,9 @@ class _Run(NamedTuple):
     machines: tuple[int, ...]
 
 
-def check(data: ShopData, schedule: object) -> list[Violation]:
+def check(data: ShopData, rows: Iterable[PlacedRow]) -> list[Violation]:
     """All that is wrong with a schedule in any of its forms."""
-    return violations(data, match(data, schedule))
+    return violations(data, match(data, rows))
 
 
 def violations(data: ShopData, matched: Matched) -> list[Violation]:

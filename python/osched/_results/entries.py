@@ -10,16 +10,16 @@ from math import isclose
 from typing import Any, NamedTuple, TypeAlias
 from unicodedata import normalize
 
-from osched._api.result import FORMAT_VERSION, Result
 from osched._checks import LARGEST_TIME, Exact, items, reduced, shown, whole_number
 from osched._errors import OschedError
-from osched._modelling.clock import Clock, TimeReader
+from osched._modelling.clock import TimeReader
 from osched._modelling.data import ShopData
 from osched._modelling.steps import finest_step
-from osched._results.schedule import Schedule
+from osched._results.result import FORMAT_VERSION, BaseResult
+from osched._results.schedule import BaseSchedule
 
 AnySchedule: TypeAlias = (
-    Result | Schedule | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
+    BaseResult | BaseSchedule | Mapping[str, Any] | Iterable[Any] | str | os.PathLike[str]
 )
 # A row with its place for messages.
 PlacedRow: TypeAlias = tuple[str, Mapping[str, Any]]
@@ -54,10 +54,10 @@ class Matched(NamedTuple):
     repeats: list[int]
 
 
-def match(data: ShopData, schedule: object) -> Matched:
+def match(data: ShopData, rows: Iterable[PlacedRow]) -> Matched:
     """Reads a schedule. Rows that are not well formed raise an error."""
     matcher, matched = _Matcher(data), Matched({}, [], [])
-    for place, row in _placed_rows(schedule, data.clock):
+    for place, row in rows:
         task, entry = matcher.task(row, place), matcher.entry(row, place)
         if task is None:
             job, operation = _key(row, *_JOB), _key(row, *_OPERATION)
@@ -67,20 +67,8 @@ def match(data: ShopData, schedule: object) -> Matched:
     return matched
 
 
-def _placed_rows(schedule: object, clock: Clock) -> Iterator[PlacedRow]:
-    source = "the schedule"
-    if not isinstance(schedule, Result | Schedule | Mapping | list):
-        # The readers of files depend on the model, which depends on this module.
-        from osched._io.schedules import read_schedule_file, table_rows
-        from osched._io.tables.grids import is_frame, read_grids
-
-        grids = read_grids(schedule, what=source) if is_frame(schedule) else []
-        if isinstance(schedule, str | os.PathLike):
-            source = os.fsdecode(schedule)
-            schedule, grids = read_schedule_file(source)
-        if grids:
-            yield from table_rows(grids, clock)
-            return
+def placed_rows(schedule: object, source: str = "the schedule") -> Iterator[PlacedRow]:
+    """The rows of a schedule that is in memory, and not in a data frame."""
     for number, row in enumerate(_rows(schedule, source)):
         place = f"{source}, row {number}"
         if not isinstance(row, Mapping):
@@ -92,9 +80,9 @@ def _placed_rows(schedule: object, clock: Clock) -> Iterator[PlacedRow]:
 
 
 def _rows(schedule: object, source: str) -> list[Any]:
-    if isinstance(schedule, Result):
+    if isinstance(schedule, BaseResult):
         schedule = schedule._best()
-    if isinstance(schedule, Schedule):
+    if isinstance(schedule, BaseSchedule):
         return schedule._exact_rows()
     if isinstance(schedule, Mapping) and "schedule" in schedule:
         version, status = schedule.get("format_version", FORMAT_VERSION), schedule.get("status")

@@ -11,7 +11,7 @@ from osched._checks import Exact
 from osched._modelling.clock import Clock
 from osched._modelling.data import Pin, ShopData
 from osched._modelling.shifts import Calendar, Interval, breaks, common_period, joined
-from osched._results.schedule import Schedule
+from osched._results.schedule import BaseSchedule
 
 _ADVICE = "to let it pause, make it resumable=True"
 
@@ -59,7 +59,7 @@ def too_long_for_shifts(data: ShopData) -> dict[int, str]:
     return clauses
 
 
-def past_listed_hours(schedule: Schedule) -> str | None:
+def past_listed_hours(schedule: BaseSchedule) -> str | None:
     """A warning if a machine's downtime looks like hours off, and it works on after the last."""
     data, exact = schedule._data, schedule._scaled.step.exact
     listed: dict[int, list[Interval]] = {}

@@ -10,7 +10,7 @@ from osched._errors import OschedError
 from osched._modelling.clock import Reported, TimeReader
 from osched._modelling.data import ShopData
 from osched._modelling.scale.shop import ScaledShop
-from osched._results.schedule import Schedule
+from osched._results.schedule import BaseSchedule
 from osched._solving.heuristics import Heuristic, Steering
 from osched._solving.node import Node
 from osched._solving.rules import rules_of
@@ -59,7 +59,7 @@ class Query:
         bound = None if is_infeasible else self._scaled.span(outcome["progress"][2])
         return bound, outcome["stop_reason"]
 
-    def solutions(self, heuristic: object, time_limit: object) -> Iterator[Schedule]:
+    def solutions(self, heuristic: object, time_limit: object) -> Iterator[BaseSchedule]:
         """Checks the arguments at once, and searches only as solutions are asked for."""
         heuristic = Heuristic() if heuristic is None else heuristic
         if not isinstance(heuristic, Heuristic):
@@ -72,7 +72,9 @@ class Query:
             self._query.propagate(0.0)
         return self._batches(plain_heuristic, seconds)
 
-    def _batches(self, heuristic: "_core._Heuristic", seconds: float | None) -> Iterator[Schedule]:
+    def _batches(
+        self, heuristic: "_core._Heuristic", seconds: float | None
+    ) -> Iterator[BaseSchedule]:
         size = 1
         while True:
             began = perf_counter()
@@ -81,7 +83,7 @@ class Query:
             if seconds is not None:
                 seconds = max(seconds - (perf_counter() - began), 0.0)
             for schedule in batch:
-                yield Schedule(self._scaled, schedule)
+                yield BaseSchedule(self._scaled, schedule)
             if is_last:
                 return
             if not batch or seconds == 0:

@@ -1,6 +1,7 @@
 """Going on from an earlier schedule: freezing its past, and starting the search from it."""
 
 import warnings
+from collections.abc import Iterable
 
 from osched import _core
 from osched._checks import Exact
@@ -10,17 +11,17 @@ from osched._modelling.data import Pin, ShopData
 from osched._modelling.scale.shop import ScaledShop
 from osched._modelling.steps import has_pushed_pause
 from osched._results.check import violations
-from osched._results.entries import Matched, match
+from osched._results.entries import Matched, PlacedRow, match
 
 _MOST_REASONS = 3
 # From `Start.warn` up to the caller of `Model.solve`.
 _STACK_LEVEL = 4
 
 
-def freeze(data: ShopData, schedule: object, before: object) -> None:
+def freeze(data: ShopData, rows: Iterable[PlacedRow], before: object) -> None:
     """Changes the model only if all that has started can be pinned."""
     times = TimeReader(data.clock)
-    now, matched = times.moment(before, "freeze: before"), match(data, schedule)
+    now, matched = times.moment(before, "freeze: before"), match(data, rows)
     if matched.repeats:
         raise OschedError(f"freeze: {data.task_label(matched.repeats[0])} is in the schedule twice")
     if matched.strays and not matched.entries:
@@ -53,8 +54,8 @@ class Start:
     that the model no longer has are no fault.
     """
 
-    def __init__(self, data: ShopData, schedule: object) -> None:
-        matched = match(data, schedule)
+    def __init__(self, data: ShopData, rows: Iterable[PlacedRow]) -> None:
+        matched = match(data, rows)
         self._data = data
         self._entries = {task: entry._replace(end=None) for task, entry in matched.entries.items()}
         faults = violations(data, Matched(self._entries, [], matched.repeats))

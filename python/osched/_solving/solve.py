@@ -2,26 +2,31 @@
 
 import math
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from time import perf_counter
-from typing import TypeAlias, TypedDict
+from typing import TYPE_CHECKING, TypeAlias, TypedDict
 
 from osched import _core
-from osched._api.result import Progress, Result, Stats, Status
 from osched._checks import is_flag, limit, shown, whole_number
 from osched._errors import OschedError
 from osched._modelling.data import ShopData
 from osched._modelling.scale.shop import ScaledShop
-from osched._results.schedule import Schedule
+from osched._results.result import BaseResult, Progress, Stats, Status
+from osched._results.schedule import BaseSchedule
 from osched._solving.heuristics import Heuristic, Steering
 from osched._solving.settings import settings_of
+
+if TYPE_CHECKING:
+    from osched._results.entries import PlacedRow
 
 Callback: TypeAlias = Callable[[Progress], object]
 LazyCallback: TypeAlias = Callable[[Callable[[], Progress]], None]
 # `_core.solve`, or what stands in for it.
 Solver: TypeAlias = "Callable[[_core._Shop, _core._Options, _core._Callbacks], _core._Outcome]"
+# Opens a stand-in, such as a cluster, for all the calls of one solve.
+SolverFor: TypeAlias = "Callable[[ScaledShop, _core._Options], AbstractContextManager[Solver]]"
 
 MOST_THREADS = 1024
 _LARGEST_COUNT = 2**64 - 1
@@ -60,7 +65,7 @@ class Ending(TypedDict):
 class Solve:
     """A model frozen and turned into steps, so that its later changes reach no result."""
 
-    def __init__(self, data: ShopData, start_from: object = None) -> None:
+    def __init__(self, data: ShopData, start_from: "Iterable[PlacedRow] | None" = None) -> None:
         self._began = perf_counter()
         data = data.copy()
         self._start = None
@@ -71,7 +76,7 @@ class Solve:
         self._scaled = ScaledShop(data) if self._start is None else self._start.scaled_shop()
         self._solver: Solver = _core.solve
         self._found: _core._Schedule | None = None
-        self._best: Schedule | None = None
+        self._best: BaseSchedule | None = None
         self._bounds = [0] * len(self._scaled.costs)
         self._work = 0
         self._counters: dict[str, int] = {}
@@ -94,9 +99,8 @@ class Solve:
         on_bound: Callback | None,
         on_heartbeat: Callback | None = None,
         on_found: LazyCallback | None = None,
-        cluster: object = None,
-        checkpoint: object = None,
-    ) -> Result:
+        solver_for: "SolverFor | None" = None,
+    ) -> BaseResult:
         """Takes the arguments of `Model.solve`. `on_heartbeat` is called ten times a second.
 
         `on_found` is `on_schedule` for those who seldom look: it gets a function for the progress.
@@ -116,7 +120,8 @@ class Solve:
             "on_bound": self._relay(on_bound, "on_bound"),
             "on_heartbeat": self._relay(on_heartbeat, "on_heartbeat"),
         }
-        with self._solver_for(options, cluster, checkpoint) as self._solver:
+        solver = nullcontext(_core.solve) if solver_for is None else solver_for(scaled, options)
+        with solver as self._solver:
             status, stop_reason = self._first_objective(options, callbacks)
             if self._start is not None:
                 uses = map(self._counters.get, ("start.repaired", "start.kept"))
@@ -126,20 +131,11 @@ class Solve:
         self.ending = self._ending(status, stop_reason)
         return self._result(self.ending, self._best)
 
-    def result_of(self, ending: Ending) -> Result:
+    def result_of(self, ending: Ending) -> BaseResult:
         """The result of a run on the same model elsewhere, or earlier."""
         found = ending["schedule"]
-        best = None if found is None else Schedule(self._scaled, found)
+        best = None if found is None else BaseSchedule(self._scaled, found)
         return with_warnings(self._result(ending, best))
-
-    def _solver_for(
-        self, options: "_core._Options", cluster: object, checkpoint: object
-    ) -> AbstractContextManager[Solver]:
-        if cluster is None and checkpoint is None:
-            return nullcontext(_core.solve)
-        from osched._cluster.shared import shared_solver
-
-        return shared_solver(self._scaled, options, cluster, checkpoint)
 
     def _first_objective(
         self, options: "_core._Options", callbacks: "_core._Callbacks"
@@ -189,7 +185,7 @@ class Solve:
         with scaled.refusals():
             outcome = self._solver(shop, options, callbacks)
         if outcome["schedule"] is not None:
-            self._found, self._best = outcome["schedule"], Schedule(scaled, outcome["schedule"])
+            self._found, self._best = outcome["schedule"], BaseSchedule(scaled, outcome["schedule"])
         self._bounds[stage] = max(self._bounds[stage], outcome["progress"][2])
         self._work += outcome["work"]
         for name, count in outcome["counters"]:
@@ -231,7 +227,7 @@ class Solve:
         best: "_core._Schedule | None" = None,
     ) -> Progress:
         value = self._scaled.costs[stage].value
-        schedule = None if best is None else Schedule(self._scaled, best)
+        schedule = None if best is None else BaseSchedule(self._scaled, best)
         return Progress(
             seconds, None if cost is None else value(cost), value(bound), schedule, stage
         )
@@ -251,7 +247,7 @@ class Solve:
             "history": self._history,
         }
 
-    def _result(self, ending: Ending, best: Schedule | None) -> Result:
+    def _result(self, ending: Ending, best: BaseSchedule | None) -> BaseResult:
         costs, status = self._scaled.costs, Status(ending["status"])
         values = tuple(
             None if count is None else cost.value(count)
@@ -264,10 +260,10 @@ class Solve:
         history = tuple(self._progress(*entry) for entry in ending["history"])
         counters = dict(ending["counters"])
         stats = Stats(ending["seconds"], ending["work"], ending["stop_reason"], counters, history)
-        return Result(status, values[0], bounds[0], best, stats, values, bounds, self._scaled)
+        return BaseResult(status, values[0], bounds[0], best, stats, values, bounds, self._scaled)
 
 
-def with_warnings(result: Result) -> Result:
+def with_warnings(result: BaseResult) -> BaseResult:
     """Tells the caller's caller what is doubtful about a result."""
     if result.schedule is not None and result.schedule._data.stops:
         from osched._results.working_time import past_listed_hours

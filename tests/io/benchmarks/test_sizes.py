@@ -6,9 +6,10 @@ from random import Random
 import pytest
 
 import osched
-from osched._io import ReadOptions, read_source
 from osched._io.advice import Caution
+from osched._io.options import ReadOptions
 from tests.generators.files.benchmarks import contents
+from tests.io.support import read_source
 from tests.support import refused, rows
 
 PAIRS, FROM_ONE = "0 4 1 3 2 2\n2 5 0 2 1 6\n", "1 4 2 3 3 2\n3 5 1 2 2 6\n"

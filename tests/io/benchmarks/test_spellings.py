@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 import osched
-from osched._io import ReadOptions, read_source, text
+from osched._io import text
+from osched._io.options import ReadOptions
 from tests.generators.files.packing import gzipped, zipped
 from tests.generators.files.tables import workbook
+from tests.io.support import read_source
 from tests.support import SHARED, refused, rows, run_command
 
 FORMATS = SHARED / "formats"

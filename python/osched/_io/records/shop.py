@@ -61,10 +61,10 @@ def records_shop(document: Any, name: str, options: ReadOptions) -> Reading:
 
 def _read(grids: list[Grid], keys: Keys, options: ReadOptions, layout: str) -> Reading:
     notes = [note for grid in grids for note in frames.mend_times(grid, keys)]
-    model, spelling, more = table_shop(grids, grids[0].name, options)
+    data, spelling, more = table_shop(grids, grids[0].name, options)
     if not layout.endswith(("records", "rows")):
         spelling = _FLATTENED.sub("", spelling)
-    return Reading(model, ", ".join(filter(None, [layout, spelling])), (*notes, *more))
+    return Reading(data, ", ".join(filter(None, [layout, spelling])), (*notes, *more))
 
 
 class _Document:
@@ -105,7 +105,7 @@ class _Document:
         kind = None if jobs.kind == "flowshop" and jobs.has_one_route else jobs.kind
         options = self._settings.options._replace(kind=kind)
         reading = _read(grids, self._keys, options, f"JSON {pairs}" if pairs else jobs.layout)
-        self._settings.require_sizes(reading.model._data)
+        self._settings.require_sizes(reading.data)
         return reading._replace(notes=(*notes, *reading.notes))
 
     def _remove(self, members: Iterable[Node]) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
-from osched._api.model import Model
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import SOME_HEADER
@@ -14,6 +13,7 @@ from osched._io.tables.companions import INITIAL
 from osched._io.tables.plan import Downtime, Names, Order, Plan, Step
 from osched._io.tables.times import Times
 from osched._io.tables.work import Work
+from osched._modelling.builder import ModelBuilder
 from osched._modelling.handles import Job, Machine
 
 # What stands for every machine, unless one has that name.
@@ -39,9 +39,9 @@ class Builder:
             for operator in step.operators:
                 self._machine_names.add(operator)
 
-    def model(self, *, ordered: bool) -> Model:
+    def model(self, *, ordered: bool) -> ModelBuilder:
         """The shop."""
-        model = Model(start=self._times.start)
+        model = ModelBuilder(start=self._times.start)
         names = dict.fromkeys(map(self._machine_names.add, self._plan.machines))
         setups = self._setups() if self._plan.setups else {}
         for name in names or self._machine_names:
@@ -119,7 +119,7 @@ class Builder:
         elif name := self._known(self._machine_names, stop.machine, "machine"):
             self._machines[name].add_downtime(start, end)
 
-    def _add_job(self, model: Model, name: str, order: Order, ordered: bool) -> None:
+    def _add_job(self, model: ModelBuilder, name: str, order: Order, ordered: bool) -> None:
         if not order.steps:
             raise order.name.error("is a job without operations; add them, or delete the row")
         readers: dict[str, Callable[[Entry], Any]] = {

@@ -120,13 +120,13 @@ def _read(
 
     work = Work(plan, options.time_per)
     times = Times(plan, options)
-    model = Builder(plan, times, work).model(ordered=kind != "openshop")
+    data = Builder(plan, times, work).model(ordered=kind != "openshop")._data
     # In a flow shop's matrix, a job may skip a machine.
-    require_kind(model._data, None if plan.machines else kind, name)
+    require_kind(data, None if plan.machines else kind, name)
     idle = idle_notes(plan, grids, options._replace(kind=kind), name)
     notes = [*plan.notes, *times.notes(), *map(Caution, idle)]
     spelling = ", ".join(filter(None, [layout, work.account, times.account]))
-    return Reading(model, spelling, tuple(notes))
+    return Reading(data, spelling, tuple(notes))
 
 
 def _read_main(

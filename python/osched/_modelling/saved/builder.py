@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import time
 from typing import Any, TypeVar
 
-from osched._api.model import Model
 from osched._checks import items, one_of, shown
 from osched._errors import OschedError
-from osched._modelling.clock import Clock
-from osched._modelling.data import MOST_MACHINES, require_room
+from osched._modelling.builder import ModelBuilder
+from osched._modelling.clock import Clock, TimeReader
+from osched._modelling.data import MOST_MACHINES, ShopData, require_room
 from osched._modelling.features import family_of
 from osched._modelling.handles import Machine
 from osched._modelling.saved.values import (
@@ -45,7 +45,7 @@ class Builder:
         if "time_zone" in top and "start" not in top:
             raise OschedError("time_zone needs a start")
         start = loaded_start(top["start"], top.get("time_zone")) if "start" in top else None
-        self._model = Model(start=start, permutation=top.get("permutation", False))
+        self._model = ModelBuilder(start=start, permutation=top.get("permutation", False))
         if "time_unit" in top:
             one_of(top["time_unit"], "time_unit", ("seconds",))
             self._model._data.clock = Clock(True, self._model._data.clock.origin)
@@ -55,7 +55,7 @@ class Builder:
             loaded_seconds if "time_unit" in top else loaded_number
         )
 
-    def build(self) -> Model:
+    def build(self) -> ShopData:
         """The model. An error names the list and the item."""
         parts: dict[str, Callable[[Any], object]] = {
             "machines": self._machine,
@@ -75,11 +75,13 @@ class Builder:
                 with within(f"{key}[{index}]"):
                     add(row)
         if "frozen_until" in self._saved:
-            self._model.freeze([], before=self._moment(self._saved["frozen_until"], "frozen_until"))
+            data, times = self._model._data, TimeReader(self._model._data.clock)
+            until = self._moment(self._saved["frozen_until"], "frozen_until")
+            data.frozen_until, data.clock = times.moment(until, "freeze: before"), times.clock
         if "objectives" in self._saved:
             listed = items(self._saved["objectives"], "objectives", "a list")
             self._model.minimize([_objective(weights) for weights in listed])
-        return self._model
+        return self._model._data
 
     def _moment(self, value: object, what: str) -> Any:
         is_date = isinstance(value, str) and self._model._data.clock.origin is not None

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from osched._api.model import Model
 from osched._checks import Exact
 from osched._modelling.clock import Clock
 from osched._modelling.data import Pin, Precedence, ShopData
@@ -26,7 +25,7 @@ FORMAT = "osched-model"
 FORMAT_VERSION = 1
 
 
-def model_from_dict(data: object, source_name: str) -> Model:
+def model_from_dict(data: object, source_name: str) -> ShopData:
     """Checks and builds a saved model, or the model within a saved result."""
     with within(source_name):
         if isinstance(data, Mapping) and data.get("format") == "osched-result" and "model" in data:

@@ -2,17 +2,13 @@
 
 import json
 import math
-import os
 from collections.abc import Mapping
 from typing import Any
 
-from osched._api.result import FORMAT, FORMAT_VERSION, Progress, Result, Stats, Status
 from osched._checks import LARGEST_TIME, items, one_of, shown, whole_number
 from osched._errors import OschedError
-from osched._io.json_text import parse_json
-from osched._io.output import path_of, suffix_of, write_atomically
+from osched._io.output import suffix_of, write_atomically
 from osched._io.schedule_table import TABLE_SUFFIXES, table_file
-from osched._io.text import read_text
 from osched._modelling.clock import Reported, jsonable
 from osched._modelling.data import ShopData
 from osched._modelling.saved.model import model_from_dict, model_to_dict
@@ -26,15 +22,16 @@ from osched._modelling.saved.values import (
 from osched._modelling.scale.costs import Cost
 from osched._modelling.scale.shop import ScaledShop
 from osched._results.check import violations
-from osched._results.entries import match
-from osched._results.schedule import Schedule
+from osched._results.entries import match, placed_rows
+from osched._results.result import FORMAT, FORMAT_VERSION, BaseResult, Progress, Stats, Status
+from osched._results.schedule import BaseSchedule
 
 RESULT_SUFFIXES = (".json", *TABLE_SUFFIXES)
 _HISTORY = ("seconds", "objective", "lower_bound", "stage")
 _COMPARE = {"==": int.__eq__, "!=": int.__ne__, "<=": int.__le__}
 
 
-def save_result(result: Result, path: str, more: Mapping[str, Any] | None = None) -> None:
+def save_result(result: BaseResult, path: str, more: Mapping[str, Any] | None = None) -> None:
     """Replaces the file in one step. `more` has further keys for JSON."""
     suffix = suffix_of(path, RESULT_SUFFIXES)
     if suffix != ".json":
@@ -56,19 +53,13 @@ def save_result(result: Result, path: str, more: Mapping[str, Any] | None = None
     write_atomically(path, json.dumps(saved, allow_nan=False) + "\n")
 
 
-def load_result(path: "str | os.PathLike[str]") -> Result:
-    """Reads a result's file."""
-    name = path_of(path)
-    return result_from_dict(parse_json(read_text(name), name), name)
-
-
-def result_from_dict(saved: Any, source_name: str) -> Result:
+def result_from_dict(saved: Any, source_name: str) -> BaseResult:
     """The schedule and its objectives are checked. The bounds are taken on trust."""
     with within(source_name):
         require_format(saved, FORMAT, FORMAT_VERSION)
         if "model" not in saved:
             raise OschedError("it does not hold its model, as a file from save() or --output does")
-        data = model_from_dict(saved["model"], "model")._data
+        data = model_from_dict(saved["model"], "model")
         status = Status(one_of(saved.get("status"), "status", [each.value for each in Status]))
         has_schedule = status in (Status.OPTIMAL, Status.FEASIBLE)
         schedule = _schedule(saved, data) if has_schedule else None
@@ -78,11 +69,11 @@ def result_from_dict(saved: Any, source_name: str) -> Result:
             raise OschedError("the objective is not that of the schedule")
         bounds = _bounds(saved, scaled.costs, status, values)
         stats = _stats(saved, scaled.costs)
-        return Result(status, values[0], bounds[0], schedule, stats, values, bounds, scaled)
+        return BaseResult(status, values[0], bounds[0], schedule, stats, values, bounds, scaled)
 
 
-def _schedule(saved: Mapping[str, Any], data: ShopData) -> Schedule:
-    matched = match(data, items(saved.get("schedule"), "schedule", "a list"))
+def _schedule(saved: Mapping[str, Any], data: ShopData) -> BaseSchedule:
+    matched = match(data, placed_rows(items(saved.get("schedule"), "schedule", "a list")))
     for violation in violations(data, matched)[:1]:
         raise OschedError(f"the schedule breaks a rule: {violation}")
     entries = [matched.entries[task] for task in range(len(data.durations))]
@@ -93,7 +84,7 @@ def _schedule(saved: Mapping[str, Any], data: ShopData) -> Schedule:
         if end is None or machine is None or (operator is None and task in data.task_operators):
             raise OschedError(f"{data.task_label(task)} lacks its end, machine or operator")
         placements.append((scaled.step.count(end), machine, operator))
-    return Schedule(
+    return BaseSchedule(
         scaled, (list(map(scaled.step.count, starts)), _values(saved, data), placements)
     )
 

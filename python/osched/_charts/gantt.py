@@ -1,15 +1,15 @@
-"""What users call."""
+"""`Gantt`, and the plot of a solve's progress."""
 
 import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
-from osched._api.result import Result
 from osched._checks import one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._extras import require
 from osched._io.output import check_writable, path_of, suffix_of, write_atomically
-from osched._results.schedule import Schedule
+from osched._results.result import BaseResult
+from osched._results.schedule import BaseSchedule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,14 +37,14 @@ class Gantt:
     __module__ = "osched"
 
     def __init__(
-        self, schedule: Result | Schedule, by: By = "machine", *, title: str | None = None
+        self, schedule: BaseResult | BaseSchedule, by: By = "machine", *, title: str | None = None
     ) -> None:
-        if not isinstance(schedule, Result | Schedule):
+        if not isinstance(schedule, BaseResult | BaseSchedule):
             raise OschedError(f"a chart needs a Result or a Schedule, not {shown(schedule)}")
         if title is not None and not isinstance(title, str):
             raise OschedError(f"the title must be a string, not {shown(title)}")
-        self._result = schedule if isinstance(schedule, Result) else None
-        self._schedule = schedule._best() if isinstance(schedule, Result) else schedule
+        self._result = schedule if isinstance(schedule, BaseResult) else None
+        self._schedule = schedule._best() if isinstance(schedule, BaseResult) else schedule
         self._by, self._title = one_of(by, "by", get_args(By)), title
 
     def save(self, path: Path) -> None:
@@ -103,7 +103,7 @@ class Gantt:
         return f"<Gantt chart by {self._by} of {self._schedule!r}>"
 
 
-def plot_progress(result: Result, path: Path | None = None) -> "Figure":
+def plot_progress(result: BaseResult, path: Path | None = None) -> "Figure":
     """The objective and the lower bound over the time of a solve."""
     target = None if path is None else _checked(path, _PICTURES)
     require("matplotlib", "plot")

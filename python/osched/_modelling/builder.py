@@ -1,0 +1,207 @@
+"""The calls that build a model, with the checks on their arguments."""
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import Any, Literal, Self, TypeAlias, get_args
+
+from osched._checks import Number, exact_time, flag, one_of, shown
+from osched._errors import OschedError
+from osched._modelling import variables as _variables
+from osched._modelling.clock import Clock, Moment, Span, TimeReader, checked_datetime
+from osched._modelling.data import Precedence, ShopData, Stop, new_stamp
+from osched._modelling.features import idle_lag, setups_of, stops_of
+from osched._modelling.handles import Job, Machine, Task, claim_name
+from osched._modelling.objectives import Objective, goals_of
+from osched._modelling.shifts import Shifts, calendar_of
+from osched._modelling.variables import Comparison, Variable
+
+PrecedenceKind: TypeAlias = Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"]
+
+
+class ModelBuilder:
+    """The part of `osched.Model` that states a shop. The readers of files build with it too."""
+
+    def __init__(self, *, start: datetime | None = None, permutation: bool = False) -> None:
+        clock = Clock() if start is None else Clock(True, checked_datetime(start, "the start"))
+        self._data = ShopData(clock, is_permutation=flag(permutation, "permutation"))
+
+    @classmethod
+    def _of(cls, data: ShopData) -> Self:
+        model = cls.__new__(cls)
+        model._data = data
+        return model
+
+    @property
+    def machines(self) -> Sequence[Machine]:
+        """The machines, in the order in which they were added."""
+        return Machine._all(self._data)
+
+    @property
+    def jobs(self) -> Sequence[Job]:
+        """The jobs, in the order in which they were added."""
+        return Job._all(self._data)
+
+    @property
+    def tasks(self) -> Sequence[Task]:
+        """The tasks of all jobs, in the order in which they were added."""
+        return Task._all(self._data)
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        """The integer variables, in the order in which they were added."""
+        return Variable._all(self._data)
+
+    def add_machine(
+        self,
+        name: str | None = None,
+        *,
+        downtime: "Iterable[tuple[Moment, Moment]]" = (),
+        shifts: Shifts | Iterable[Shifts] | None = None,
+        setups: "Mapping[tuple[Any, Any], Span] | None" = None,
+        initial_setups: "Mapping[Any, Span] | None" = None,
+    ) -> Machine:
+        """Adds a machine, operator or tool, which runs one task at a time.
+
+        Args:
+            name: Tells it from the other machines.
+            downtime: The start and end of each stop.
+            shifts: Its working hours; by default, all hours.
+            setups: The idle time between two tasks that directly follow each other, by their two
+                families. Pairs that are not listed take none. It may overlap a stop.
+            initial_setups: The idle time from 0 to its first task, by that task's family.
+        """
+        data, times = self._data, TimeReader(self._data.clock)
+        machine = len(data.machine_stamps)
+        place = f"machine {machine if name is None else name!r}"
+        stops = stops_of(downtime, times, place)
+        calendar = () if shifts is None else calendar_of(shifts, times, f"{place}: the shifts")
+        setup_times = setups_of(setups, initial_setups, times, place)
+
+        if name is not None:
+            data.machine_names[machine] = claim_name(data, "machine", name, "the machine")
+        if calendar:
+            data.machine_shifts[machine] = calendar
+        if setup_times:
+            data.machine_setups[machine] = setup_times
+        data.stops += [Stop(machine, *stop) for stop in stops]
+        data.clock = times.clock
+        data.machine_stamps.append(new_stamp())
+        return Machine(data, machine)
+
+    def add_job(
+        self,
+        name: str | None = None,
+        *,
+        release: Moment = 0,
+        due: "Moment | None" = None,
+        deadline: "Moment | None" = None,
+        weight: Number = 1,
+        ordered: bool = True,
+        no_wait: bool = False,
+    ) -> Job:
+        """Adds a job, whose tasks run one at a time.
+
+        Args:
+            name: Tells it from the other jobs.
+            release: Its earliest start.
+            due: It is late if it ends after this, which only the objective can mind.
+            deadline: Its latest end.
+            weight: Multiplies its term in every objective but the makespan.
+            ordered: Whether its tasks run in the order in which they are added, or in any order.
+            no_wait: Whether each task starts just as the one before it ends.
+        """
+        data, times = self._data, TimeReader(self._data.clock)
+        job = len(data.job_stamps)
+        place = f"job {job if name is None else name!r}"
+        earliest = times.moment_or_past(release, f"{place}: the release")
+        promised = None if due is None else times.moment(due, f"{place}: the due date")
+        latest = None if deadline is None else times.moment(deadline, f"{place}: the deadline")
+        factor = exact_time(weight, f"{place}: the weight")
+        ordered, no_wait = flag(ordered, f"{place}: ordered"), flag(no_wait, f"{place}: no_wait")
+        if no_wait and not ordered:
+            raise OschedError(f"{place}: no_wait needs an ordered job")
+
+        if name is not None:
+            data.job_names[job] = claim_name(data, "job", name, "the job")
+        if earliest:
+            data.job_releases[job] = earliest
+        if latest is not None:
+            data.job_deadlines[job] = latest
+        if promised is not None:
+            data.job_dues[job] = promised
+        if factor != 1:
+            data.job_weights[job] = factor
+        if no_wait:
+            data.no_wait_jobs.add(job)
+        data.clock = times.clock
+        data.job_stamps.append(new_stamp())
+        data.job_is_ordered.append(ordered)
+        data.job_tasks.append([])
+        return Job(data, job)
+
+    def add_precedence(
+        self,
+        before: Task,
+        after: Task,
+        *,
+        min_lag: Span = 0,
+        max_lag: "Span | None" = None,
+        kind: PrecedenceKind = "end_to_start",
+    ) -> None:
+        """Requires `min_lag <= start of after - end of before <= max_lag`.
+
+        A negative lag lets `after` start before `before` ends, unless they are of one job, whose
+        tasks never overlap. Another `kind` counts the lags between other moments, as from the start
+        of `before` to the end of `after`.
+        """
+        data, times = self._data, TimeReader(self._data.clock)
+        first = Task._index_in(data, before, "the first task of a precedence")
+        second = Task._index_in(data, after, "the second task of a precedence")
+        place = data.precedence_label(first, second)
+        least = times.span(min_lag, f"{place}: min_lag", signed=True)
+        most = None if max_lag is None else times.span(max_lag, f"{place}: max_lag", signed=True)
+        if most is not None and most < least:
+            raise OschedError(
+                f"{place}: max_lag {shown(max_lag)} is below min_lag {shown(min_lag)}"
+            )
+        source, target = one_of(kind, f"{place}: kind", get_args(PrecedenceKind)).split("_to_")
+        link = Precedence(first, second, least, most, (source, target))
+        if warning := idle_lag(data, link):
+            warnings.warn(warning, stacklevel=2)
+        data.precedences.append(link)
+        data.clock = times.clock
+
+    def add_deadline(self, deadline: Moment) -> None:
+        """Requires every job added so far to end by `deadline`. Earlier deadlines stay."""
+        times, deadlines = TimeReader(self._data.clock), self._data.job_deadlines
+        latest, self._data.clock = times.moment(deadline, "the deadline"), times.clock
+        for job in range(len(self.jobs)):
+            deadlines[job] = min(latest, deadlines.get(job, latest))
+
+    def add_variable(
+        self, values: Iterable[int], name: str | None = None, *, data: Any = None
+    ) -> Variable:
+        """Adds a variable that takes one of these integers, such as `range(8)`."""
+        return _variables.add_variable(self._data, values, name, data)
+
+    def add_relation(
+        self, left: Variable, comparison: Comparison, right: Variable, offset: int = 0
+    ) -> None:
+        """Requires `left == right + offset`, or the same with "!=" or "<="."""
+        _variables.add_relation(self._data, left, comparison, right, offset)
+
+    def add_all_different(self, variables: Iterable[Variable]) -> None:
+        """Requires that no two of the variables take the same value."""
+        _variables.add_all_different(self._data, variables)
+
+    def minimize(self, objective: "Objective | Sequence[Objective]") -> None:
+        """States the objective, in place of any earlier one.
+
+        Args:
+            objective: "makespan" (the default), "total_completion", "total_tardiness",
+                "max_tardiness" or "tardy_jobs"; a dictionary from those to weights, for their sum;
+                or a list of either, in order of priority.
+        """
+        times = TimeReader(self._data.clock)
+        self._data.goals, self._data.clock = goals_of(objective, times), times.clock
