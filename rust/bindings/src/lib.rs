@@ -15,8 +15,8 @@ mod variables;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use osched_core::disjunctive::Rules;
 use osched_core::model::{MAX_COST, MAX_PERIOD, MAX_TIME, Model, ModelError};
-use osched_core::propagate::Rules;
 use osched_core::solve::{MOST_SHIFTS, Observer, SolveError};
 use pyo3::create_exception;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};

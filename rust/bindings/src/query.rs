@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use osched_core::bound::Level;
+use osched_core::disjunctive::Rules;
+use osched_core::engine::Halt;
 use osched_core::model::{Model, Time};
-use osched_core::propagate::{Halt, Rules};
 use osched_core::search::Cursor;
 use osched_core::solve::{Limits, Observer, Query};
 use pyo3::prelude::*;

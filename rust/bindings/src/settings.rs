@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use osched_core::propagate::Rules;
+use osched_core::disjunctive::Rules;
 use osched_core::solve::{Branching, Settings};
 use pyo3::prelude::*;
 

@@ -2,8 +2,8 @@
 //! place.
 
 use osched_core::compile::Owner;
+use osched_core::constraints::Snapshot;
 use osched_core::model::{TaskId, Time, Value};
-use osched_core::propagate::Snapshot;
 use pyo3::prelude::*;
 
 #[derive(IntoPyObject)]

@@ -10,7 +10,13 @@ pub mod context;
 
 pub mod state;
 
-pub mod propagate;
+pub mod counters;
+
+pub mod disjunctive;
+
+pub mod engine;
+
+pub mod constraints;
 
 pub mod search;
 

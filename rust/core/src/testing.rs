@@ -6,11 +6,12 @@ use index_vec::IndexVec;
 use crate::check::check;
 use crate::compile::Problem;
 use crate::context::{LocalContext, Ticks};
+use crate::disjunctive::{Rules, Sides};
+use crate::engine::Engine;
 use crate::model::{
     Anchor, Downtime, Job, MAX_COST, MachineId, Model, Objective, Placement, Precedence, Schedule,
     Setup, Shifts, Task, TaskId, Time,
 };
-use crate::propagate::{Engine, Rules, Sides, SymmetryCut};
 
 fn shop_of(rows: &[Vec<(usize, i64)>], ordered: bool) -> Model {
     let mut model = Model::default();
@@ -47,7 +48,7 @@ pub fn one_machine(windows: &[(i64, i64, i64)]) -> Model {
 
 /// The fixpoint of the rules under a limit, unless they fail.
 pub fn root_of(problem: &Problem, rules: Rules, limit: Time) -> Option<Engine<'_>> {
-    let mut engine = Engine::new(problem, rules, SymmetryCut::None).ok()?;
+    let mut engine = Engine::new(problem, rules).ok()?;
     engine.restrict(limit.into()).ok()?;
     engine.propagate(&mut LocalContext::new(limit.max(0), Ticks::MAX)).ok()?;
     Some(engine)

@@ -9,8 +9,9 @@
 
 use super::root_shaving::{shave_pairs, shave_windows};
 use crate::context::SearchContext;
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::Cost;
-use crate::propagate::{Counters, Engine, Halt};
 use crate::search::{DepthFirst, Node, Probe, Rank, Restarts, Splitter};
 use crate::state::Lit;
 

@@ -6,8 +6,9 @@ use super::objectives::objective_bound;
 use super::one_machine_bound;
 use super::setups::setup_bound;
 use crate::compile::{Problem, Resource};
+use crate::constraints::Workload;
+use crate::disjunctive::Distances;
 use crate::model::Cost;
-use crate::propagate::{Distances, Workload};
 
 /// No schedule costs less. It is at most one past the problem's ceiling.
 pub fn first_bound(problem: &Problem) -> Cost {

@@ -2,8 +2,8 @@
 
 use super::one_machine_bound;
 use crate::compile::{Choice, Problem, Workshop};
+use crate::disjunctive::Distances;
 use crate::model::{MachineId, TaskId};
-use crate::propagate::Distances;
 
 /// Whether the tasks of some resource of a plain problem cannot meet their deadlines, even with
 /// interruptions.

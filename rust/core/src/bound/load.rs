@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::compile::{Calendar, Problem, Workshop};
+use crate::disjunctive::Distances;
 use crate::model::{MachineId, Time};
-use crate::propagate::Distances;
 
 /// How many pairs of groups are compared.
 const MOST_COMPARISONS: usize = 1_000_000;

@@ -6,8 +6,8 @@ use index_vec::{IndexVec, index_vec};
 
 use super::one_machine_bound;
 use crate::compile::{Problem, Workshop};
+use crate::disjunctive::Distances;
 use crate::model::{Cost, JobId, MAX_TIME, Objective, TaskId, Time};
-use crate::propagate::Distances;
 
 /// The resources of `relaxed` hold only the tasks that must use them. No makespan is below
 /// `makespan`.

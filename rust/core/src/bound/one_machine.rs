@@ -4,8 +4,8 @@
 use std::collections::BinaryHeap;
 
 use crate::compile::{Problem, Resource};
+use crate::disjunctive::Distances;
 use crate::model::Time;
-use crate::propagate::Distances;
 
 /// The longest path, or the best bound from one resource if that is greater. It is at most one
 /// step past the horizon.

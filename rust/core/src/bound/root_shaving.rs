@@ -3,8 +3,8 @@
 //! Each function makes one round, and leaves the engine at a fixpoint.
 
 use crate::context::SearchContext;
+use crate::engine::{Engine, Halt};
 use crate::model::TaskId;
-use crate::propagate::{Engine, Halt};
 use crate::state::{Direction, Lit, PairId, Reason, SignedVar};
 
 /// Tries each open pair in both orders.
@@ -60,6 +60,6 @@ fn shave(engine: &mut Engine, lit: Lit, context: &mut dyn SearchContext) -> Resu
     if trial != Err(Halt::Conflict) {
         return trial.map(|()| false);
     }
-    engine.state.set(!lit, Reason::Given)?;
+    engine.state.set(!lit, Reason::Learnt)?;
     engine.propagate(context).map(|()| true)
 }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::compile::{Owner, Previous, Resource, Setups, Workshop};
+use crate::disjunctive::Distances;
 use crate::model::{Family, Time};
-use crate::propagate::Distances;
 
 /// The most steps of the exact recursion, and of the simple sum.
 const MOST_STEPS: usize = 300_000;

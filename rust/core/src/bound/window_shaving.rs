@@ -2,8 +2,8 @@
 
 use super::root_shaving::shave_window;
 use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::{Cost, TaskId};
-use crate::propagate::{Engine, Halt};
 use crate::state::{Direction, Lit, SignedVar};
 
 /// Goes round the tasks until a whole round has shaved nothing.
@@ -18,7 +18,7 @@ pub struct Shaver<'a> {
 impl<'a> Shaver<'a> {
     /// From the root of an engine, for costs up to `limit`.
     pub fn new(mut engine: Engine<'a>, limit: Cost) -> Self {
-        engine.forgo_reasons();
+        engine.disable_explanations();
         Self { tasks_left: engine.problem.task_count(), engine, limit, next: 0 }
     }
 

@@ -9,14 +9,14 @@ use index_vec::{IndexVec, index_vec};
 use super::open_pairs::OpenPairs;
 use crate::compile::{Choice, PresenceId};
 use crate::context::Ticks;
+use crate::engine::Engine;
 use crate::model::{Schedule, TaskId};
-use crate::propagate::Engine;
 use crate::state::{Lit, PairId, SignedVar};
 
 /// What a bump of a task's bound counts for each of its pairs.
 const TASK_WEIGHT: f32 = 0.1;
 /// What a switch counts for, against a pair of tasks as long as its own.
-const SWITCH_WEIGHT: f32 = 1.0;
+const PRESENCE_WEIGHT: f32 = 1.0;
 /// What is left of an activity after one more conflict.
 const DECAY: f32 = 0.95;
 
@@ -49,7 +49,7 @@ impl Activity {
         let pair = |pair: usize| {
             let (a, b) = engine.decided_tasks(pair.into());
             let weight = durations[a].min(durations[b]).max(1) as f32
-                * if a == b { SWITCH_WEIGHT } else { 1.0 };
+                * if a == b { PRESENCE_WEIGHT } else { 1.0 };
             Pair { tasks: [a, b], weight }
         };
         let mut activities = vec![0.0; engine.state.signed_var_count() / 2];
@@ -151,8 +151,8 @@ mod tests {
     use super::*;
     use crate::compile::Problem;
     use crate::context::SearchContext;
+    use crate::disjunctive::{ReversalCut, Rules};
     use crate::improve::first_schedule;
-    use crate::propagate::{Rules, SymmetryCut};
     use crate::testing::{random_plain_shop, unlimited_run};
 
     #[test]
@@ -166,7 +166,7 @@ mod tests {
             let image = Schedule::new(&problem, problem.tasks().map(mirrored).collect());
             for guide in [guide, Arc::new(image)] {
                 let mut engine =
-                    Engine::new(&problem, Rules::default(), SymmetryCut::Prec).unwrap();
+                    Engine::new(&problem, Rules::default()).unwrap().with_cut(ReversalCut::Prec);
                 engine.restrict(guide.cost).unwrap();
                 let mut activity = Activity::new(&engine, seed);
                 activity.follow(&engine, Some(guide));

@@ -3,9 +3,9 @@
 
 use super::activity::Activity;
 use crate::context::Ticks;
+use crate::engine::Engine;
 use crate::model::Time;
-use crate::propagate::Engine;
-use crate::state::{Lit, Reason, SignedVar, State};
+use crate::state::{Lit, SignedVar, State};
 
 const DEEPEST_MINIMISATION: usize = 30;
 
@@ -177,7 +177,7 @@ impl Analysis {
         // Oldest first: a literal may rest on earlier ones and on the UIP only, so never on itself.
         earlier.reverse();
         earlier.retain(|&need| {
-            if engine.state.trail()[need.position].reason == Reason::Given {
+            if engine.state.trail()[need.position].reason.is_posted() {
                 return true;
             }
             let stays = !self.has_implied_reasons(engine, need, need.position, 0);
@@ -222,7 +222,7 @@ impl Analysis {
             }
             let is_hopeless = (verdict.not_implied <= lit.bound)
                 | !self.has_level[event.level as usize]
-                | matches!(event.reason, Reason::Given);
+                | event.reason.is_posted();
             if is_hopeless || depth >= DEEPEST_MINIMISATION {
                 return false;
             }
@@ -253,14 +253,14 @@ impl Analysis {
 mod tests {
     use super::*;
     use crate::compile::Problem;
-    use crate::propagate::{Rules, SymmetryCut};
+    use crate::disjunctive::Rules;
     use crate::testing::job_shop;
 
     #[test]
     fn a_literal_is_dropped_only_if_the_very_bound_that_it_needs_is_implied() {
         let model = job_shop(&Vec::from_iter((0..5).map(|machine| vec![(machine, 10)])));
         let problem = Problem::new(&model).unwrap();
-        let mut engine = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
+        let mut engine = Engine::new(&problem, Rules::default()).unwrap();
         let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|task| SignedVar::start(task.into()));
         engine.decide(a.at_least(10)).unwrap();
         engine.state.shift(b.at_least(10), &[a.at_least(10)]).unwrap();

@@ -1,7 +1,7 @@
 //! What a branching rule tells a depth-first search.
 
 use crate::context::SearchContext;
-use crate::propagate::{Engine, Halt};
+use crate::engine::{Engine, Halt};
 use crate::state::Lit;
 
 /// What to do at a fixpoint.

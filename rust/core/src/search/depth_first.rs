@@ -10,8 +10,9 @@ use super::nogoods::Nogoods;
 use super::root::Root;
 use super::{ExactSearch, Exchange, Node, Restarts, Splitter};
 use crate::context::{SearchContext, Ticks};
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::Cost;
-use crate::propagate::{Counters, Engine, Halt};
 use crate::state::{Lit, Reason};
 
 #[derive(Clone, Debug)]
@@ -54,7 +55,7 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
         restarts: Restarts,
         records_nogoods: bool,
     ) -> Self {
-        engine.forgo_reasons();
+        engine.disable_explanations();
         Self {
             root: Root::new(engine),
             splitter,
@@ -102,7 +103,7 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
         let engine = &mut self.root.engine;
         engine.backtrack(self.path.len() - 1);
         engine.state.push_level();
-        let mut result = branch.iter().try_for_each(|&lit| engine.state.set(lit, Reason::Given));
+        let mut result = branch.iter().try_for_each(|&lit| engine.state.set(lit, Reason::Decision));
         if self.root.limit < *limit {
             result = result.and_then(|()| engine.restrict(self.root.limit));
         }
@@ -206,13 +207,13 @@ impl<S: Splitter> ExactSearch for DepthFirst<'_, S> {
         self.root.limit
     }
 
-    fn lessons(
+    fn export_clauses(
         &mut self,
         context: &mut dyn SearchContext,
         most: usize,
     ) -> Result<Vec<Vec<Lit>>, Halt> {
         self.restart(context)?;
-        Ok(self.root.engine.lessons(most))
+        Ok(self.root.engine.export_clauses(most))
     }
 
     fn exchange(&mut self) -> &mut Exchange {

@@ -9,8 +9,9 @@
 
 use super::{DepthFirst, Node, Probe, Restarts, Splitter};
 use crate::context::SearchContext;
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::{MAX_TIME, Time};
-use crate::propagate::{Counters, Engine, Halt};
 use crate::state::{Lit, SignedVar};
 
 /// Whether a search limits its discrepancies, and where it takes them first.

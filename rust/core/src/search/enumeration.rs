@@ -5,8 +5,9 @@
 
 use super::{DepthFirst, Node, Probe, Restarts, Splitter};
 use crate::context::{SearchContext, Ticks};
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::Schedule;
-use crate::propagate::{Counters, Engine, Halt};
 use crate::state::Lit;
 
 /// With a solution in hand, a batch ends after this much effort: some twenty milliseconds.

@@ -12,7 +12,7 @@ use index_vec::IndexVec;
 use super::open_pairs::OpenPairs;
 use super::{Brancher, Restarts};
 use crate::context::Ticks;
-use crate::propagate::Engine;
+use crate::engine::Engine;
 use crate::state::{Lit, PairId};
 
 /// A rating starts here, less the weighted durations as shares of the longest.

@@ -8,8 +8,9 @@ use super::analysis::Analysis;
 use super::root::Root;
 use super::{ExactSearch, Exchange};
 use crate::context::{SearchContext, Ticks};
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::Cost;
-use crate::propagate::{Counters, Engine, Halt};
 use crate::state::Lit;
 
 /// A run ends after this many failures, plus the failures so far over the divisor.
@@ -34,7 +35,7 @@ pub struct Learning<'a> {
 impl<'a> Learning<'a> {
     /// A search from the root of `engine`, whose rules must include the one for pairs.
     pub fn new(engine: Engine<'a>, seed: u64) -> Self {
-        debug_assert!(engine.keeps_reasons());
+        debug_assert!(engine.explains());
         let activity = Activity::new(&engine, seed);
         Self {
             root: Root::new(engine),
@@ -102,13 +103,13 @@ impl ExactSearch for Learning<'_> {
         self.root.limit
     }
 
-    fn lessons(
+    fn export_clauses(
         &mut self,
         context: &mut dyn SearchContext,
         most: usize,
     ) -> Result<Vec<Vec<Lit>>, Halt> {
         self.root.restart(context)?;
-        Ok(self.root.engine.lessons(most))
+        Ok(self.root.engine.export_clauses(most))
     }
 
     fn exchange(&mut self) -> &mut Exchange {

@@ -20,7 +20,7 @@ mod subproblem;
 pub use brancher::{Brancher, Node, Splitter};
 pub use branching::{
     Block, Choice, Heuristic, Position, Profile, Rank, Selector, SetTimes, Slack, SlackMeasure,
-    Steered, ValueOrder,
+    UserBranching, ValueOrder,
 };
 pub use depth_first::DepthFirst;
 pub use discrepancy::{Discrepancy, search_by_discrepancies};

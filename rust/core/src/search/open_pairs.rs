@@ -1,6 +1,6 @@
 //! What is still to decide, as a sparse set that follows the search's levels.
 
-use crate::propagate::Engine;
+use crate::engine::Engine;
 use crate::state::{Lit, PairId, State};
 
 #[derive(Clone, Debug)]

@@ -1,8 +1,9 @@
 //! What the exact searches have in common: the root, the limit, and the clauses that they trade.
 
 use crate::context::{SearchContext, Ticks};
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::Cost;
-use crate::propagate::{Counters, Engine, Halt};
 use crate::state::Lit;
 
 /// A complete search that can be paused.
@@ -22,7 +23,7 @@ pub trait ExactSearch {
     fn limit(&self) -> Cost;
 
     /// Restarts, and gives the facts of the root and up to `most` clauses. The run must not end.
-    fn lessons(
+    fn export_clauses(
         &mut self,
         context: &mut dyn SearchContext,
         most: usize,

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use super::Brancher;
-use crate::propagate::Engine;
+use crate::engine::Engine;
 use crate::state::Lit;
 
 /// The opening decisions, by depth. Each stays until one of its branches is refuted.
@@ -76,7 +76,7 @@ impl<B: Brancher> Brancher for WithPrefix<'_, B> {
 mod tests {
     use super::*;
     use crate::compile::Problem;
-    use crate::propagate::{Rules, SymmetryCut};
+    use crate::disjunctive::Rules;
     use crate::search::FailureDirected;
     use crate::state::Reason;
     use crate::testing::random_plain_shop;
@@ -85,7 +85,7 @@ mod tests {
     fn searches_take_different_branches_of_one_opening_until_it_is_settled() {
         let model = random_plain_shop(&mut fastrand::Rng::with_seed(0), (5, 5), 99, false);
         let problem = Problem::new(&model).unwrap();
-        let mut root = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
+        let mut root = Engine::new(&problem, Rules::default()).unwrap();
         let prefix = SharedPrefix::default();
         let mut searches = [0, 1, 2, 3].map(|number| {
             WithPrefix::new(FailureDirected::new(&root, number as u64), &prefix, number, 4)
@@ -102,7 +102,7 @@ mod tests {
         assert_eq!(openings, [[a, b], [!a, b], [a, !b], [!a, !b]]);
         assert!(searches[0].would_restart(2) && !searches[0].would_restart(3));
 
-        root.state.set(a, Reason::Given).unwrap();
+        root.state.set(a, Reason::Decision).unwrap();
         root.state.forget_root_events();
         let next = searches[1].choose(&mut root).unwrap();
         assert!(![a, !a].contains(&next) && searches[0].would_restart(3));

@@ -5,8 +5,8 @@
 
 use super::FailureDirected;
 use crate::context::{LocalContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::Cost;
-use crate::propagate::{Engine, Halt};
 use crate::state::{Conflict, Lit, Reason, SignedVar};
 
 /// How many of the best-rated decisions are tried both ways before one is split on.
@@ -42,7 +42,7 @@ impl Subproblem {
 
     /// Narrows an engine at its root to this subproblem.
     pub fn post(&self, engine: &mut Engine) -> Result<(), Conflict> {
-        self.decisions.iter().try_for_each(|&lit| engine.state.set(lit, Reason::Given))?;
+        self.decisions.iter().try_for_each(|&lit| engine.state.set(lit, Reason::Decision))?;
         let mut clauses = self.clauses.iter();
         clauses.try_for_each(|clause| engine.add_clause(clause.clone(), clause.len() as u32))
     }

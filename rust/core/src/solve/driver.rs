@@ -15,11 +15,11 @@ use super::{FirstSchedule, Inbox, Limits, Observer, Outcome, Search, Settings, S
 use crate::bound::first_bound;
 use crate::compile::Problem;
 use crate::context::SearchContext;
+use crate::counters::Counters;
 use crate::improve::{
     Forms, crosh, crosh_iterations, first_schedule, list_schedules, lpt, take_up,
 };
 use crate::model::{Hint, Model, ModelError, TaskId, Time};
-use crate::propagate::Counters;
 use crate::search::Heuristic;
 
 /// Each thread keeps up to a kilobyte per task, so large shops use fewer than they may.

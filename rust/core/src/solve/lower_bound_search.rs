@@ -7,8 +7,9 @@
 
 use crate::bound::Shaver;
 use crate::context::{SearchContext, Ticks};
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::Cost;
-use crate::propagate::{Counters, Engine, Halt};
 use crate::search::{ExactSearch, Learning, Probe};
 
 /// A search is easy while it has cost fewer ticks than this per pair of tasks.

@@ -3,11 +3,13 @@
 use super::{Branching, Options, Settings};
 use crate::compile::Problem;
 use crate::context::SearchContext;
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::{Model, Value, Variables};
-use crate::propagate::{Counters, Engine, Halt, SymmetryCut};
 use crate::search::{
     Block, DepthFirst, Discrepancy, FailureDirected, Heuristic, Node, Position, Profile, Rank,
-    Restarts, SetTimes, Slack, SlackMeasure, Splitter, Steered, bisect, search_by_discrepancies,
+    Restarts, SetTimes, Slack, SlackMeasure, Splitter, UserBranching, bisect,
+    search_by_discrepancies,
 };
 
 /// Whether the settings are served here, and not by the portfolio.
@@ -31,7 +33,7 @@ pub(super) fn search(
     context: &mut dyn SearchContext,
 ) -> Counters {
     let (settings, mut counters) = (&options.settings, Counters::default());
-    let Ok(mut root) = Engine::new(problem, settings.engine_rules(), settings.engine_cut()) else {
+    let Ok(mut root) = settings.engine(problem) else {
         context.raise_bound(problem.ceiling() + 1);
         return counters;
     };
@@ -74,7 +76,7 @@ fn splitter<'a>(engine: &mut Engine, options: &'a Options, seed: u64) -> Box<dyn
         Branching::BiasedSlack => slack(SlackMeasure::Biased(root)),
         Branching::CompositeSlack => slack(SlackMeasure::Composite(root, second_root)),
         Branching::SlidesSlack => slack(SlackMeasure::Slides),
-        Branching::Heuristic => Box::new(Steered::new(&options.heuristic)),
+        Branching::Heuristic => Box::new(UserBranching::new(&options.heuristic)),
     }
 }
 
@@ -94,13 +96,12 @@ pub(super) fn assign_variables(
     }
     let no_tasks = Problem::new(&Model::default()).expect("an empty shop is well formed");
     let mut assign = |searched: &Problem, heuristic: &Heuristic| {
-        let Ok(mut engine) = Engine::new(searched, options.settings.rules, SymmetryCut::None)
-        else {
+        let Ok(mut engine) = Engine::new(searched, options.settings.rules) else {
             context.raise_bound(problem.ceiling() + 1);
             return None;
         };
         engine.add_variables(&model.variables);
-        let splitter = UntilAssigned { inner: Steered::new(heuristic), values: None };
+        let splitter = UntilAssigned { inner: UserBranching::new(heuristic), values: None };
         let search = DepthFirst::new(engine, splitter, Restarts::Never, false);
         let values = search.finish(context, counters).values?;
         assert!(model.variables.admit(&values), "the solver gave the variables wrong values");
@@ -117,7 +118,7 @@ pub(super) fn assign_variables(
 }
 
 struct UntilAssigned<'a> {
-    inner: Steered<'a>,
+    inner: UserBranching<'a>,
     values: Option<Vec<Value>>,
 }
 

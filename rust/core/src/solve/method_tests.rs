@@ -9,11 +9,10 @@ use fastrand::Rng;
 use super::*;
 use crate::bound::Level;
 use crate::compile::Problem;
+use crate::constraints::{Snapshot, all_assignments, any_rules, plain_schedules, random_variables};
+use crate::disjunctive::{Rules, Sides};
+use crate::engine::Halt;
 use crate::model::{Model, Precedence, Schedule, TaskId, Time, Value};
-use crate::propagate::{
-    Halt, Rules, Sides, Snapshot, SymmetryCut, all_assignments, any_rules, plain_schedules,
-    random_variables,
-};
 use crate::search::{Choice, Cursor, Discrepancy, Heuristic, Selector, ValueOrder};
 use crate::testing::{brute_force, one_machine, open_shop, random_plain_shop, random_shop};
 

@@ -22,7 +22,7 @@ pub use inbox::Inbox;
 pub use limits::Limits;
 pub use outcome::{Event, Observer, Outcome, Progress, Status, StopReason};
 pub use query::Query;
-pub use settings::{Branching, FirstSchedule, RestartPolicy, Search, Settings};
+pub use settings::{Branching, FirstSchedule, RestartPolicy, Search, Settings, SymmetryCut};
 pub use subproblems::{Survey, Verdict, prove, split, survey};
 
 #[cfg(test)]

@@ -10,9 +10,9 @@ use super::lower_bound_search::LowerBoundSearch;
 use super::shares::{Role, Shares};
 use crate::compile::Problem;
 use crate::context::{SearchContext, Ticks};
+use crate::counters::Counters;
 use crate::improve::{Forms, LocalSearchPortfolio};
 use crate::model::Model;
-use crate::propagate::{Counters, Engine};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning, SharedPrefix, WithPrefix};
 
 const SHORTEST_TURN: Ticks = 10_000;
@@ -118,7 +118,7 @@ impl<'a> Portfolio<'a> {
                 .map(Worker::Local);
         }
         let settings = &self.options.settings;
-        let Ok(engine) = Engine::new(self.problem, settings.rules, settings.symmetry_cut) else {
+        let Ok(engine) = settings.engine(self.problem) else {
             context.raise_bound(self.problem.ceiling() + 1);
             return None;
         };

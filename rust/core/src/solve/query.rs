@@ -10,10 +10,13 @@ use super::{Limits, Observer, Outcome, SolveError};
 use crate::bound::{Level, destructive_bound};
 use crate::check::check;
 use crate::compile::Problem;
+use crate::constraints::Snapshot;
 use crate::context::SearchContext;
+use crate::counters::Counters;
+use crate::disjunctive::Rules;
+use crate::engine::{Engine, Halt};
 use crate::model::{Cost, MAX_TIME, Model, Schedule, Time};
-use crate::propagate::{Counters, Engine, Halt, Rules, Snapshot, SymmetryCut};
-use crate::search::{Cursor, Heuristic, Steered};
+use crate::search::{Cursor, Heuristic, UserBranching};
 
 /// A shop under some rules. The observer of a query hears heartbeats and bounds, and may stop it.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +67,7 @@ impl Query<'_> {
         let mut found = None;
         self.ask(observer, |mut engine, context| {
             engine.add_variables(&self.model.variables);
-            found = Some(cursor.advance(engine, Steered::new(heuristic), most, context));
+            found = Some(cursor.advance(engine, UserBranching::new(heuristic), most, context));
         })?;
         cursor.is_finished |= found.is_none();
         for schedule in found.iter().flatten() {
@@ -99,7 +102,7 @@ impl Query<'_> {
         let limit = Cost::from(limit);
         let shared = SharedBounds::new(self.model, limit, self.limits, began);
         let mut context = shared.handle(Some(&mut observer));
-        match Engine::new(&problem, self.rules, SymmetryCut::None) {
+        match Engine::new(&problem, self.rules) {
             Ok(engine) => work(engine, &mut context),
             Err(_) => context.raise_bound(limit + 1),
         }

@@ -7,8 +7,8 @@ use super::shared_bounds::SharedBounds;
 use super::{Inbox, Observer, Options, Outcome, SolveError, method};
 use crate::compile::Problem;
 use crate::context::SearchContext;
+use crate::counters::Counters;
 use crate::model::{MAX_COST, MAX_TIME, Model, Time};
-use crate::propagate::Counters;
 
 /// Whether the horizon may grow. A shop without shifts always has one round.
 #[derive(Clone, Copy)]

@@ -1,9 +1,11 @@
 //! The parts that make up a method, and the combinations that are refused.
 
 use crate::compile::Problem;
+use crate::disjunctive::{ReversalCut, Rules};
+use crate::engine::Engine;
 use crate::model::Model;
-use crate::propagate::{Rules, SymmetryCut};
 use crate::search::{Discrepancy, FailureDirected, Restarts};
+use crate::state::Conflict;
 
 /// An exact search keeps a few hundred bytes per pair of tasks on a resource.
 pub(super) const MOST_PAIRS: usize = 2_000_000;
@@ -76,6 +78,21 @@ pub enum Search {
     DepthFirst,
     /// Clause learning.
     Learning,
+}
+
+/// How the symmetry of time reversal is broken.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "snake_case")]
+pub enum SymmetryCut {
+    /// It is not.
+    None,
+    /// By [`ReversalCut::Start`].
+    Start,
+    /// By [`ReversalCut::Prec`].
+    Prec,
+    /// Where the problem is reversible, by the cut that suits the branching.
+    #[default]
+    Auto,
 }
 
 /// The heuristic that runs before any search.
@@ -155,18 +172,23 @@ impl Settings {
     }
 
     /// The rules, with the variables that the branching needs.
-    pub(super) fn engine_rules(&self) -> Rules {
+    fn engine_rules(&self) -> Rules {
         let positions = self.rules.positions
             || matches!(self.branching, Branching::Position | Branching::ConflictPosition);
         Rules { positions, ..self.rules }
     }
 
-    /// The symmetry cut. Under the papers' branchings, the automatic one is Malapert et al.'s best.
-    pub(super) fn engine_cut(&self) -> SymmetryCut {
-        match self.symmetry_cut {
-            SymmetryCut::Auto if self.branching != Branching::FailureDirected => SymmetryCut::Start,
-            cut => cut,
-        }
+    /// The root of a search. Under the papers' branchings, the automatic cut is Malapert et al.'s
+    /// best; otherwise it is the one that suits branching on orders.
+    pub(super) fn engine<'a>(&self, problem: &'a Problem) -> Result<Engine<'a>, Conflict> {
+        let engine = Engine::new(problem, self.engine_rules())?;
+        Ok(match (self.symmetry_cut, self.branching) {
+            (SymmetryCut::None, _) => engine,
+            (SymmetryCut::Prec, _) | (SymmetryCut::Auto, Branching::FailureDirected) => {
+                engine.with_cut(ReversalCut::Prec)
+            }
+            (SymmetryCut::Start | SymmetryCut::Auto, _) => engine.with_cut(ReversalCut::Start),
+        })
     }
 
     /// The cutoffs. The defaults are the best of Malapert et al.'s Table 4.
@@ -203,7 +225,8 @@ impl Settings {
         if !is_general && problem.workshop.is_some() {
             return objection_to_features(model, "this method");
         }
-        if !self.symmetry_cut.is_sound_for(problem) {
+        let names_cut = matches!(self.symmetry_cut, SymmetryCut::Start | SymmetryCut::Prec);
+        if names_cut && !problem.is_reversible() {
             return Some(
                 "this symmetry cut needs a model that reads the same backwards in time: \
                  no ordered jobs, precedences, releases or differing deadlines"

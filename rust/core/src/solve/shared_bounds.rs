@@ -12,8 +12,8 @@ use super::outcome::{Event, Observer, Outcome, Progress, Status, StopReason};
 use crate::check::check;
 use crate::compile::Problem;
 use crate::context::{SearchContext, Ticks};
+use crate::counters::Counters;
 use crate::model::{Cost, MAX_COST, MAX_TIME, Model, Schedule, Time, Value};
-use crate::propagate::Counters;
 
 const HEARTBEAT: Duration = Duration::from_millis(100);
 

@@ -7,8 +7,9 @@ use fastrand::Rng;
 
 use super::*;
 use crate::compile::Problem;
+use crate::disjunctive::Rules;
+use crate::engine::Engine;
 use crate::model::{Cost, Model, Schedule};
-use crate::propagate::{Engine, Rules, SymmetryCut};
 use crate::search::Subproblem;
 use crate::state::{Lit, Reason, SignedVar};
 use crate::testing::{all_schedules, open_shop, random_plain_shop, random_workshop, tiny_workshop};
@@ -27,7 +28,7 @@ fn searched(model: &Model, options: &Options, part: (&Subproblem, &[f32]), work:
 
 /// Whether a subproblem holds a schedule: propagation fixes the rest from its starts and choices.
 fn holds(problem: &Problem, subproblem: &Subproblem, schedule: &Schedule) -> bool {
-    let mut engine = Engine::new(problem, Rules::default(), SymmetryCut::None).unwrap();
+    let mut engine = Engine::new(problem, Rules::default()).unwrap();
     let mut facts: Vec<Lit> = Vec::new();
     for (task, &start) in schedule.starts.iter_enumerated() {
         facts.extend([
@@ -41,7 +42,7 @@ fn holds(problem: &Problem, subproblem: &Subproblem, schedule: &Schedule) -> boo
             facts.push(if is_on { on } else { !on });
         }
     }
-    facts.into_iter().all(|lit| engine.state.set(lit, Reason::Given).is_ok())
+    facts.into_iter().all(|lit| engine.state.set(lit, Reason::Decision).is_ok())
         && subproblem.post(&mut engine).is_ok()
         && engine.propagate(&mut crate::testing::unlimited_run()).is_ok()
 }

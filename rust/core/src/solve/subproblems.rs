@@ -9,8 +9,9 @@ use super::shares::{Role, Shares};
 use super::{Observer, Options, Outcome, SolveError, StopReason, method};
 use crate::compile::Problem;
 use crate::context::{LocalContext, SearchContext, Ticks};
+use crate::counters::Counters;
+use crate::engine::{Engine, Halt};
 use crate::model::Model;
-use crate::propagate::{Counters, Engine, Halt};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning, Subproblem};
 
 /// Rises whenever a variable changes its meaning, or a cut or a clause of the root keeps other
@@ -120,7 +121,7 @@ fn engine_for<'a>(
     if Shares::new(problem, settings.search, 0, 1).lasting_proof_share() == 0.0 {
         return Err(too_large_to_share());
     }
-    match Engine::new(problem, settings.rules, settings.symmetry_cut) {
+    match settings.engine(problem) {
         Ok(engine) if !subproblem.fits(&engine) => {
             Err(SolveError::Refused("the subproblem is not one of this model".into()))
         }
@@ -160,8 +161,8 @@ fn search(
         return None;
     }
     let mut unlimited = LocalContext::new(context.limit().max(0), Ticks::MAX);
-    let mut clauses = directed.lessons(&mut unlimited, CLAUSES_KEPT).ok()?;
-    clauses.extend(learning.lessons(&mut unlimited, CLAUSES_KEPT).ok()?);
+    let mut clauses = directed.export_clauses(&mut unlimited, CLAUSES_KEPT).ok()?;
+    clauses.extend(learning.export_clauses(&mut unlimited, CLAUSES_KEPT).ok()?);
     clauses.iter_mut().for_each(|clause| clause.sort_unstable());
     clauses.sort_unstable();
     clauses.dedup();

@@ -7,8 +7,9 @@ use fastrand::Rng;
 use super::*;
 use crate::compile::Problem;
 use crate::context::{LocalContext, SearchContext};
+use crate::disjunctive::{Rules, Sides};
+use crate::engine::Engine;
 use crate::model::{Cost, Downtime, Hint, Model, Placement, Precedence, Time};
-use crate::propagate::{Engine, Rules, Sides, SymmetryCut};
 use crate::testing::{
     all_schedules, brute_force, job_shop, open_shop, random_plain_shop, random_rules, random_shop,
     random_workshop, tiny_workshop,
@@ -251,7 +252,7 @@ fn the_ascent_alone_refutes_the_last_target_and_no_more() {
         model.tasks.raw.sort_by_key(|task| (task.job, task.machine >= 5));
         let (problem, optimum) =
             (Problem::new(&model).unwrap(), least_cost(&model, &Options::default()).unwrap());
-        let engine = Engine::new(&problem, Rules::default(), SymmetryCut::None).unwrap();
+        let engine = Engine::new(&problem, Rules::default()).unwrap();
         let (mut bound_search, mut context) = (
             lower_bound_search::LowerBoundSearch::new(engine, seed),
             LocalContext::new(optimum - 1, u64::MAX),

@@ -1,19 +1,21 @@
 //! Variables, their bounds, and the trail that records why each bound holds.
 
-mod batching;
+mod fifo;
+mod groups;
 mod literal;
-mod moment;
+mod mirror;
 mod orders;
 mod reason;
-mod shadow;
+mod time_var;
 mod trail;
 mod unary;
 
-pub use batching::{LANES, MOST_BATCHES, MOST_MEMBERS, MOST_NARROW_MEMBERS};
+pub(crate) use fifo::Fifo;
+pub use groups::{LANES, MOST_GROUPS, MOST_MEMBERS, MOST_NARROW_MEMBERS};
 pub use literal::{Direction, Lit, SignedVar};
-pub use moment::Moment;
+pub use mirror::ResourceGroup;
 pub use orders::{Order, Orders, PairId, members};
 pub use reason::{ArcId, ClauseId, Reason, Slot};
-pub use shadow::Batch;
+pub use time_var::TimeVar;
 pub use trail::{Conflict, Event, State};
 pub use unary::Unary;

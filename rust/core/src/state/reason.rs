@@ -27,10 +27,18 @@ pub struct Slot {
 /// Why a literal became true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
-    /// A decision, a fact of the root, or a rule that clause learning does not use.
-    Given,
-    /// The rules for pairs and precedence energy, in an engine that keeps no reasons for them.
-    Drafted,
+    /// A search assumed it.
+    Decision,
+    /// The problem states it.
+    Model,
+    /// The limit on the cost asks for it.
+    Limit,
+    /// A symmetry cut asks for it.
+    Symmetry,
+    /// A search proved it, and posted it at the root as a unit clause.
+    Learnt,
+    /// A rule that builds no explanations inferred it, so clause learning must not meet it.
+    Unexplained,
     /// All other literals of a clause are false.
     Clause(ClauseId),
     /// An arc pushed one of its two tasks.
@@ -55,4 +63,12 @@ pub enum Reason {
     Shifted(u32),
     /// The objective or cap of this number would pass its limit.
     Cost(u32),
+}
+
+impl Reason {
+    /// Whether the literal was posted from outside propagation, and so has no explanation.
+    #[inline(always)]
+    pub fn is_posted(self) -> bool {
+        matches!(self, Self::Decision | Self::Model | Self::Limit | Self::Symmetry | Self::Learnt)
+    }
 }

@@ -2,8 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::shadow::Shadow;
-use super::{Batch, Direction, LANES, Lit, Orders, Reason, SignedVar, Unary};
+use super::mirror::VectorMirror;
+use super::{Direction, LANES, Lit, Orders, Reason, ResourceGroup, SignedVar, Unary};
 use crate::compile::{Problem, ResourceId};
 use crate::model::{TaskId, Time};
 
@@ -41,7 +41,7 @@ pub struct State {
     /// length and its `bound` the one that was inferred.
     stored: Vec<Lit>,
     orders: Orders,
-    shadow: Shadow,
+    mirror: VectorMirror,
     conflict: (Option<Lit>, Reason),
 }
 
@@ -55,13 +55,13 @@ impl State {
         let lit = SignedVar::new(0).at_least(0);
         let state = Self {
             latest: index_vec![0; lower.len()],
-            shadow: Shadow::new(&mut unaries, &lower),
+            mirror: VectorMirror::new(&mut unaries, &lower),
             lower,
-            trail: vec![Event { lit, old: 0, previous: 0, level: 0, reason: Reason::Given }],
+            trail: vec![Event { lit, old: 0, previous: 0, level: 0, reason: Reason::Model }],
             levels: Vec::new(),
             stored: Vec::new(),
             orders,
-            conflict: (None, Reason::Given),
+            conflict: (None, Reason::Model),
         };
         (state, unaries)
     }
@@ -71,7 +71,7 @@ impl State {
         let var = self.lower.next_idx();
         self.lower.extend([lower, -upper]);
         self.latest.extend([0, 0]);
-        self.shadow.add_var();
+        self.mirror.add_var();
         var
     }
 
@@ -88,24 +88,24 @@ impl State {
     /// The members known to follow `member`, as a bit set.
     #[inline(always)]
     pub fn successors(&self, unary: &Unary, direction: Direction, member: usize) -> &[u32] {
-        &self.shadow.words_from(unary.row(direction, member))[..unary.words()]
+        &self.mirror.words_from(unary.row(direction, member))[..unary.words()]
     }
 
     /// Words that begin with the successors of member 0, and the distance to the next member's.
     #[inline(always)]
     pub fn all_successors(&self, unary: &Unary, direction: Direction) -> (&[u32], usize) {
-        (self.shadow.words_from(unary.row(direction, 0)), unary.layout.member_stride)
+        (self.mirror.words_from(unary.row(direction, 0)), unary.layout.member_stride)
     }
 
     /// The groups of small resources.
-    pub fn batches(&self) -> &[Batch] {
-        &self.shadow.batches
+    pub fn groups(&self) -> &[ResourceGroup] {
+        &self.mirror.groups
     }
 
-    /// By member of a batch: the lower bounds of the starts' variables, and the successors.
+    /// By member of a group: the lower bounds of the starts' variables, and the successors.
     #[inline(always)]
-    pub fn batch_rows(&self, batch: usize) -> (&[[u32; LANES]], &[[u32; LANES]]) {
-        self.shadow.rows(batch)
+    pub fn group_rows(&self, group: usize) -> (&[[u32; LANES]], &[[u32; LANES]]) {
+        self.mirror.rows(group)
     }
 
     /// A variable's least value.
@@ -162,7 +162,7 @@ impl State {
         self.lower[lit.var] = lit.bound;
         let previous = std::mem::replace(&mut self.latest[lit.var], self.trail.len() as u32);
         self.trail.push(Event { lit, old, previous, level: self.levels.len() as u32, reason });
-        self.shadow.follow(lit.var, old, lit.bound);
+        self.mirror.follow(lit.var, old, lit.bound);
         Ok(())
     }
 
@@ -252,7 +252,7 @@ impl State {
         for event in self.trail[keep..].iter().rev() {
             self.lower[event.lit.var] = event.old;
             self.latest[event.lit.var] = event.previous;
-            self.shadow.follow(event.lit.var, event.lit.bound, event.old);
+            self.mirror.follow(event.lit.var, event.lit.bound, event.old);
         }
         self.trail.truncate(keep);
     }

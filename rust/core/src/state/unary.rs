@@ -1,7 +1,7 @@
 //! The variables of one resource.
 
-use super::shadow::Layout;
-use super::{Direction, Lit, Moment, SignedVar, State, members};
+use super::mirror::Layout;
+use super::{Direction, Lit, SignedVar, State, TimeVar, members};
 use crate::compile::{Interval, Problem, Resource, ResourceId, TimePoint};
 use crate::model::{TaskId, Time};
 
@@ -40,7 +40,7 @@ impl Unary {
             None => TimePoint { task, offset: problem.durations[task] },
         };
         let forward = tasks.iter().map(|&task| (SignedVar::start(task), 0));
-        let backward = tasks.iter().map(|&task| -Moment::of(end(task)));
+        let backward = tasks.iter().map(|&task| -TimeVar::of(end(task)));
         let presence = |interval: &Interval| {
             interval.presence.map(|s| (first_presence + 2 * s.index()).at_least(1))
         };
@@ -94,14 +94,14 @@ impl Unary {
 
     /// A member's start.
     #[inline(always)]
-    pub fn start(&self, direction: Direction, member: usize) -> Moment {
+    pub fn start(&self, direction: Direction, member: usize) -> TimeVar {
         let (var, offset) = self.starts(direction)[member];
-        Moment { var, offset }
+        TimeVar { var, offset }
     }
 
     /// A member's end.
     #[inline(always)]
-    pub fn end(&self, direction: Direction, member: usize) -> Moment {
+    pub fn end(&self, direction: Direction, member: usize) -> TimeVar {
         -self.start(!direction, member)
     }
 

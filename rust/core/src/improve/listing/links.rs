@@ -2,8 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 
+use crate::constraints::Components;
 use crate::model::{Anchor, JobId, Model, TaskId};
-use crate::propagate::Components;
 
 /// `time of to >= time of from + lag`.
 #[derive(Clone, Copy, Debug)]

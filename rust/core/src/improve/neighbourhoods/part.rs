@@ -13,11 +13,12 @@ use index_vec::IndexVec;
 use super::sequence::{Sequence, Stake, Timer};
 use crate::compile::{Previous, Problem};
 use crate::context::{LocalContext, SearchContext, Ticks};
+use crate::disjunctive::Rules;
+use crate::engine::Engine;
 use crate::model::{
     Anchor, Downtime, Job, JobId, MAX_TIME, MachineId, Model, Placement, Precedence, Schedule,
     Setup, Task, TaskId, Time,
 };
-use crate::propagate::{Engine, Rules, SymmetryCut};
 use crate::search::{ExactSearch, Learning};
 use crate::state::{Direction, Reason};
 
@@ -400,14 +401,14 @@ impl<'a> Part<'a> {
     }
 
     fn root<'p>(&self, problem: &'p Problem) -> Option<Engine<'p>> {
-        let mut engine = Engine::new(problem, Rules::default(), SymmetryCut::None).ok()?;
+        let mut engine = Engine::new(problem, Rules::default()).ok()?;
         for unary in &engine.unaries {
             for (a, b) in (0..unary.size()).flat_map(|a| (0..unary.size()).map(move |b| (a, b))) {
                 let (first, second) = (self.ranks[unary.tasks[a]], self.ranks[unary.tasks[b]]);
                 if first < second && !matches!((first, second), (Rank::Held(_), Rank::Free)) {
                     engine
                         .state
-                        .set(unary.precedes(Direction::Forward, a, b), Reason::Given)
+                        .set(unary.precedes(Direction::Forward, a, b), Reason::Decision)
                         .ok()?;
                 }
             }

@@ -15,8 +15,8 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::{MAX_TIME, Schedule, TaskId, Time};
-use crate::propagate::{Engine, Halt};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, Lit, SignedVar, members};
 

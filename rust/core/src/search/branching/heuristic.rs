@@ -7,9 +7,10 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::{Slack, SlackMeasure};
+use crate::constraints::Snapshot;
 use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::{TaskId, Time, Value};
-use crate::propagate::{Engine, Halt, Snapshot};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, SignedVar, Unary};
 
@@ -67,14 +68,14 @@ pub struct Heuristic {
 
 /// The branching rule that follows a [`Heuristic`].
 #[derive(Clone, Debug)]
-pub struct Steered<'a> {
+pub struct UserBranching<'a> {
     heuristic: &'a Heuristic,
     /// By level: how many choices at the head of the order are settled there.
     settled: Vec<usize>,
     finisher: Slack,
 }
 
-impl<'a> Steered<'a> {
+impl<'a> UserBranching<'a> {
     /// The rule. The heuristic must name only tasks and variables that the engine has.
     pub fn new(heuristic: &'a Heuristic) -> Self {
         Self { heuristic, settled: Vec::new(), finisher: Slack::new(SlackMeasure::Biased(2.0)) }
@@ -129,7 +130,7 @@ fn open_order<'a>(engine: &'a Engine, a: TaskId, b: TaskId) -> Option<(&'a Unary
     })
 }
 
-impl Splitter for Steered<'_> {
+impl Splitter for UserBranching<'_> {
     fn split(
         &mut self,
         engine: &mut Engine,

@@ -10,7 +10,7 @@ mod slack;
 
 use crate::state::{Direction, State, Unary, members};
 pub use block::Block;
-pub use heuristic::{Choice, Heuristic, Selector, Steered, ValueOrder};
+pub use heuristic::{Choice, Heuristic, Selector, UserBranching, ValueOrder};
 pub use position::Position;
 pub use profile::Profile;
 pub use rank::Rank;

@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 
 use crate::compile::Owner;
 use crate::context::Ticks;
-use crate::propagate::Engine;
+use crate::engine::Engine;
 use crate::search::Brancher;
 use crate::state::Lit;
 

@@ -18,8 +18,8 @@ use index_vec::IndexVec;
 use super::open_pairs;
 use crate::compile::ResourceId;
 use crate::context::Ticks;
+use crate::engine::Engine;
 use crate::model::Time;
-use crate::propagate::Engine;
 use crate::search::Brancher;
 use crate::state::{Direction, Lit, State, Unary};
 

@@ -9,8 +9,8 @@ use index_vec::IndexVec;
 use super::open_pairs;
 use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::Time;
-use crate::propagate::{Engine, Halt};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, SignedVar, State, Unary, members};
 

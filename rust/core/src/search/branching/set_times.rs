@@ -8,8 +8,8 @@
 use index_vec::IndexVec;
 
 use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::{TaskId, Time};
-use crate::propagate::{Engine, Halt};
 use crate::search::{Node, Splitter};
 use crate::state::SignedVar;
 

@@ -9,8 +9,8 @@
 
 use super::open_pairs;
 use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::Time;
-use crate::propagate::{Engine, Halt};
 use crate::search::{Node, Splitter};
 use crate::state::{Direction, State, Unary};
 
@@ -105,7 +105,7 @@ impl Splitter for Slack {
 mod tests {
     use super::*;
     use crate::compile::Problem;
-    use crate::propagate::Rules;
+    use crate::disjunctive::Rules;
     use crate::testing::{one_machine, root_of};
 
     #[test]

@@ -1,0 +1,186 @@
+//! The work of all tasks, on the machines left to them, fits the time of all machines.
+//!
+//! Each machine's time has a price. Whatever the prices, the tasks on their cheapest machines cost
+//! no more than the machines have to sell within the makespan. The prices that make this tightest
+//! are those of the linear relaxation of the assignment, and multiplicative updates come close. A
+//! choice that costs more than is left is dropped, and the cheaper choices that were lost explain
+//! it.
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::compile::{Choice, Workshop};
+use crate::disjunctive::Distances;
+use crate::model::{Cost, MachineId, Time};
+use crate::state::{Conflict, Lit, State};
+
+/// The search for prices takes this many rounds, or on a large shop this many looks at a choice.
+const MOST_ROUNDS: usize = 200;
+const MOST_LOOKS: usize = 5_000_000;
+const HIGHEST_PRICE: f64 = 65_536.0;
+/// The prices add up to no more, so that the price of all machines for any time fits a [`Cost`].
+const HIGHEST_RATE: f64 = (1 << 30) as f64;
+
+/// A shop's work at some prices.
+#[derive(Debug)]
+pub struct Workload {
+    prices: IndexVec<MachineId, Cost>,
+    /// The price of a step on all machines together.
+    rate: Cost,
+    /// The price of the heads and tails that each machine leaves idle, and of each cheapest choice.
+    least_cost: Cost,
+    /// For each task with a choice: its choices, cheapest first.
+    choices: Vec<Vec<Choice>>,
+}
+
+impl Workload {
+    /// `None` unless some task has a choice of machines.
+    pub fn new(workshop: &Workshop, distances: &Distances) -> Option<Self> {
+        workshop.operations.iter().find(|operation| operation.machines.len() > 1)?;
+        let mut margins: IndexVec<MachineId, Option<[Time; 2]>> =
+            index_vec![None; workshop.setups.len()];
+        for (task, operation) in workshop.operations.iter_enumerated() {
+            let (head, tail) = (distances.heads[task], distances.tails[operation.end.task]);
+            for choice in &operation.machines {
+                let least = margins[choice.machine].get_or_insert([head, tail]);
+                *least = [head.min(least[0]), tail.min(least[1])];
+            }
+        }
+        let idle = margins.iter().map(|margins| margins.map(|[head, tail]| head + tail)).collect();
+        let prices = find_prices(workshop, &idle);
+        let mut workload =
+            Self { rate: prices.iter().sum(), least_cost: 0, choices: Vec::new(), prices };
+        let idling = idle
+            .iter()
+            .zip(&workload.prices)
+            .map(|(idle, price)| price * Cost::from(idle.unwrap_or(0)));
+        workload.least_cost = idling.sum();
+        for operation in &workshop.operations {
+            let mut choices = operation.machines.clone();
+            choices.sort_by_key(|choice| workload.cost(choice));
+            workload.least_cost += workload.cost(&choices[0]);
+            workload.choices.extend((choices.len() > 1).then_some(choices));
+        }
+        Some(workload)
+    }
+
+    /// No makespan is smaller.
+    pub fn bound(&self) -> Cost {
+        (self.least_cost + self.rate - 1) / self.rate
+    }
+
+    fn cost(&self, choice: &Choice) -> Cost {
+        self.prices[choice.machine] * Cost::from(choice.duration)
+    }
+
+    pub(super) fn task_count(&self) -> usize {
+        self.choices.len()
+    }
+
+    pub(super) fn filter(
+        &self,
+        state: &mut State,
+        makespan: Cost,
+        reasons: &mut Vec<Lit>,
+    ) -> Result<(), Conflict> {
+        let lit = |state: &State, choice: &Choice| {
+            state.orders().presence(choice.presence.expect("it is one of several"))
+        };
+        let lost = |state: &State, choices: &[Choice]| {
+            choices[..choices.len() - 1]
+                .iter()
+                .take_while(|c| state.is_false(lit(state, c)))
+                .count()
+        };
+        let extra =
+            |choices: &[Choice], place: usize| self.cost(&choices[place]) - self.cost(&choices[0]);
+        let extras = self.choices.iter().map(|choices| extra(choices, lost(state, choices)));
+        let slack = self.rate * makespan - self.least_cost - extras.sum::<Cost>();
+        for (task, choices) in self.choices.iter().enumerate() {
+            let budget = slack + extra(choices, lost(state, choices));
+            for place in
+                (0..choices.len()).rev().take_while(|&place| extra(choices, place) > budget)
+            {
+                let dropped = !lit(state, &choices[place]);
+                if state.is_true(dropped) {
+                    continue;
+                }
+                let mut spare = extra(choices, place) - budget - 1;
+                reasons.clear();
+                for (_, others) in
+                    self.choices.iter().enumerate().filter(|&(other, _)| other != task)
+                {
+                    let cheaper = &others[..lost(state, others)];
+                    match extra(others, cheaper.len()) {
+                        paid if paid <= spare => spare -= paid,
+                        _ => reasons.extend(cheaper.iter().map(|choice| !lit(state, choice))),
+                    }
+                }
+                state.imply(dropped, reasons)?;
+            }
+            if slack < 0 {
+                // This task has lost all its choices, which is the failure.
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Raises the price of each machine that the cheapest choices overload. `idle` is `None` for a
+/// machine that no task can use.
+fn find_prices(
+    workshop: &Workshop,
+    idle: &IndexVec<MachineId, Option<Time>>,
+) -> IndexVec<MachineId, Cost> {
+    let looks: usize = workshop.operations.iter().map(|operation| operation.machines.len()).sum();
+    let rounds = (MOST_LOOKS / (looks + idle.len())).clamp(1, MOST_ROUNDS);
+    let mut prices: IndexVec<MachineId, f64> =
+        idle.iter().map(|idle| idle.is_some().into()).collect();
+    let mut best = (-1.0, prices.clone());
+    for round in 0..rounds {
+        let mut loads: IndexVec<MachineId, f64> =
+            idle.iter().map(|idle| idle.unwrap_or(0).into()).collect();
+        let cost = |choice: &&Choice| prices[choice.machine] * f64::from(choice.duration);
+        for operation in &workshop.operations {
+            let cheapest = operation.machines.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
+            cheapest
+                .into_iter()
+                .for_each(|choice| loads[choice.machine] += f64::from(choice.duration));
+        }
+        let priced = prices.iter().zip(&loads).map(|(price, load)| price * load);
+        let bound = priced.sum::<f64>() / prices.iter().sum::<f64>();
+        if bound > best.0 {
+            best = (bound, prices.clone());
+        }
+        let step = 0.6 * 0.01_f64.powf(round as f64 / rounds as f64);
+        let excess = |load: f64| (load / bound.max(1.0) - 1.0).min(1.0);
+        prices
+            .iter_mut()
+            .zip(&loads)
+            .for_each(|(price, &load)| *price *= 1.0 + step * excess(load));
+    }
+    let highest = best.1.iter().copied().fold(0.0, f64::max);
+    let scale = HIGHEST_PRICE.min(HIGHEST_RATE * highest / best.1.iter().sum::<f64>());
+    best.1.iter().map(|price| (price / highest * scale) as Cost).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::compile::Problem;
+    use crate::model::{Job, Model, Task};
+
+    #[test]
+    fn the_price_of_very_many_machines_for_a_very_long_time_does_not_overflow() {
+        let (tasks, release) = (140_000, 1_000_000_000);
+        let mut model = Model { machines: 2 * tasks, ..Model::default() };
+        for task in 0..tasks {
+            let first = Task::new(model.jobs.push(Job::new(true)), (2 * task).into(), 1);
+            model.tasks.push(Task { alternatives: vec![(first.machine + 1, 1)], release, ..first });
+        }
+        let problem = Problem::new(&model).unwrap();
+        let (workshop, distances) = (problem.workshop.as_ref(), Distances::new(&problem));
+        let workload = Workload::new(workshop.unwrap(), &distances.unwrap()).unwrap();
+        assert_eq!(workload.bound(), release + 1);
+    }
+}

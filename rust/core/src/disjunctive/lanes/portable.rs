@@ -1,0 +1,96 @@
+//! Plain arrays, which the compiler maps to whatever vectors every processor of the target has.
+
+use super::{Lanes, Time};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Portable([Time; 8]);
+
+impl Portable {
+    #[inline(always)]
+    fn zip(self, other: Self, combine: impl Fn(Time, Time) -> Time) -> Self {
+        Self(std::array::from_fn(|lane| combine(self.0[lane], other.0[lane])))
+    }
+}
+
+impl Lanes for Portable {
+    const WIDTH: usize = 8;
+    /// All ones or all zeros in each lane.
+    type Mask = Self;
+
+    #[inline(always)]
+    fn splat(value: Time) -> Self {
+        Self([value; 8])
+    }
+    #[inline(always)]
+    fn load(values: &[Time]) -> Self {
+        Self(std::array::from_fn(|lane| values[..8][lane]))
+    }
+    #[inline(always)]
+    fn load_bits(words: &[u32]) -> Self {
+        Self(std::array::from_fn(|lane| words[..8][lane].cast_signed()))
+    }
+    #[inline(always)]
+    fn mirrored(self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane ^ 1]))
+    }
+    #[inline(always)]
+    fn within(self, other: Self) -> Self {
+        self.zip(other, |a, b| a & b)
+    }
+    #[inline(always)]
+    fn without(self, other: Self) -> Self {
+        self.zip(other, |a, b| a & !b)
+    }
+    #[inline(always)]
+    fn meets(self, other: Self) -> Self {
+        self.within(other).above(Self::splat(0))
+    }
+    #[inline(always)]
+    fn plus_where(self, mask: Self, other: Self) -> Self {
+        self.plus(mask.within(other))
+    }
+    #[inline(always)]
+    fn opposite(mask: Self) -> Self {
+        Self::splat(-1).without(mask)
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [Time]) {
+        values[..8].copy_from_slice(&self.0);
+    }
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.zip(other, Time::wrapping_add)
+    }
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        self.zip(other, Time::wrapping_sub)
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.zip(other, Time::max)
+    }
+    #[inline(always)]
+    fn above(self, other: Self) -> Self {
+        self.zip(other, |a, b| -Time::from(a > b))
+    }
+    #[inline(always)]
+    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
+        Self::both(mask, if_set).zip(mask.zip(if_clear, |mask, b| !mask & b), |a, b| a | b)
+    }
+    #[inline(always)]
+    fn count(self, mask: Self) -> Self {
+        self.minus(mask)
+    }
+    #[inline(always)]
+    fn both(mask: Self, other: Self) -> Self {
+        mask.zip(other, |a, b| a & b)
+    }
+    #[inline(always)]
+    fn mask(bits: u32) -> Self {
+        Self(std::array::from_fn(|lane| -Time::from(bits & (1 << lane) != 0)))
+    }
+    #[inline(always)]
+    fn bits(mask: Self) -> u32 {
+        (0..8).fold(0, |bits, lane| bits | (mask.0[lane] as u32 & (1 << lane)))
+    }
+}

@@ -1,0 +1,150 @@
+//! Which resources have changed since their rules last ran.
+
+use index_vec::{IndexVec, index_vec};
+
+use crate::compile::ResourceId;
+use crate::model::TaskId;
+use crate::state::{Direction, Fifo, LANES, MOST_GROUPS, ResourceGroup, SignedVar};
+
+/// Each group has this many bits of a word, one for each of its resources.
+const PLACES: usize = LANES / 2;
+const GROUP_BITS: u64 = (1 << PLACES) - 1;
+/// The bit that stands for all resources outside the groups.
+const SINGLE: u64 = 1 << (PLACES * MOST_GROUPS);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Wakeups {
+    resource_bits: IndexVec<ResourceId, u64>,
+    task_bits: IndexVec<TaskId, u64>,
+    /// The resources in which a bound has moved since the last look for a group to sweep.
+    moved: u64,
+    /// The resources of groups that wait for a sweep, and for the rules on sets.
+    group_sweeps: u64,
+    group_checks: u64,
+    /// Groups take turns: this has the bits of those after the one that was swept last.
+    later_groups: u64,
+    /// Twice the resource plus the direction.
+    sweeps: Fifo,
+    set_checks: Fifo,
+}
+
+impl Wakeups {
+    pub fn new(
+        groups: &[ResourceGroup],
+        resources_of: &IndexVec<TaskId, Vec<ResourceId>>,
+        resources: usize,
+    ) -> Self {
+        let mut resource_bits: IndexVec<ResourceId, u64> = index_vec![SINGLE; resources];
+        for (index, group) in groups.iter().enumerate() {
+            for (place, &resource) in group.resources.iter().enumerate() {
+                resource_bits[resource] = 1 << (PLACES * index + place);
+            }
+        }
+        let bits = |own: &Vec<ResourceId>| own.iter().fold(0, |bits, &id| bits | resource_bits[id]);
+        Self {
+            task_bits: resources_of.iter().map(bits).collect(),
+            resource_bits,
+            moved: 0,
+            group_sweeps: 0,
+            group_checks: 0,
+            later_groups: 0,
+            sweeps: Fifo::new(2 * resources),
+            set_checks: Fifo::new(resources),
+        }
+    }
+
+    /// A signed start has risen.
+    #[inline(always)]
+    pub fn after_bound(
+        &mut self,
+        var: SignedVar,
+        resources_of: &IndexVec<TaskId, Vec<ResourceId>>,
+    ) {
+        let task = TaskId::new(var.index() / 2);
+        let bits = self.task_bits[task];
+        self.moved |= bits;
+        if bits >= SINGLE {
+            for &resource in
+                resources_of[task].iter().filter(|&&id| self.resource_bits[id] == SINGLE)
+            {
+                self.sweeps.push(2 * resource.index() + var.index() % 2);
+                self.set_checks.push(resource.index());
+            }
+        }
+    }
+
+    /// A pair has been ordered.
+    #[inline(always)]
+    pub fn after_order(&mut self, resource: ResourceId) {
+        match self.resource_bits[resource] {
+            SINGLE => self.sweep_both_ways(resource),
+            bit => self.group_sweeps |= bit,
+        }
+    }
+
+    /// An optional member has become present.
+    pub fn after_arrival(&mut self, resource: ResourceId) {
+        self.sweep_both_ways(resource);
+        self.check_singly(resource);
+    }
+
+    pub fn sweep_singly(&mut self, group: &ResourceGroup) {
+        group.resources.iter().for_each(|&resource| self.sweep_both_ways(resource));
+    }
+
+    pub fn check_group(&mut self, index: usize, group: &ResourceGroup) {
+        self.group_checks |= ((1 << group.resources.len()) - 1) << (PLACES * index);
+    }
+
+    pub fn check_singly(&mut self, resource: ResourceId) {
+        self.set_checks.push(resource.index());
+    }
+
+    #[inline(always)]
+    fn sweep_both_ways(&mut self, resource: ResourceId) {
+        self.sweeps.push(2 * resource.index());
+        self.sweeps.push(2 * resource.index() + 1);
+    }
+
+    #[inline(always)]
+    pub fn next_group_sweep(&mut self) -> Option<usize> {
+        let moved = std::mem::take(&mut self.moved) % SINGLE;
+        self.group_sweeps |= moved;
+        self.group_checks |= moved;
+        let later = self.group_sweeps & self.later_groups;
+        let group = first_group(if later != 0 { later } else { self.group_sweeps })?;
+        self.group_sweeps &= !(GROUP_BITS << (PLACES * group));
+        self.later_groups = u64::MAX << (PLACES * (group + 1));
+        Some(group)
+    }
+
+    #[inline(always)]
+    pub fn next_sweep(&mut self) -> Option<(ResourceId, Direction)> {
+        self.sweeps.pop().map(|item| (ResourceId::new(item / 2), Direction::of_parity(item)))
+    }
+
+    /// A group, and the places of its resources that wait for the rules on sets.
+    #[inline(always)]
+    pub fn next_group_check(&mut self) -> Option<(usize, u32)> {
+        let group = first_group(self.group_checks)?;
+        let places = self.group_checks >> (PLACES * group) & GROUP_BITS;
+        self.group_checks ^= places << (PLACES * group);
+        Some((group, places as u32))
+    }
+
+    #[inline(always)]
+    pub fn next_set_check(&mut self) -> Option<ResourceId> {
+        self.set_checks.pop().map(ResourceId::new)
+    }
+
+    pub fn clear(&mut self) {
+        (self.moved, self.group_sweeps, self.group_checks) = (0, 0, 0);
+        self.sweeps.clear();
+        self.set_checks.clear();
+    }
+}
+
+#[inline(always)]
+fn first_group(bits: u64) -> Option<usize> {
+    (bits != 0).then(|| bits.trailing_zeros() as usize / PLACES)
+}

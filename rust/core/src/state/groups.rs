@@ -1,0 +1,47 @@
+//! Which resources are filtered together.
+
+use index_vec::{IndexVec, index_vec};
+
+use super::{Direction, SignedVar, Unary};
+use crate::compile::ResourceId;
+
+/// The lanes of a group: two for each resource.
+pub const LANES: usize = 16;
+/// Larger resources fill vectors by themselves.
+pub const MOST_MEMBERS: usize = 24;
+/// One word has a bit for each resource of a group, and some to spare.
+pub const MOST_GROUPS: usize = 7;
+/// Up to this many members, a group may fit 16-bit lanes.
+pub const MOST_NARROW_MEMBERS: usize = 15;
+
+/// The resources of each group. There are as few as can be, of about the same size.
+pub(super) fn partition(
+    unaries: &IndexVec<ResourceId, Unary>,
+    vars: usize,
+) -> Vec<Vec<ResourceId>> {
+    let mut rest = by_size(unaries, vars);
+    // Large resources need wide lanes, and a vector of those is best filled with four of them.
+    let is_wide = rest.last().is_some_and(|&id| unaries[id].size() > MOST_NARROW_MEMBERS);
+    let unit = if is_wide { 4 } else { 1 };
+    let batches_left = (1..=rest.len().div_ceil(LANES / 2)).rev();
+    let take = |left: usize| {
+        rest.drain(..(rest.len() / left).next_multiple_of(unit).min(rest.len())).collect()
+    };
+    batches_left.map(take).collect()
+}
+
+/// The small resources whose members are always there, by size. A start fits two of them.
+fn by_size(unaries: &IndexVec<ResourceId, Unary>, vars: usize) -> Vec<ResourceId> {
+    let mut uses: IndexVec<SignedVar, u8> = index_vec![0; vars];
+    let mut fits = |unary: &&Unary| {
+        let starts = || Direction::BOTH.into_iter().flat_map(|way| unary.starts(way));
+        let is_small = (2..=MOST_MEMBERS).contains(&unary.size()) && unary.optional.is_empty();
+        is_small && {
+            starts().for_each(|&(var, _)| uses[var] = uses[var].saturating_add(1));
+            starts().all(|&(var, _)| uses[var] <= 2)
+        }
+    };
+    let mut small: Vec<&Unary> = unaries.iter().filter(&mut fits).collect();
+    small.sort_by_key(|unary| unary.size());
+    small.iter().take(MOST_GROUPS * LANES / 2).map(|unary| unary.id).collect()
+}

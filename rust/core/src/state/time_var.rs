@@ -1,0 +1,71 @@
+//! A time that moves with a variable: a start or an end, in either direction.
+
+use std::ops::Neg;
+
+use super::{Lit, SignedVar, State};
+use crate::compile::TimePoint;
+use crate::model::Time;
+
+/// The time `var + offset`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TimeVar {
+    /// What it moves with.
+    pub var: SignedVar,
+    /// Its distance from that.
+    pub offset: Time,
+}
+
+impl TimeVar {
+    /// A point of the problem, going forward.
+    pub fn of(TimePoint { task, offset }: TimePoint) -> Self {
+        Self { var: SignedVar::start(task), offset }
+    }
+
+    /// The point that a forward moment stands for.
+    pub fn point(self) -> TimePoint {
+        TimePoint { task: (self.var.index() / 2).into(), offset: self.offset }
+    }
+
+    /// Its least value.
+    #[inline(always)]
+    pub fn lower(self, state: &State) -> Time {
+        state.lower(self.var) + self.offset
+    }
+
+    /// Its greatest value.
+    #[inline(always)]
+    pub fn upper(self, state: &State) -> Time {
+        state.upper(self.var) + self.offset
+    }
+
+    /// Its least value just before the event at `position`.
+    pub fn lower_before(self, state: &State, position: usize) -> Time {
+        state.lower_before(self.var, position).0 + self.offset
+    }
+
+    /// The literal `self >= time`.
+    #[inline(always)]
+    pub fn at_least(self, time: Time) -> Lit {
+        self.var.at_least(time.saturating_sub(self.offset))
+    }
+
+    /// The literal `self <= time`.
+    #[inline(always)]
+    pub fn at_most(self, time: Time) -> Lit {
+        (-self).at_least(-time)
+    }
+
+    /// The least value that a literal gives it, if the literal is about it.
+    pub fn time_in(self, lit: Lit) -> Option<Time> {
+        (lit.var == self.var).then(|| lit.bound + self.offset)
+    }
+}
+
+impl Neg for TimeVar {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { var: -self.var, offset: -self.offset }
+    }
+}
