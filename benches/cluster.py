@@ -23,10 +23,11 @@ from typing import NamedTuple
 
 import osched
 from osched import _core
-from osched._cluster.proof import WHOLE, Best
-from osched._cluster.roster import OPENING_SECONDS, PARTS_PER_IDLE_WORKER
-from osched._cluster.turns import inbox_with
-from osched._cluster.workers import Answered, Finished, hired
+from osched._cluster.backends import open_workers
+from osched._cluster.dispatcher import OPENING_SECONDS, PARTS_PER_IDLE_WORKER
+from osched._cluster.subproblems import WHOLE, Best
+from osched._cluster.work_units import inbox_with
+from osched._cluster.workers import Answered, Finished
 from osched._modelling.scale.shop import ScaledShop
 from osched._solving.solve import checked_numbers
 from races import SHARED
@@ -127,12 +128,12 @@ def delays(client, repeats):
         wait_for(Finished)
 
     def visit():
-        workers.visit(addresses[:1], abs, 0)
+        workers.call(addresses[:1], abs, 0)
         wait_for(Answered)
 
     tickets, addresses, easy = count(), list(client.nthreads()), osched.read("tai_4x4_1")
     print("| Delay | Least, ms | Median, ms |\n| --- | --- | --- |")
-    with hired(client, None) as workers:
+    with open_workers(client, None) as workers:
         print_row("An empty turn, there and back", turn)
         began = time.process_time()
         for _ in range(repeats):

@@ -17,7 +17,7 @@ import pytest
 
 import osched
 from osched import _cli
-from osched._cli import keeper
+from osched._cli import autosave
 from tests.generators.everything import MODELS
 from tests.support import COMMAND, ROOT, UNSOLVED, refused, rows, run_command, started, wait_until
 
@@ -61,7 +61,7 @@ def test_the_output_follows_better_schedules_and_outlasts_a_failed_save(tmp_path
     osched.read("ta01").solve(threads=1, work_limit=50_000, on_schedule=found.append)
     first, last = found[0], found[-1]
     assert last.objective < first.objective
-    saver = keeper.Keeper(str(path))
+    saver = autosave.Autosave(str(path))
     try:
         saver.offer(lambda: first)
         wait_until(lambda: "warning: cannot write" in capsys.readouterr().err)

@@ -4,7 +4,7 @@ import json
 import random
 
 import osched
-from osched._cluster.roster import Roster
+from osched._cluster.dispatcher import Dispatcher
 from tests.generators.models import build_shop, build_workshop
 from tests.generators.shops import random_shop, tight_durations
 from tests.generators.workshops import random_workshop
@@ -32,13 +32,13 @@ def random_models(count):
 
 def only_prove(monkeypatch):
     """Leaves out the ordinary solves, which would settle a small model before any split."""
-    create = Roster.__init__
+    create = Dispatcher.__init__
 
-    def without_improving(roster, proof, _, split):
-        create(roster, proof, 1.0, split)
-        roster._can_improve = False
+    def without_improving(dispatcher, subproblems, _, split):
+        create(dispatcher, subproblems, 1.0, split)
+        dispatcher._can_improve = False
 
-    monkeypatch.setattr(Roster, "__init__", without_improving)
+    monkeypatch.setattr(Dispatcher, "__init__", without_improving)
 
 
 def assert_same_answer(model, result, label):

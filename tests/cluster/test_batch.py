@@ -15,7 +15,7 @@ import pytest
 import osched
 from osched import _core
 from osched._cluster import records
-from osched._cluster.workers import hired
+from osched._cluster.backends import open_workers
 from tests.cluster.support import assert_same_answer, random_models
 from tests.support import COMMAND, PATIENCE, UNSOLVED, refused, run_command, started, wait_until
 
@@ -59,7 +59,7 @@ def test_a_batch_that_is_left_unfinished_lets_the_program_end():
 def test_a_batch_takes_its_count_of_cores_from_the_engine(monkeypatch):
     """Only that count honours a container's quota."""
     monkeypatch.setattr(_core, "cores", lambda: 37)
-    with hired(None, None) as workers:
+    with open_workers(None, None) as workers:
         assert workers.slots == 37
 
 

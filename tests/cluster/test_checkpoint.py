@@ -12,8 +12,8 @@ import pytest
 
 import osched
 from osched import _core
-from osched._cluster import records, shared, turns
-from osched._cluster.roster import Roster
+from osched._cluster import records, shared, work_units
+from osched._cluster.dispatcher import Dispatcher
 from tests.cluster.support import (
     assert_same_answer,
     only_prove,
@@ -89,12 +89,12 @@ def test_subproblems_of_another_method_are_not_taken_over(unfinished, path):
 
 
 def test_a_worker_whose_build_keeps_other_schedules_is_refused(path, monkeypatch):
-    def with_another_cut(order, line):
-        options = {**order.options, "settings": osched.Settings(symmetry_cut="start")}
-        return turns.take_turn(order._replace(options=options), line)
+    def with_another_cut(unit, channel):
+        options = {**unit.options, "settings": osched.Settings(symmetry_cut="start")}
+        return work_units.run_unit(unit._replace(options=options), channel)
 
     only_prove(monkeypatch)
-    monkeypatch.setattr(shared, "take_turn", with_another_cut)
+    monkeypatch.setattr(shared, "run_unit", with_another_cut)
     with refused("another build of osched"):
         tight_shop(7, 8).solve(checkpoint=path, threads=2)
 
@@ -223,14 +223,14 @@ def test_a_very_late_starting_schedule_need_not_be_given_again(objective, path):
 
 def test_ctrl_c_between_taking_and_handing_out_a_subproblem_loses_none(path, monkeypatch):
     only_prove(monkeypatch)
-    model, next_duty = tight_shop(6, 0), Roster.next_duty
+    model, next_assignment = tight_shop(6, 0), Dispatcher.next_assignment
 
     def interrupted(*arguments):
-        next_duty(*arguments)
+        next_assignment(*arguments)
         signal.default_int_handler(signal.SIGINT, None)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Roster, "next_duty", interrupted)
+        patch.setattr(Dispatcher, "next_assignment", interrupted)
         result = model.solve(checkpoint=path, threads=2)
     assert result.stats.stop_reason == "interrupted"
     assert result.status != "optimal"
@@ -249,7 +249,7 @@ def test_subproblems_start_from_the_ratings_learnt_before(path, monkeypatch):
 
     monkeypatch.setattr(_core, "prove", recorded)
     assert tight_shop(6, 0).solve(checkpoint=path, threads=3).status == "optimal"
-    # Turns end in any order, but their seeds rise as they are handed out.
+    # Work units end in any order, but their seeds rise as they are handed out.
     given = [by_seed[seed] for seed in sorted(by_seed)]
     assert len(given) > 2
     assert given[-1]
@@ -265,11 +265,11 @@ def test_a_model_too_large_to_split_is_only_improved(path, monkeypatch):
 
 
 @pytest.mark.parametrize("most_bytes", [0, 10**6])
-def test_a_schedule_arrives_before_its_turn_ends(most_bytes, path, monkeypatch):
+def test_a_schedule_arrives_before_its_work_unit_ends(most_bytes, path, monkeypatch):
     survey, model = _core.survey, osched.read(UNSOLVED)
-    # Turns then last until they are recalled.
+    # Work units then last until they are recalled.
     monkeypatch.setattr(_core, "survey", lambda *given: {**survey(*given), "proof_share": 0.0})
-    monkeypatch.setattr(turns, "_MOST_BYTES_IN_A_RING", most_bytes)
+    monkeypatch.setattr(work_units, "_MOST_BYTES_IN_A_NOTICE", most_bytes)
     if most_bytes:
         monkeypatch.delattr(shared, "fetch")
     target = model.solve(work_limit=0).objective - 1

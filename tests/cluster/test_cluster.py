@@ -18,9 +18,10 @@ import pytest
 import cluster as bench
 import osched
 from osched import _core
-from osched._cluster import dask_client, dask_workers, roster, solver_for, turns
+from osched._cluster import dask_client, dask_workers, dispatcher, solver_for, work_units
+from osched._cluster.backends import open_workers
 from osched._cluster.shared import _Search
-from osched._cluster.workers import Rang, hired
+from osched._cluster.workers import Notified
 from osched._solving.solve import Solve, checked_numbers
 from tests.cluster.support import (
     HARD_OPTIMUM,
@@ -38,13 +39,14 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 # Dies as soon as its checkpoint holds several open subproblems.
 DOOMED_CLIENT = """
 import os, pickle, signal, sys
-from osched._cluster import proof, roster, shared
-roster.OPENING_SECONDS = 0
-def save_and_die(findings, save=proof.Findings.save):
-    save(findings)
-    if len(findings._proofs[0].open) > 2:
+from osched._cluster import subproblems, dispatcher, shared
+dispatcher.OPENING_SECONDS = 0
+def save_and_die(state, save=subproblems.SearchState.save):
+    save(state)
+    if len(state._stages[0].open) > 2:
         os.kill(os.getpid(), signal.SIGKILL)
-proof.Findings.save, shared._SECONDS_BETWEEN_SAVES, shared._SAVING_SHARE = save_and_die, 0, 1e9
+subproblems.SearchState.save = save_and_die
+shared._SECONDS_BETWEEN_SAVES, shared._SAVING_SHARE = 0, 1e9
 pickle.load(sys.stdin.buffer).solve(cluster=sys.argv[1], checkpoint=sys.argv[2])
 """
 
@@ -100,13 +102,17 @@ def when_a_part_starts(monkeypatch, action):
 
     def watched(search, ticket, worker, *news):
         number = search._running[ticket].number
-        if not any(calls) and number in search._proof.open and search._proof.open[number][0]:
+        if (
+            not any(calls)
+            and number in search._subproblems.open
+            and search._subproblems.open[number][0]
+        ):
             calls.append(action(worker))
         answer(search, ticket, worker, *news)
 
     monkeypatch.setattr(_Search, "_answer", watched)
     # On a fast machine, the opening might settle the model before any split.
-    monkeypatch.setattr(roster, "OPENING_SECONDS", 0)
+    monkeypatch.setattr(dispatcher, "OPENING_SECONDS", 0)
     return calls
 
 
@@ -127,7 +133,7 @@ def test_random_models_get_the_ordinary_answer(client, has_improvers, monkeypatc
 
 
 def solve_until(condition, client, monkeypatch):
-    """Improves an open problem, in turns that never end, until the condition holds."""
+    """Improves an open problem, in work units that never end, until the condition holds."""
     survey = _core.survey
     monkeypatch.setattr(_core, "survey", lambda *given: {**survey(*given), "proof_share": 0.0})
     result = Solve(osched.read(UNSOLVED)._data).run(
@@ -142,12 +148,12 @@ def solve_until(condition, client, monkeypatch):
     assert result.stats.stop_reason == "callback"
 
 
-def test_running_turns_hear_of_each_others_schedules(client, monkeypatch):
+def test_running_work_units_hear_of_each_others_schedules(client, monkeypatch):
     first_cost = osched.read(UNSOLVED).solve(work_limit=0).objective
 
     def have_one_new_schedule(_):
-        # Each turn has its own seed, so only one of them can have found it.
-        first, second = client.run(lambda: [t.best for t in turns._TURNS.values()]).values()
+        # Each work unit has its own seed, so only one of them can have found it.
+        first, second = client.run(lambda: [t.best for t in work_units._RUNNING.values()]).values()
         return first != [] and first == second and first[0].cost < 0.9 * first_cost
 
     solve_until(have_one_new_schedule, client, monkeypatch)
@@ -307,14 +313,14 @@ def test_solves_leave_nothing_behind_in_the_client_or_the_scheduler(client):
 
 
 def test_a_solve_hears_its_own_workers_after_another_has_come_and_gone(client):
-    with hired(client, None) as first:
+    with open_workers(client, None) as first:
         for cluster in (client, address_of(client)):
-            with hired(cluster, None) as second:
-                second.submit(0, lambda note, line: line.ring(note), "second")
+            with open_workers(cluster, None) as second:
+                second.submit(0, lambda note, channel: channel.notify(note), "second")
                 assert second.next_event(PATIENCE).ticket == 0
-        first.submit(0, lambda note, line: line.ring(note), "first")
+        first.submit(0, lambda note, channel: channel.notify(note), "first")
         events = [first.next_event(PATIENCE) for _ in range(2)]
-        assert [event.message for event in events if isinstance(event, Rang)] == ["first"]
+        assert [event.message for event in events if isinstance(event, Notified)] == ["first"]
 
 
 def test_a_scheduler_elsewhere_serves_a_thread_that_outlives_the_main_one(client):
@@ -366,8 +372,8 @@ def test_a_worker_without_osched_is_named_and_survives_its_task(client):
 def test_threads_limit_the_use_of_a_cluster(client, monkeypatch):
     submit, running = _Search._submit, []
 
-    def counted(search, *duty):
-        submit(search, *duty)
+    def counted(search, *assignment):
+        submit(search, *assignment)
         running.append(len(search._running))
 
     monkeypatch.setattr(_Search, "_submit", counted)
@@ -473,7 +479,7 @@ def test_a_solve_that_ends_while_a_result_is_fetched_leaves_the_client_usable(cl
         return response
 
     monkeypatch.setattr(client, "_gather_remote", slow_fetch)
-    with hired(client, None) as workers:
+    with open_workers(client, None) as workers:
         workers.submit(0, lambda argument, _: argument, None)
         wait_until(lambda: fetches)
     wait_until(lambda: "ended" in fetches)

@@ -72,18 +72,18 @@ def test_a_batch_outlives_the_main_thread(main, program):
 def test_a_shared_search_outlives_the_main_thread(program, tmp_path):
     main = f"""
         from osched._cluster import shared
-        take_turn, were_cancelled = shared.take_turn, []
+        run_unit, were_cancelled = shared.run_unit, []
 
         def recorded(order, line):
             were_cancelled.append(line.is_cancelled())
-            return take_turn(order, line)
+            return run_unit(order, line)
 
         def solve():
             target = model.solve(work_limit=0).objective - 1
             result = model.solve(checkpoint={str(tmp_path / "proof")!r}, target=target)
             print(result.stats.stop_reason, were_cancelled[0])
 
-        shared.take_turn = recorded
+        shared.run_unit = recorded
         after_main(solve)
     """
     assert output_of(program(main)) == ["target", "False"]

@@ -9,7 +9,7 @@ from itertools import takewhile
 from typing import NamedTuple, TypeAlias
 
 from osched._charts.axis import Axis, span_text
-from osched._charts.words import counted, goal_name, outcome
+from osched._charts.words import counted, objective_name, outcome
 from osched._checks import Exact
 from osched._modelling.shifts import joined
 from osched._results.result import BaseResult
@@ -235,7 +235,7 @@ class Content:
             zone = getattr(last.tzinfo, "key", None) or last.tzname()
             place = printable(f" ({zone})") if zone else ""
             yield f"ends {self.axis.moment_text(makespan)}{place}"
-        elif result is None or goal_name(data.goals[0]) != "makespan":
+        elif result is None or objective_name(data.objectives[0]) != "makespan":
             yield f"makespan {self._span(makespan)}"
         if result is not None:
             yield outcome(result)

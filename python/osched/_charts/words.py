@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from osched._charts.axis import span_text
 from osched._modelling.clock import Reported, seconds
-from osched._modelling.objectives import CRITERIA, Goal
+from osched._modelling.objectives import CRITERIA, Objective
 from osched._results.result import BaseResult, Status
 
 _LEAST_KEPT = 4
@@ -27,10 +27,10 @@ def shortened(text: str, room: float, measure: Callable[[str], float], gap: str 
     return ""
 
 
-def goal_name(goal: Goal) -> str:
+def objective_name(objective: Objective) -> str:
     """Such as "total tardiness"."""
-    terms = [(name, weight) for name, weight in zip(CRITERIA, goal, strict=False) if weight]
-    is_plain = len(terms) == 1 and terms[0][1] == 1 and not goal.prices_in_time
+    terms = [(name, weight) for name, weight in zip(CRITERIA, objective, strict=False) if weight]
+    is_plain = len(terms) == 1 and terms[0][1] == 1 and not objective.prices_in_time
     return terms[0][0].replace("_", " ") if is_plain else "objective"
 
 
@@ -43,7 +43,7 @@ def value_text(value: Reported) -> str:
 
 def outcome(result: BaseResult) -> str:
     """How good a result's schedule is, such as "total tardiness 16, optimal"."""
-    name = goal_name(result._scaled.data.goals[0])
+    name = objective_name(result._scaled.data.objectives[0])
     verdict = "optimal" if result.status is Status.OPTIMAL else "not proved optimal"
     if result.gap:
         verdict = f"lower bound {value_text(result.lower_bound)}"

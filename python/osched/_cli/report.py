@@ -31,7 +31,7 @@ def summary(result: Result) -> str:
 
 
 def _objective_name(result: Result) -> str:
-    first, *others = result._scaled.data.goals
+    first, *others = result._scaled.data.objectives
     weights = {name: getattr(first, name) for name in CRITERIA if getattr(first, name)}
     is_plain = not others and list(weights.values()) == [1]
     return next(iter(weights)).replace("_", " ") if is_plain else "objective"

@@ -6,9 +6,9 @@ from contextlib import ExitStack, closing
 from osched._api.model import Model, Result
 from osched._charts.gantt import check_chart_path
 from osched._cli import batch
+from osched._cli.autosave import Autosave
 from osched._cli.console import ExitCode, show
 from osched._cli.files import TERMINAL, add_chart_flag, announce, require_distinct, save_chart
-from osched._cli.keeper import Keeper
 from osched._cli.method import add_method_flags, chosen_settings
 from osched._cli.progress import ProgressDisplay
 from osched._cli.report import result_json, summary
@@ -110,7 +110,7 @@ def _model(file: str, options: argparse.Namespace) -> Model:
             raise OschedError(f"{file} has no due dates, which --minimize {objective} needs")
     if options.minimize:
         model.minimize(options.minimize)
-    elif data.job_dues and data.goals == MAKESPAN:
+    elif data.job_dues and data.objectives == MAKESPAN:
         tell(
             "osched: note: the makespan ignores due dates; --minimize total_tardiness minds them\n"
         )
@@ -122,9 +122,9 @@ def _solve(model: Model, options: argparse.Namespace) -> Result:
     data, start = model._data, options.start_from
     solve = Solve(data, None if start is None else schedule_rows(start, data.clock))
     with closing(ProgressDisplay()) as display, ExitStack() as stack:
-        keeper = None if options.output is None else Keeper(options.output)
-        if keeper is not None:
-            stack.callback(keeper.close)
+        autosave = None if options.output is None else Autosave(options.output)
+        if autosave is not None:
+            stack.callback(autosave.close)
         # Heartbeats carry both bounds, and cost nothing per task as `on_schedule` would.
         result = solve.run(
             time_limit=options.time_limit,
@@ -138,7 +138,7 @@ def _solve(model: Model, options: argparse.Namespace) -> Result:
             on_schedule=None,
             on_bound=None,
             on_heartbeat=display.update,
-            on_found=None if keeper is None else keeper.offer,
+            on_found=None if autosave is None else autosave.offer,
             solver_for=solver_for(options.cluster, options.checkpoint),
         )
         display.update(Progress(result.stats.seconds, result.objective, result.lower_bound))

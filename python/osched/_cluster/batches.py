@@ -15,7 +15,7 @@ from osched._solving.solve import Ending, Numbers, Solve
 if TYPE_CHECKING:
     from osched import _core
     from osched._cluster.journal import Journal
-    from osched._cluster.workers import Line, Workers
+    from osched._cluster.workers import Channel, Workers
 
 _SECONDS_BETWEEN_LOOKS = 0.2
 
@@ -74,12 +74,12 @@ class Batch:
         *,
         progress: bool,
     ) -> Generator[Done, None, None]:
-        """Takes keys, each with what `model_of` turns into a model."""
+        """Takes keys, each with what `model_of` work units into a model."""
+        from osched._cluster.backends import open_workers
         from osched._cluster.bar import Bar
-        from osched._cluster.workers import hired
 
         total = None if size is None else size * len(self._runs)
-        with hired(cluster, self._runs[0]["threads"]) as workers:
+        with open_workers(cluster, self._runs[0]["threads"]) as workers:
             # A work limit promises the same run each time, which takes one thread.
             has_spare = cluster is None and total and self._runs[0]["work_limit"] is None
             threads = max(workers.slots // total, 1) if has_spare and total else 1
@@ -190,7 +190,7 @@ class Batch:
         return Done(pending.key, pending.numbers["seed"], pending.solve.result_of(ending))
 
 
-def _solve(order: _Order, line: "Line") -> Ending:
+def _solve(order: _Order, channel: "Channel") -> Ending:
     solve = Solve(order.data)
     result = solve.run(
         **order.numbers,
@@ -198,7 +198,7 @@ def _solve(order: _Order, line: "Line") -> Ending:
         target=order.target,
         on_schedule=None,
         on_bound=None,
-        on_heartbeat=lambda _: line.is_cancelled(),
+        on_heartbeat=lambda _: channel.is_cancelled(),
     )
     if result.stats.stop_reason == "callback":
         raise OschedError("the solve was cancelled")

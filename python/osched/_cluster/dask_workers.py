@@ -18,12 +18,12 @@ from osched import _core
 from osched._cluster import dask_client
 from osched._cluster.workers import (
     Answered,
+    Channel,
     ClusterError,
     Event,
     Finished,
-    Line,
     LostTaskError,
-    Rang,
+    Notified,
     Task,
     Workers,
 )
@@ -82,9 +82,9 @@ class DaskWorkers(Workers):
         self._start(self._collect(ticket, future))
         self._release()
 
-    def visit(self, workers: Collection[str], function: Callable[[Any], Any], note: object) -> None:
+    def call(self, workers: Collection[str], function: Callable[[Any], Any], note: object) -> None:
         if workers:
-            self._start(self._visit(list(workers), function, note))
+            self._start(self._call_on(list(workers), function, note))
 
     def cancel(self) -> None:
         for coroutine in self._coroutines - {self._watcher}:
@@ -113,7 +113,7 @@ class DaskWorkers(Workers):
         return event
 
     def _hear(self, ticket: int, worker: str, message: object) -> None:
-        self._events.put(Rang(ticket, worker, message))
+        self._events.put(Notified(ticket, worker, message))
 
     def _release(self) -> None:
         """After any message, Dask holds the next back for 10 ms, so a new task must go first."""
@@ -203,14 +203,14 @@ class DaskWorkers(Workers):
             raise
         return value, error
 
-    async def _visit(
+    async def _call_on(
         self, workers: list[str], function: Callable[[Any], Any], note: object
     ) -> None:
         answers = await self._client.run(
             _call, pickle.dumps((function, note)), workers=workers, on_error="return"
         )
         for answer in answers.values():
-            # The tasks of a worker that is gone run again, and ring again.
+            # The tasks of a worker that is gone run again, and notify again.
             with suppress(OSError):
                 if isinstance(answer, Exception):
                     raise answer
@@ -255,10 +255,12 @@ def _run(version: str, topic: str, ticket: object, call: bytes) -> bytes:
         was_cancelled |= worker.status.name in _ENDING_STATUSES
         return was_cancelled
 
-    line = Line(lambda note: worker.log_event(topic, (ticket, worker.address, note)), is_cancelled)
+    channel = Channel(
+        lambda note: worker.log_event(topic, (ticket, worker.address, note)), is_cancelled
+    )
     try:
         task, argument = pickle.loads(call)
-        answer: tuple[object, Exception | None] = task(argument, line), None
+        answer: tuple[object, Exception | None] = task(argument, channel), None
     except Exception as error:
         answer = None, error
     if was_cancelled:

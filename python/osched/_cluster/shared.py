@@ -8,10 +8,20 @@ from itertools import count
 from uuid import uuid4
 
 from osched import _core
-from osched._cluster.proof import Findings
-from osched._cluster.roster import Duty, Roster
-from osched._cluster.standing import HEARTBEAT_SECONDS, Standing
-from osched._cluster.turns import News, Order, Report, bring, cost_of, fetch, inbox_with, take_turn
+from osched._cluster.backends import open_workers
+from osched._cluster.dispatcher import Assignment, Dispatcher
+from osched._cluster.incumbent import HEARTBEAT_SECONDS, Incumbent
+from osched._cluster.subproblems import SearchState
+from osched._cluster.work_units import (
+    News,
+    Report,
+    WorkUnit,
+    cost_of,
+    deliver,
+    fetch,
+    inbox_with,
+    run_unit,
+)
 from osched._cluster.workers import (
     Answered,
     ClusterError,
@@ -19,12 +29,11 @@ from osched._cluster.workers import (
     Finished,
     LostTaskError,
     Workers,
-    hired,
 )
 from osched._modelling.scale.shop import ScaledShop
 from osched._solving.solve import Solver
 
-# How long running turns have to hand in their work at the end.
+# How long running work units have to hand in their work at the end.
 _SECONDS_OF_GRACE = 2.0
 _SECONDS_BETWEEN_SAVES = 1.0
 # A large checkpoint is saved less often, so that it takes at most this part of the time.
@@ -43,41 +52,41 @@ def shared_solver(
     with scaled.refusals():
         # A refusal comes before any waiting for a cluster.
         _core.survey(scaled.plain, options)
-    findings = Findings(scaled, checkpoint)
-    with hired(cluster, options["threads"]) as workers:
-        yield partial(_solve, workers, findings)
+    state = SearchState(scaled, checkpoint)
+    with open_workers(cluster, options["threads"]) as workers:
+        yield partial(_solve, workers, state)
 
 
 def _solve(
     workers: Workers,
-    findings: Findings,
+    state: SearchState,
     shop: "_core._Shop",
     options: "_core._Options",
     callbacks: "_core._Callbacks",
 ) -> "_core._Outcome":
     try:
-        return _Search(workers, findings, shop, options, callbacks).run()
+        return _Search(workers, state, shop, options, callbacks).run()
     finally:
         workers.cancel()
-        findings.save()
+        state.save()
 
 
 class _Search:
-    """The client's loop: hands out turns, and passes on what they find."""
+    """The client's loop: hands out work units, and passes on what they find."""
 
     def __init__(
         self,
         workers: Workers,
-        findings: Findings,
+        state: SearchState,
         shop: "_core._Shop",
         options: "_core._Options",
         callbacks: "_core._Callbacks",
     ) -> None:
-        self._workers, self._findings, self._shop = workers, findings, shop
+        self._workers, self._state, self._shop = workers, state, shop
         survey = _core.survey(shop, options)
-        self._proof = findings.take_up(shop, survey["signature"])
-        self._standing = Standing(findings, self._proof, options, callbacks)
-        self._roster = Roster(self._proof, survey["proof_share"], self._split)
+        self._subproblems = state.take_up(shop, survey["signature"])
+        self._incumbent = Incumbent(state, self._subproblems, options, callbacks)
+        self._dispatcher = Dispatcher(self._subproblems, survey["proof_share"], self._split)
         self._work_limit = options["work_limit"]
         self._options: _core._Options = {
             **options,
@@ -89,113 +98,132 @@ class _Search:
             "target": None,
         }
         self._name = uuid4().hex
-        self._running: dict[int, Duty] = {}
-        self._turns = self._losses = 0
-        # Those of the last prover to report, whose worker is the one that is free for a new turn.
+        self._running: dict[int, Assignment] = {}
+        self._submitted = self._losses = 0
+        # Those of the last prover to report, whose worker is the one that is free for a new unit.
         self._ratings = b""
         self._has_changed, self._save_at = True, 0.0
 
     def run(self) -> "_core._Outcome":
-        standing = self._standing
+        incumbent = self._incumbent
         try:
             self._begin()
-            while not standing.is_over():
+            while not incumbent.is_over():
                 self._hand_out()
-                left = standing.seconds_left()
+                left = incumbent.seconds_left()
                 wait = HEARTBEAT_SECONDS / 2
                 self._handle(self._workers.next_event(wait if left is None else min(left, wait)))
-                standing.beat()
+                incumbent.beat()
                 self._save_if_due()
         except KeyboardInterrupt:
-            standing.stop("interrupted")
+            incumbent.stop("interrupted")
         try:
             self._wind_down()
         except KeyboardInterrupt:
-            standing.stop("interrupted")
+            incumbent.stop("interrupted")
         except ClusterError:
             # The search is over, and its result is not lost with the cluster.
             pass
-        return standing.outcome()
+        return incumbent.outcome()
 
     def _begin(self) -> None:
         """The starting schedule and the first bound count even if no worker ever comes."""
         if not self._shop["caps"]:
-            self._standing.announce_best()
-        inbox = inbox_with(self._findings.best, self._proof.bound)
+            self._incumbent.announce_best()
+        inbox = inbox_with(self._state.best, self._subproblems.bound)
         options: _core._Options = {**self._options, "work_limit": 0, "inbox": inbox}
         outcome = _core.solve(self._shop, options, _NO_CALLBACKS)
-        self._standing.take_in(outcome)
+        self._incumbent.take_in(outcome)
         if outcome["stop_reason"] == "interrupted":
-            self._standing.stop("interrupted")
+            self._incumbent.stop("interrupted")
 
     def _hand_out(self) -> None:
         # A cluster that grows on demand has no worker until it has a task.
         slots, running = max(self._workers.slots, 1), self._running.values()
-        now = self._standing.seconds()
-        while len(running) < slots and (work_limit := self._work_for_a_turn(slots)) != 0:
-            if (duty := self._roster.next_duty(running, slots, now)) is None:
+        now = self._incumbent.seconds()
+        while len(running) < slots and (work_limit := self._work_limit_per_unit(slots)) != 0:
+            if (assignment := self._dispatcher.next_assignment(running, slots, now)) is None:
                 break
-            self._submit(duty, work_limit)
+            self._submit(assignment, work_limit)
         if not running:
-            self._standing.stop("exhausted")
-        recalls = self._roster.recalls(running, slots, now)
-        self._recall(recalls if self._work_for_a_turn(slots) != 0 else [])
-        cost, bound = cost_of(self._findings.best), self._proof.bound
-        self._tell([duty for duty in running if duty.cost > cost], with_schedule=True)
-        self._tell([duty for duty in running if duty.bound < bound], with_schedule=False)
+            self._incumbent.stop("exhausted")
+        recalls = self._dispatcher.recalls(running, slots, now)
+        self._recall(recalls if self._work_limit_per_unit(slots) != 0 else [])
+        cost, bound = cost_of(self._state.best), self._subproblems.bound
+        self._tell(
+            [assignment for assignment in running if assignment.cost > cost], with_schedule=True
+        )
+        self._tell(
+            [assignment for assignment in running if assignment.bound < bound], with_schedule=False
+        )
 
-    def _work_for_a_turn(self, slots: int) -> int | None:
+    def _work_limit_per_unit(self, slots: int) -> int | None:
         if self._work_limit is None:
             return None
-        promised = self._standing.work + sum(duty.work_limit for duty in self._running.values())
+        promised = self._incumbent.work + sum(
+            assignment.work_limit for assignment in self._running.values()
+        )
         return min(max(self._work_limit - promised, 0), self._work_limit // slots + 1)
 
-    def _submit(self, duty: Duty, work_limit: int | None) -> None:
+    def _submit(self, assignment: Assignment, work_limit: int | None) -> None:
         limits = [
-            limit for limit in (duty.seconds, self._standing.seconds_left()) if limit is not None
+            limit
+            for limit in (assignment.seconds, self._incumbent.seconds_left())
+            if limit is not None
         ]
         options: _core._Options = {
             **self._options,
-            "seed": (self._options["seed"] + (self._turns << 32)) % 2**64,
+            "seed": (self._options["seed"] + (self._submitted << 32)) % 2**64,
             "time_limit": min(limits, default=None),
             "work_limit": work_limit,
         }
-        subproblem = None if duty.number is None else self._proof.open[duty.number]
-        ticket, duty.work_limit = next(_TICKETS), work_limit or 0
-        order = Order(
+        subproblem = (
+            None if assignment.number is None else self._subproblems.open[assignment.number]
+        )
+        ticket, assignment.work_limit = next(_TICKETS), work_limit or 0
+        unit = WorkUnit(
             search=self._name,
             ticket=ticket,
             shop=self._shop,
             options=options,
-            best=self._findings.best,
-            bound=self._proof.bound,
+            best=self._state.best,
+            bound=self._subproblems.bound,
             subproblem=subproblem,
             ratings=self._ratings,
-            signature=self._proof.signature,
+            signature=self._subproblems.signature,
         )
-        self._turns += 1
-        self._running[ticket] = duty
-        self._workers.submit(ticket, take_turn, order)
+        self._submitted += 1
+        self._running[ticket] = assignment
+        self._workers.submit(ticket, run_unit, unit)
 
     def _split(self, subproblem: "_core._Subproblem", parts: int) -> "list[_core._Subproblem]":
-        inbox = inbox_with(self._findings.best, self._proof.bound)
+        inbox = inbox_with(self._state.best, self._subproblems.bound)
         options: _core._Options = {**self._options, "inbox": inbox}
-        self._standing.counters["cluster.splits"] += 1
+        self._incumbent.counters["cluster.splits"] += 1
         return _core.split(self._shop, options, subproblem, self._ratings, parts)
 
-    def _recall(self, duties: list[Duty]) -> None:
-        for duty in duties:
-            duty.is_recalled = True
-        self._tell(duties, with_schedule=False)
+    def _recall(self, assignments: list[Assignment]) -> None:
+        for assignment in assignments:
+            assignment.is_recalled = True
+        self._tell(assignments, with_schedule=False)
 
-    def _tell(self, duties: list[Duty], *, with_schedule: bool) -> None:
-        """Those that have not rung yet are told when they do."""
-        if workers := {duty.worker for duty in duties if duty.worker is not None}:
-            recalled = frozenset(t for t, duty in self._running.items() if duty.is_recalled)
-            best = self._findings.best if with_schedule else None
-            self._workers.visit(workers, bring, News(self._name, best, self._proof.bound, recalled))
-            for duty in duties:
-                duty.cost, duty.bound = min(duty.cost, cost_of(best)), self._proof.bound
+    def _tell(self, assignments: list[Assignment], *, with_schedule: bool) -> None:
+        """Those that have sent no notice yet are told when they do."""
+        if workers := {
+            assignment.worker for assignment in assignments if assignment.worker is not None
+        }:
+            recalled = frozenset(
+                t for t, assignment in self._running.items() if assignment.is_recalled
+            )
+            best = self._state.best if with_schedule else None
+            self._workers.call(
+                workers, deliver, News(self._name, best, self._subproblems.bound, recalled)
+            )
+            for assignment in assignments:
+                assignment.cost, assignment.bound = (
+                    min(assignment.cost, cost_of(best)),
+                    self._subproblems.bound,
+                )
 
     def _handle(self, event: Event | None) -> None:
         if event is None:
@@ -205,56 +233,59 @@ class _Search:
             return
         self._has_changed = True
         if isinstance(event, Answered):
-            self._standing.offer(event.value[1])
+            self._incumbent.offer(event.value[1])
         elif isinstance(event, Finished):
             self._end(self._running.pop(ticket), event.value, event.error)
         else:
             self._answer(ticket, event.worker, *event.message)
 
     def _answer(self, ticket: int, worker: str, cost: float, bound: int, packed: bytes) -> None:
-        duty = self._running[ticket]
-        if duty.worker != worker:
-            duty.worker, duty.began = worker, self._standing.seconds()
-        # A turn that runs again, after the loss of its worker, knows less than it was told.
-        duty.cost, duty.bound = cost, bound
+        assignment = self._running[ticket]
+        if assignment.worker != worker:
+            assignment.worker, assignment.began = worker, self._incumbent.seconds()
+        # A work unit that runs again, after the loss of its worker, knows less than it was told.
+        assignment.cost, assignment.bound = cost, bound
         if packed:
-            self._standing.offer(pickle.loads(packed))
-        elif cost < cost_of(self._findings.best):
-            self._workers.visit([worker], fetch, (self._name, ticket))
-        self._standing.raise_bound(bound)
-        if duty.is_recalled:
-            self._tell([duty], with_schedule=False)
+            self._incumbent.offer(pickle.loads(packed))
+        elif cost < cost_of(self._state.best):
+            self._workers.call([worker], fetch, (self._name, ticket))
+        self._incumbent.raise_bound(bound)
+        if assignment.is_recalled:
+            self._tell([assignment], with_schedule=False)
 
-    def _end(self, duty: Duty, report: Report, error: Exception | None) -> None:
+    def _end(self, assignment: Assignment, report: Report, error: Exception | None) -> None:
         if isinstance(error, LostTaskError):
             self._losses += 1
             if self._losses == _MOST_LOSSES_IN_A_ROW:
                 raise ClusterError(f"the solve cannot go on: {error}")
-            self._roster.put_back(duty)
+            self._dispatcher.put_back(assignment)
             return
         if error is not None:
             raise error
         self._losses, self._ratings = 0, report.ratings or self._ratings
         # The schedule first: a subproblem is closed only to those that are no better.
-        self._standing.take_in(report.outcome)
-        counters = self._standing.counters
+        self._incumbent.take_in(report.outcome)
+        counters = self._incumbent.counters
         counters["cluster.turns"] += 1
         counters["cluster.busy_milliseconds"] += round(1000 * report.outcome["progress"][0])
-        if duty.number is not None and report.rest is None:
+        if assignment.number is not None and report.rest is None:
             counters["cluster.closed_subproblems"] += 1
-        if self._proof.open:
+        if self._subproblems.open:
             is_exhausted = report.outcome["stop_reason"] == "exhausted"
-            self._roster.end(duty, report.rest, is_exhausted=is_exhausted)
+            self._dispatcher.end(assignment, report.rest, is_exhausted=is_exhausted)
 
     def _save_if_due(self) -> None:
-        if self._has_changed and (began := self._standing.seconds()) >= self._save_at:
-            self._findings.save()
-            took = self._standing.seconds() - began
+        if self._has_changed and (began := self._incumbent.seconds()) >= self._save_at:
+            self._state.save()
+            took = self._incumbent.seconds() - began
             self._has_changed = False
             self._save_at = began + max(_SECONDS_BETWEEN_SAVES, took / _SAVING_SHARE)
 
     def _wind_down(self) -> None:
-        running, end = self._running.values(), self._standing.seconds() + _SECONDS_OF_GRACE
+        running, end = self._running.values(), self._incumbent.seconds() + _SECONDS_OF_GRACE
         self._recall(list(running))
-        while any(duty.worker is not None for duty in running) and self._standing.seconds() < end:
+        while (
+            any(assignment.worker is not None for assignment in running)
+            and self._incumbent.seconds() < end
+        ):
             self._handle(self._workers.next_event(HEARTBEAT_SECONDS))

@@ -12,7 +12,7 @@ from osched._modelling.clock import Clock, Moment, Span, TimeReader, checked_dat
 from osched._modelling.data import Precedence, ShopData, Stop, new_stamp
 from osched._modelling.features import idle_lag, setups_of, stops_of
 from osched._modelling.handles import Job, Machine, Task, claim_name
-from osched._modelling.objectives import Objective, goals_of
+from osched._modelling.objectives import StatedObjective, objectives_of
 from osched._modelling.shifts import Shifts, calendar_of
 from osched._modelling.variables import Comparison, Variable
 
@@ -195,7 +195,7 @@ class ModelBuilder:
         """Requires that no two of the variables take the same value."""
         _variables.add_all_different(self._data, variables)
 
-    def minimize(self, objective: "Objective | Sequence[Objective]") -> None:
+    def minimize(self, objective: "StatedObjective | Sequence[StatedObjective]") -> None:
         """States the objective, in place of any earlier one.
 
         Args:
@@ -204,4 +204,4 @@ class ModelBuilder:
                 or a list of either, in order of priority.
         """
         times = TimeReader(self._data.clock)
-        self._data.goals, self._data.clock = goals_of(objective, times), times.clock
+        self._data.objectives, self._data.clock = objectives_of(objective, times), times.clock

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 from osched._checks import Exact
 from osched._errors import OschedError
 from osched._modelling.clock import NUMBERS, Clock
-from osched._modelling.objectives import MAKESPAN, Goal
+from osched._modelling.objectives import MAKESPAN, Objective
 from osched._modelling.shifts import Calendar
 
 Family: TypeAlias = str | int
@@ -68,7 +68,7 @@ class ShopData:
 
     clock: Clock = field(default_factory=Clock)
     # In order of priority.
-    goals: tuple[Goal, ...] = MAKESPAN
+    objectives: tuple[Objective, ...] = MAKESPAN
     is_permutation: bool = False
     # No task starts earlier unless its start is pinned.
     frozen_until: Exact = 0

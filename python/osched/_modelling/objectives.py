@@ -8,13 +8,14 @@ from osched._checks import Exact, exact_time, one_of, shown
 from osched._errors import OschedError
 from osched._modelling.clock import Clock, Span, TimeReader
 
-Objective: TypeAlias = "str | Mapping[str, Span]"
+# An objective as users state it.
+StatedObjective: TypeAlias = "str | Mapping[str, Span]"
 
 # In the order of the extension.
 CRITERIA = ("makespan", "total_completion", "total_tardiness", "max_tardiness", "tardy_jobs")
 
 
-class Goal(NamedTuple):
+class Objective(NamedTuple):
     """A weighted sum of the criteria."""
 
     makespan: Exact = 0
@@ -39,33 +40,33 @@ class Goal(NamedTuple):
             )
 
 
-MAKESPAN = (Goal(makespan=1),)
+MAKESPAN = (Objective(makespan=1),)
 
 
-def goals_of(objective: object, times: TimeReader) -> tuple[Goal, ...]:
+def objectives_of(stated: object, times: TimeReader) -> tuple[Objective, ...]:
     """The argument of `Model.minimize`, in order of priority."""
-    is_list = isinstance(objective, Sequence) and not isinstance(objective, str | bytes)
-    listed = list(objective) if is_list and isinstance(objective, Sequence) else [objective]
+    is_list = isinstance(stated, Sequence) and not isinstance(stated, str | bytes)
+    listed = list(stated) if is_list and isinstance(stated, Sequence) else [stated]
     if not listed:
         raise OschedError("the list of objectives is empty")
-    goals = tuple(_goal(each, times) for each in listed)
-    for place, goal in enumerate(goals):
-        goal.require_one_unit(times.clock)
-        if goal in goals[:place]:
+    objectives = tuple(_objective(each, times) for each in listed)
+    for place, objective in enumerate(objectives):
+        objective.require_one_unit(times.clock)
+        if objective in objectives[:place]:
             raise OschedError(f"the objective {shown(listed[place])} is listed twice")
-    return goals
+    return objectives
 
 
-def _goal(objective: object, times: TimeReader) -> Goal:
-    given = objective if isinstance(objective, Mapping) else {}
-    if not isinstance(objective, Mapping):
-        given = {one_of(objective, "the objective", CRITERIA): 1}
+def _objective(stated: object, times: TimeReader) -> Objective:
+    given = stated if isinstance(stated, Mapping) else {}
+    if not isinstance(stated, Mapping):
+        given = {one_of(stated, "the objective", CRITERIA): 1}
     if not given:
         raise OschedError("the weighted sum of objectives is empty")
     prices_in_time = isinstance(given.get("tardy_jobs"), timedelta)
-    weights = dict.fromkeys(CRITERIA, Goal().makespan)
+    weights = dict.fromkeys(CRITERIA, Objective().makespan)
     for name, weight in given.items():
         one_of(name, "the objective", CRITERIA)
         read = times.span if prices_in_time and name == "tardy_jobs" else exact_time
         weights[name] = read(weight, f"the weight of {name}")
-    return Goal(**weights, prices_in_time=prices_in_time)
+    return Objective(**weights, prices_in_time=prices_in_time)

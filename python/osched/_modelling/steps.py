@@ -49,7 +49,7 @@ def common_step(data: ShopData, *others: Exact) -> Step:
     better schedule lies between the steps, and deadlines may be rounded down to them.
     """
     times = {*data.durations, *_delays(data), *others}
-    if any(goal.total_tardiness or goal.max_tardiness for goal in data.goals):
+    if any(objective.total_tardiness or objective.max_tardiness for objective in data.objectives):
         times.update(data.job_dues.values())
     if has_pushed_pause(data):
         return finest_step(data, *times)

@@ -68,7 +68,7 @@ class _Reduction:
     """`kept` is at all times a set that is proved infeasible."""
 
     def __init__(self, scaled: ScaledShop, seconds: float | None) -> None:
-        self._data = replace(scaled.data, goals=MAKESPAN)
+        self._data = replace(scaled.data, objectives=MAKESPAN)
         self._on_steps = [scaled.step.exact(1)] if has_pushed_pause(scaled.data) else []
         self._end = None if seconds is None else perf_counter() + seconds
         self.kept = keys(self._data)

@@ -9,7 +9,7 @@ from typing import Any
 from osched._checks import Exact
 from osched._modelling.clock import Clock
 from osched._modelling.data import Pin, Precedence, ShopData
-from osched._modelling.objectives import CRITERIA, MAKESPAN, Goal
+from osched._modelling.objectives import CRITERIA, MAKESPAN, Objective
 from osched._modelling.saved.builder import Builder
 from osched._modelling.saved.values import (
     require_format,
@@ -51,7 +51,8 @@ def model_to_dict(data: ShopData, *, attachments: bool = True) -> dict[str, Any]
         "all_different": [list(group) for group in data.all_different],
         "permutation": data.is_permutation,
         "frozen_until": data.frozen_until and saved_moment(clock, data.frozen_until),
-        "objectives": data.goals != MAKESPAN and [_goal(goal) for goal in data.goals],
+        "objectives": data.objectives != MAKESPAN
+        and [_objective(objective) for objective in data.objectives],
     }
     return {
         "format": FORMAT,
@@ -156,12 +157,14 @@ def _variables(data: ShopData) -> list[dict[str, Any]]:
     return rows
 
 
-def _goal(goal: Goal) -> dict[str, Any]:
+def _objective(objective: Objective) -> dict[str, Any]:
     weights: dict[str, Any] = {
-        name: saved_number(getattr(goal, name)) for name in CRITERIA if getattr(goal, name)
+        name: saved_number(getattr(objective, name))
+        for name in CRITERIA
+        if getattr(objective, name)
     }
-    if goal.prices_in_time:
-        weights["tardy_jobs"] = {"seconds": saved_number(goal.tardy_jobs)}
+    if objective.prices_in_time:
+        weights["tardy_jobs"] = {"seconds": saved_number(objective.tardy_jobs)}
     return weights or {"makespan": 0}
 
 

@@ -8,7 +8,7 @@ from osched._checks import Exact, exact_time, shown
 from osched._errors import OschedError
 from osched._modelling.clock import Clock, Reported, TimeReader
 from osched._modelling.data import ShopData
-from osched._modelling.objectives import MAKESPAN, Goal
+from osched._modelling.objectives import MAKESPAN, Objective
 from osched._modelling.steps import Step
 
 
@@ -51,28 +51,30 @@ class Cost(NamedTuple):
 
 def scaled_costs(data: ShopData, step: Step) -> tuple[list[Cost], list[int]]:
     """Each objective, and the jobs' weights, which are left out if they make no difference."""
-    if data.goals is MAKESPAN:
+    if data.objectives is MAKESPAN:
         return [Cost((1, 0, 0, 0, 0), step, bool(data.clock.is_real))], []
     weights: list[Exact] = []
-    if data.job_weights and any(any(goal[1:]) for goal in data.goals):
+    if data.job_weights and any(any(objective[1:]) for objective in data.objectives):
         weights = [data.job_weights.get(job, 1) for job in range(len(data.job_stamps))]
     share = Step.dividing(weights)
-    costs = [_cost(goal, data.clock, step.exact(1), share.exact(1)) for goal in data.goals]
+    costs = [
+        _cost(objective, data.clock, step.exact(1), share.exact(1)) for objective in data.objectives
+    ]
     return costs, _counts(weights, share, "the jobs' weights")
 
 
-def _cost(goal: Goal, clock: Clock, step: Exact, share: Exact) -> Cost:
-    goal.require_one_unit(clock)
+def _cost(objective: Objective, clock: Clock, step: Exact, share: Exact) -> Cost:
+    objective.require_one_unit(clock)
     rates = [
-        goal.makespan * step,
-        goal.total_completion * share * step,
-        goal.total_tardiness * share * step,
-        goal.max_tardiness * share * step,
-        goal.tardy_jobs * share,
+        objective.makespan * step,
+        objective.total_completion * share * step,
+        objective.total_tardiness * share * step,
+        objective.max_tardiness * share * step,
+        objective.tardy_jobs * share,
     ]
     unit = Step.dividing(rates)
     weights = _counts(rates, unit, "the objective's weights")
-    return Cost(tuple(weights), unit, bool(clock.is_real) and goal.is_a_time)
+    return Cost(tuple(weights), unit, bool(clock.is_real) and objective.is_a_time)
 
 
 def _counts(weights: list[Exact], unit: Step, what: str) -> list[int]:

@@ -80,7 +80,7 @@ class ScaledShop:
         families: dict[Family, int] = {}
         for family in data.task_families.values():
             families.setdefault(family, len(families))
-        dues = data.job_dues if any(any(goal[2:]) for goal in data.goals) else {}
+        dues = data.job_dues if any(any(objective[2:]) for objective in data.objectives) else {}
         machines, durations, alternatives = self._choices()
         return {
             "machine_count": len(data.machine_stamps),

@@ -33,20 +33,20 @@ class Best(NamedTuple):
     schedule: "_core._Schedule"
 
 
-class Proof:
-    """The state of one objective, among the schedules that keep the caps on the earlier ones."""
+class Subproblems:
+    """The open subproblems and the bound of one objective, under caps on the earlier ones."""
 
     def __init__(
         self,
         caps: list[int],
         signature: int,
         bound: int,
-        subproblems: "Iterable[_core._Subproblem]",
+        parts: "Iterable[_core._Subproblem]",
     ) -> None:
         self.caps, self.signature, self.bound = caps, signature, bound
         self._numbers = count()
         # Those that are being searched are here too.
-        self.open = {next(self._numbers): subproblem for subproblem in subproblems}
+        self.open = {next(self._numbers): part for part in parts}
 
     def replace(self, number: int, parts: "Iterable[_core._Subproblem]") -> list[int]:
         """Puts in a subproblem's place those that cover it, and returns their numbers."""
@@ -56,13 +56,13 @@ class Proof:
         return list(added)
 
 
-class Findings:
-    """The best schedule, and a proof for each objective that has been taken up."""
+class SearchState:
+    """The best schedule, and the subproblems of each objective that has been taken up."""
 
     def __init__(self, scaled: ScaledShop, checkpoint: object) -> None:
         self._scaled = scaled
         self.best: Best | None = None
-        self._proofs: dict[int, Proof] = {}
+        self._stages: dict[int, Subproblems] = {}
         self._saving = records.Saving()
         self.path = None if checkpoint is None else records.checked_path(checkpoint)
         if self.path is not None:
@@ -70,21 +70,25 @@ class Findings:
             if (lines := records.lines_of(self.path, records.SOLVE)) is not None:
                 self._load(self.path, lines)
 
-    def take_up(self, shop: "_core._Shop", signature: int) -> Proof:
-        """The proof for the shop's objective, by which `best` is costed from now on."""
+    def take_up(self, shop: "_core._Shop", signature: int) -> Subproblems:
+        """The subproblems of the shop's objective, by which `best` is costed from now on."""
         caps = [cap for _, cap in shop["caps"]]
         if self.best is not None:
             costs = self._costs(BaseSchedule(self._scaled, self.best.schedule))
             self.best = self.best._replace(cost=costs[len(caps)])
-        proof = self._proofs.get(len(caps))
+        subproblems = self._stages.get(len(caps))
         # Where shifts allow no subproblems, a checkpoint with some was made under a cut horizon.
-        if proof is None or proof.caps != caps or (proof.signature and not signature):
-            proof = Proof(caps, signature, 0, [WHOLE])
-        elif proof.signature != signature:
+        if (
+            subproblems is None
+            or subproblems.caps != caps
+            or (subproblems.signature and not signature)
+        ):
+            subproblems = Subproblems(caps, signature, 0, [WHOLE])
+        elif subproblems.signature != signature:
             # Another release or method numbers its decisions in another way.
-            proof = Proof(caps, signature, proof.bound, [WHOLE])
-        self._proofs[len(caps)] = proof
-        return proof
+            subproblems = Subproblems(caps, signature, subproblems.bound, [WHOLE])
+        self._stages[len(caps)] = subproblems
+        return subproblems
 
     def save(self) -> None:
         """Replaces the checkpoint, if there is to be one."""
@@ -96,12 +100,12 @@ class Findings:
             "schedule": None if self.best is None else self.best.schedule,
             "proofs": [
                 {
-                    "caps": proof.caps,
-                    "signature": proof.signature,
-                    "bound": proof.bound,
-                    "open": list(proof.open.values()),
+                    "caps": subproblems.caps,
+                    "signature": subproblems.signature,
+                    "bound": subproblems.bound,
+                    "open": list(subproblems.open.values()),
                 }
-                for proof in self._proofs.values()
+                for subproblems in self._stages.values()
             ],
         }
         with self._saving.attempt():
@@ -118,8 +122,8 @@ class Findings:
             if rest or factor < 1:
                 raise OschedError(f"the checkpoint {path} needs the start_from of its first run")
             # Of a search in longer steps, only the schedule carries over.
-            proofs = record["proofs"] if factor == 1 else ()
-            self._proofs = {len(saved["caps"]): _proof_of(saved) for saved in proofs}
+            stages = record["proofs"] if factor == 1 else ()
+            self._stages = {len(saved["caps"]): _subproblems_of(saved) for saved in stages}
             if record["schedule"] is not None:
                 starts, values, placements = record["schedule"]
                 starts = [factor * start for start in _integers(starts)]
@@ -136,17 +140,19 @@ class Findings:
         if faults := check(self._scaled.data, placed_rows(schedule)):
             raise records.damaged(path, f"its schedule is not feasible: {faults[0].text}")
         costs = self._costs(schedule)
-        for stage, proof in self._proofs.items():
-            if proof.caps == costs[:stage] and proof.bound > costs[stage]:
+        for stage, subproblems in self._stages.items():
+            if subproblems.caps == costs[:stage] and subproblems.bound > costs[stage]:
                 raise records.damaged(path, "its schedule contradicts its bound")
 
     def _costs(self, schedule: BaseSchedule) -> list[int]:
         return [cost.of(self._scaled.plain, schedule._end_steps) for cost in self._scaled.costs]
 
 
-def _proof_of(saved: dict[str, Any]) -> Proof:
+def _subproblems_of(saved: dict[str, Any]) -> Subproblems:
     subproblems = [(_literals(path), list(map(_literals, rest))) for path, rest in saved["open"]]
-    return Proof(_integers(saved["caps"]), saved["signature"], index(saved["bound"]), subproblems)
+    return Subproblems(
+        _integers(saved["caps"]), saved["signature"], index(saved["bound"]), subproblems
+    )
 
 
 def _literals(values: Any) -> list[int]:

@@ -4,8 +4,8 @@ from collections import Counter
 from time import perf_counter
 from typing import TYPE_CHECKING
 
-from osched._cluster.proof import Best, Findings, Proof
-from osched._cluster.turns import cost_of
+from osched._cluster.subproblems import Best, SearchState, Subproblems
+from osched._cluster.work_units import cost_of
 
 if TYPE_CHECKING:
     from osched import _core
@@ -13,18 +13,18 @@ if TYPE_CHECKING:
 HEARTBEAT_SECONDS = 0.1
 
 
-class Standing:
+class Incumbent:
     """Gathers what the workers report into the outcome of one solve."""
 
     def __init__(
         self,
-        findings: Findings,
-        proof: Proof,
+        state: SearchState,
+        subproblems: Subproblems,
         options: "_core._Options",
         callbacks: "_core._Callbacks",
     ) -> None:
         self._began = perf_counter()
-        self._findings, self._proof = findings, proof
+        self._state, self._subproblems = state, subproblems
         self._options, self._callbacks = options, callbacks
         self.work = 0
         self.counters: Counter[str] = Counter()
@@ -43,21 +43,21 @@ class Standing:
 
     def offer(self, best: Best) -> None:
         """Keeps a schedule if it is better."""
-        if best.cost < cost_of(self._findings.best):
-            self._findings.best = best
+        if best.cost < cost_of(self._state.best):
+            self._state.best = best
             self.announce_best()
 
     def announce_best(self) -> None:
         """Notes the best schedule, if there is one, as new."""
-        if self._findings.best is not None:
+        if self._state.best is not None:
             self._improved_at = self.seconds()
             self._history.append(self._progress())
-            self._call(self._callbacks["on_schedule"], self._findings.best.schedule)
+            self._call(self._callbacks["on_schedule"], self._state.best.schedule)
 
     def raise_bound(self, bound: int) -> None:
         """Keeps a bound on the whole model if it is better."""
-        if bound > self._proof.bound:
-            self._proof.bound = bound
+        if bound > self._subproblems.bound:
+            self._subproblems.bound = bound
             self._history.append(self._progress())
             self._call(self._callbacks["on_bound"])
 
@@ -69,11 +69,11 @@ class Standing:
         self.raise_bound(bound)
         self.work += outcome["work"]
         for name, count in outcome["counters"]:
-            # Every turn takes up the same starting schedule.
+            # Every work unit takes up the same starting schedule.
             self.counters[name] = count + (0 if name.startswith("start.") else self.counters[name])
         if outcome["status"] == "infeasible":
-            assert self._findings.best is None, "a schedule contradicts a proof of infeasibility"
-            self._proof.open.clear()
+            assert self._state.best is None, "a schedule contradicts a proof of infeasibility"
+            self._subproblems.open.clear()
 
     def beat(self) -> None:
         """Calls the heartbeat if it is due."""
@@ -88,8 +88,10 @@ class Standing:
 
     def is_proved(self) -> bool:
         """Whether no subproblem is open, or the bound has closed them all."""
-        best = self._findings.best
-        return not self._proof.open or (best is not None and self._proof.bound >= best.cost)
+        best = self._state.best
+        return not self._subproblems.open or (
+            best is not None and self._subproblems.bound >= best.cost
+        )
 
     def is_over(self) -> bool:
         """Whether there is a proof, or a limit has been met."""
@@ -99,11 +101,11 @@ class Standing:
 
     def outcome(self) -> "_core._Outcome":
         """As `_core.solve` would return it."""
-        best, is_proved = self._findings.best, self.is_proved()
+        best, is_proved = self._state.best, self.is_proved()
         if best is None:
             status = "infeasible" if is_proved else "unknown"
         else:
-            assert self._proof.bound <= best.cost, "a schedule contradicts the lower bound"
+            assert self._subproblems.bound <= best.cost, "a schedule contradicts the lower bound"
             status = "optimal" if is_proved else "feasible"
             if is_proved:
                 self.raise_bound(best.cost)
@@ -119,9 +121,9 @@ class Standing:
         }
 
     def _limit_met(self) -> str | None:
-        options, best = self._options, self._findings.best
+        options, best = self._options, self._state.best
         if best is not None:
-            gap = (best.cost - self._proof.bound) / max(best.cost, 1)
+            gap = (best.cost - self._subproblems.bound) / max(best.cost, 1)
             if options["target"] is not None and best.cost <= options["target"]:
                 return "target"
             if options["gap_limit"] is not None and gap <= options["gap_limit"]:
@@ -134,8 +136,8 @@ class Standing:
         return "time_limit" if self.seconds_left() == 0 else None
 
     def _progress(self) -> "_core._Progress":
-        best = self._findings.best
-        return self.seconds(), None if best is None else best.cost, self._proof.bound
+        best = self._state.best
+        return self.seconds(), None if best is None else best.cost, self._subproblems.bound
 
     def _call(
         self, callback: "_core._Callback | None", schedule: "_core._Schedule | None" = None

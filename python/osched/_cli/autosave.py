@@ -14,14 +14,14 @@ _SHORTEST_PAUSE = 0.2
 _PAUSE_PER_SECOND_OF_SAVING = 19
 
 
-class Keeper:
+class Autosave:
     """Saves the latest schedule from a thread of its own, while the search goes on."""
 
     def __init__(self, path: str) -> None:
         self._path = path
         self._latest: Callable[[], Progress] | None = None
         self._closed = Event()
-        self._thread = Thread(target=self._keep, daemon=True)
+        self._thread = Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def offer(self, progress: Callable[[], Progress]) -> None:
@@ -33,7 +33,7 @@ class Keeper:
         self._closed.set()
         self._thread.join()
 
-    def _keep(self) -> None:
+    def _run(self) -> None:
         saved, pause, has_warned = None, _SHORTEST_PAUSE, False
         while not self._closed.wait(pause):
             began, latest = perf_counter(), self._latest

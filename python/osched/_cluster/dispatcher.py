@@ -1,4 +1,4 @@
-"""Which turn a free worker takes next, and which running turns are called back.
+"""Which work unit a free worker takes next, and which running work units are called back.
 
 Splitting costs extra work, so a subproblem is split only for workers that would be idle: the one
 that has run longest is recalled, and what is left of it is cut into parts.
@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
-from osched._cluster.proof import WHOLE, Proof
+from osched._cluster.subproblems import WHOLE, Subproblems
 
 if TYPE_CHECKING:
     from osched import _core
@@ -20,11 +20,11 @@ Splitter: TypeAlias = "Callable[[_core._Subproblem, int], list[_core._Subproblem
 # Meanwhile one worker learns the ratings for the first split.
 OPENING_SECONDS = 0.02
 PARTS_PER_IDLE_WORKER = 3
-# A prover keeps its subproblem at least this long, since a recall and the turns after it cost more
+# A prover keeps its subproblem at least this long, since a recall and the units after it cost more
 # than a shorter wait would save.
 _LEAST_SECONDS = 0.05
 # It reports after half the time so far, within these limits, which bound what a crash can lose.
-_TURN_SECONDS = (1.0, 30.0)
+_UNIT_SECONDS = (1.0, 30.0)
 # Each solve starts afresh, so a few long ones are worth more than many short ones.
 _LEAST_IMPROVING_SECONDS = 0.25
 # From this many workers on, one of them does nothing but improve.
@@ -32,15 +32,15 @@ _MANY = 8
 
 
 @dataclass(slots=True)
-class Duty:
-    """A turn as the client sees it."""
+class Assignment:
+    """A work unit as the client sees it."""
 
     # The number of its subproblem, or `None` if it improves.
     number: int | None
     # `None` if it goes on until it is recalled.
     seconds: float | None
     is_opening: bool = False
-    # Both are unknown until it rings.
+    # Both are unknown until its first notice.
     worker: str | None = None
     began: float = math.inf
     is_recalled: bool = False
@@ -50,70 +50,84 @@ class Duty:
     bound: int = 0
 
 
-class Roster:
+class Dispatcher:
     """Shares the workers' time between proving and improving. Times count from the start."""
 
-    def __init__(self, proof: Proof, proof_share: float, split: Splitter) -> None:
-        self._proof, self._share, self._split = proof, proof_share, split
-        self._waiting = list(proof.open)
-        self._is_opening = list(proof.open.values()) == [WHOLE]
+    def __init__(self, subproblems: Subproblems, proof_share: float, split: Splitter) -> None:
+        self._subproblems, self._share, self._split = subproblems, proof_share, split
+        self._waiting = list(subproblems.open)
+        self._is_opening = list(subproblems.open.values()) == [WHOLE]
         self._can_prove, self._can_improve = proof_share > 0, True
         self._patience = _LEAST_SECONDS
         # A report costs a round trip and most nogoods, so none is due before some improving is.
         until_due = _LEAST_IMPROVING_SECONDS / max(1 - proof_share, 1 / 16)
-        self._shortest_turn = max(until_due, _TURN_SECONDS[0])
+        self._shortest_unit = max(until_due, _UNIT_SECONDS[0])
         # The seconds of improving that are due beyond those of the full-time improvers. Where a
-        # proof is unlikely, some are due before the first long turn of proving.
+        # proof is unlikely, some are due before the first long unit of proving.
         self._owed, self._owed_until = self._is_opening * (1 - proof_share), 0.0
 
-    def next_duty(self, running: Collection[Duty], slots: int, now: float) -> Duty | None:
+    def next_assignment(
+        self, running: Collection[Assignment], slots: int, now: float
+    ) -> Assignment | None:
         """For one of the slots that are free."""
         full_time = self._full_time(slots)
         self._owed += max((1 - self._share) * slots - full_time, 0) * (now - self._owed_until)
         # The wait for a first worker may have been long.
-        self._owed, self._owed_until = min(self._owed, 2 * _TURN_SECONDS[1]), now
+        self._owed, self._owed_until = min(self._owed, 2 * _UNIT_SECONDS[1]), now
         if self._can_improve:
             if self._is_opening and self._can_prove and self._waiting and slots > 1:
-                return Duty(self._waiting.pop(), OPENING_SECONDS, is_opening=True)
-            if sum(duty.seconds is None for duty in running) < full_time:
-                return Duty(None, None)
+                return Assignment(self._waiting.pop(), OPENING_SECONDS, is_opening=True)
+            if sum(assignment.seconds is None for assignment in running) < full_time:
+                return Assignment(None, None)
             if self._is_opening:
-                return Duty(None, OPENING_SECONDS, is_opening=True)
-            if self._owed >= max(_LEAST_IMPROVING_SECONDS, min(now / 16, _TURN_SECONDS[1])):
+                return Assignment(None, OPENING_SECONDS, is_opening=True)
+            if self._owed >= max(_LEAST_IMPROVING_SECONDS, min(now / 16, _UNIT_SECONDS[1])):
                 seconds, self._owed = self._owed, 0.0
-                return Duty(None, seconds)
+                return Assignment(None, seconds)
         if not self._can_prove:
             return None
-        # The opening turns all end at about the same time.
-        self._split_for(slots - sum(not duty.is_opening for duty in running))
+        # The opening work units all end at about the same time.
+        self._split_for(slots - sum(not assignment.is_opening for assignment in running))
         if not self._waiting:
             return None
-        return Duty(self._waiting.pop(), min(max(now / 2, self._shortest_turn), _TURN_SECONDS[1]))
+        return Assignment(
+            self._waiting.pop(), min(max(now / 2, self._shortest_unit), _UNIT_SECONDS[1])
+        )
 
-    def recalls(self, running: Collection[Duty], slots: int, now: float) -> list[Duty]:
-        """The turns that should end early, once all that could be started have been."""
-        active = [duty for duty in running if not duty.is_recalled]
+    def recalls(self, running: Collection[Assignment], slots: int, now: float) -> list[Assignment]:
+        """The work units that should end early, once all that could be started have been."""
+        active = [assignment for assignment in running if not assignment.is_recalled]
         # When workers leave, fewer are to improve.
-        surplus = [duty for duty in active if duty.seconds is None][self._full_time(slots) :]
-        provers = [duty for duty in active if duty.number is not None and not duty.is_opening]
-        provers = [duty for duty in provers if now - duty.began >= self._patience]
+        surplus = [assignment for assignment in active if assignment.seconds is None][
+            self._full_time(slots) :
+        ]
+        provers = [
+            assignment
+            for assignment in active
+            if assignment.number is not None and not assignment.is_opening
+        ]
+        provers = [assignment for assignment in provers if now - assignment.began >= self._patience]
         idle = 0 if self._waiting else slots - len(running)
         wanted = max(idle - (len(running) - len(active)), 0)
-        return surplus + sorted(provers, key=lambda duty: duty.began)[:wanted]
+        return surplus + sorted(provers, key=lambda assignment: assignment.began)[:wanted]
 
-    def end(self, duty: Duty, rest: "_core._Subproblem | None", *, is_exhausted: bool) -> None:
-        """Books a turn whose schedule has been taken in."""
+    def end(
+        self, assignment: Assignment, rest: "_core._Subproblem | None", *, is_exhausted: bool
+    ) -> None:
+        """Records a work unit whose schedule has been taken in."""
         self._is_opening = False
-        if duty.number is None:
+        if assignment.number is None:
             self._can_improve &= not is_exhausted
         else:
             self._can_prove &= rest is None or not is_exhausted
-            self._waiting += self._proof.replace(duty.number, [] if rest is None else [rest])
+            self._waiting += self._subproblems.replace(
+                assignment.number, [] if rest is None else [rest]
+            )
 
-    def put_back(self, duty: Duty) -> None:
-        """Books a turn that was lost."""
-        if duty.number is not None:
-            self._waiting.append(duty.number)
+    def put_back(self, assignment: Assignment) -> None:
+        """Records a work unit that was lost."""
+        if assignment.number is not None:
+            self._waiting.append(assignment.number)
 
     def _full_time(self, slots: int) -> int:
         if not self._can_prove:
@@ -125,8 +139,8 @@ class Roster:
             return
         count = PARTS_PER_IDLE_WORKER * (idle - 1) // len(self._waiting)
         for number in self._waiting.copy():
-            parts = self._split(self._proof.open[number], count)
+            parts = self._split(self._subproblems.open[number], count)
             self._waiting.remove(number)
-            self._waiting += reversed(self._proof.replace(number, parts))
+            self._waiting += reversed(self._subproblems.replace(number, parts))
             # There is little to gain from calling back what cannot be split.
             self._patience = 2 * self._patience if len(parts) == 1 else _LEAST_SECONDS
