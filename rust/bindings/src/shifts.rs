@@ -5,15 +5,15 @@ use pyo3::prelude::*;
 
 use crate::shop::indices;
 
-type Pairs = Vec<(i64, i64)>;
+type Pairs = Vec<(i128, i128)>;
 /// The hours, the period, and whether they follow the local clocks.
-type PlainShifts = (Pairs, i64, bool);
+type PlainShifts = (Pairs, i128, bool);
 
 #[derive(Default, FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct PlainWorkingHours {
     calendars: Vec<(Vec<usize>, Vec<PlainShifts>)>,
-    zone: Option<(Pairs, i64, i64)>,
+    zone: Option<(Pairs, i128, i128)>,
 }
 
 impl PlainWorkingHours {

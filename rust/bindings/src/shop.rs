@@ -5,14 +5,14 @@ use osched_core::model::{
 };
 use pyo3::prelude::*;
 
-use crate::RefusedError;
 use crate::shifts::PlainWorkingHours;
 use crate::variables::extract_variables;
+use osched_core::model::Constraint;
 
 /// Two tasks, the least and the greatest lag, and the moments between which those count.
-type PlainPrecedence = (usize, usize, i64, Option<i64>, [PlainAnchor; 2]);
+type PlainPrecedence = (usize, usize, i128, Option<i128>, [PlainAnchor; 2]);
 /// Machines, and the stops that they share.
-type PlainDowntime = (Vec<usize>, Vec<(i64, i64)>);
+type PlainDowntime = (Vec<usize>, Vec<(i128, i128)>);
 
 /// A shop in columns. What few tasks or jobs have is sparse, with the item's index first. Of
 /// several windows of one task, the tightest holds.
@@ -22,25 +22,25 @@ pub struct PlainShop {
     machine_count: usize,
     job_is_ordered: Vec<bool>,
     job_weights: Vec<Cost>,
-    dues: Vec<(usize, i64)>,
+    dues: Vec<(usize, i128)>,
     task_jobs: Vec<usize>,
     task_machines: Vec<usize>,
-    durations: Vec<i64>,
-    alternatives: Vec<(usize, usize, i64)>,
+    durations: Vec<i128>,
+    alternatives: Vec<(usize, usize, i128)>,
     operators: Vec<(usize, Vec<usize>)>,
     families: Vec<(usize, usize)>,
     resumable: Vec<usize>,
-    releases: Vec<(usize, i64)>,
-    latest_starts: Vec<(usize, i64)>,
-    deadlines: Vec<(usize, i64)>,
+    releases: Vec<(usize, i128)>,
+    latest_starts: Vec<(usize, i128)>,
+    deadlines: Vec<(usize, i128)>,
     precedences: Vec<PlainPrecedence>,
     downtimes: Vec<PlainDowntime>,
     #[pyo3(default)]
     working_hours: PlainWorkingHours,
-    setups: Vec<(usize, Option<usize>, usize, i64)>,
+    setups: Vec<(usize, Option<usize>, usize, i128)>,
     is_permutation: bool,
-    objective: [Cost; 5],
-    caps: Vec<([Cost; 5], Cost)>,
+    objective: [i128; 5],
+    caps: Vec<([i128; 5], Cost)>,
     #[pyo3(from_py_with = extract_variables)]
     variables: Variables,
 }
@@ -49,7 +49,7 @@ pub struct PlainShop {
 struct PlainAnchor(#[pyo3(from_py_with = extract_anchor)] Anchor);
 
 fn extract_anchor(name: &Bound<'_, PyAny>) -> PyResult<Anchor> {
-    name.extract::<&str>()?.parse().map_err(|_| RefusedError::new_err("unknown moment of a task"))
+    Ok(if name.extract::<&str>()? == "end" { Anchor::End } else { Anchor::Start })
 }
 
 impl PlainShop {
@@ -65,12 +65,12 @@ impl PlainShop {
     }
 
     fn tasks(&self) -> Vec<Task> {
-        let task = |(task, &duration): (usize, &i64)| {
+        let task = |(task, &duration): (usize, &i128)| {
             Task::new(self.task_jobs[task].into(), self.task_machines[task].into(), duration)
         };
         let mut tasks: Vec<_> = self.durations.iter().enumerate().map(task).collect();
         for &(task, machine, duration) in &self.alternatives {
-            tasks[task].alternatives.push((machine.into(), duration));
+            tasks[task].modes.push(osched_core::model::Mode { machine: machine.into(), duration });
         }
         for (task, operators) in &self.operators {
             tasks[*task].operators = indices(operators);
@@ -85,7 +85,7 @@ impl PlainShop {
             tasks[task].release = time.max(tasks[task].release);
         }
         for &(task, time) in &self.latest_starts {
-            tighten(&mut tasks[task].latest_start, time);
+            tighten(&mut tasks[task].pin.start, time);
         }
         for &(task, time) in &self.deadlines {
             tighten(&mut tasks[task].deadline, time);
@@ -110,24 +110,33 @@ impl From<PlainShop> for Model {
             time,
         });
         let (working_hours, zone) = plain.working_hours.convert();
+        let mut constraints: Vec<Constraint> =
+            plain.precedences.into_iter().map(precedence).map(Into::into).collect();
+        constraints.push(Vec::from_iter(setups).into());
+        constraints.extend(plain.downtimes.into_iter().map(downtime).map(Into::into));
+        constraints.extend(working_hours.into_iter().map(Into::into));
+        constraints.extend(plain.is_permutation.then_some(Constraint::Permutation));
+        constraints.extend(
+            plain
+                .caps
+                .into_iter()
+                .map(|(weights, cap)| Constraint::CostLimit(objective(weights), cap)),
+        );
         Self {
             machines: plain.machine_count,
             jobs,
             tasks,
-            precedences: plain.precedences.into_iter().map(precedence).collect(),
-            downtimes: plain.downtimes.into_iter().map(downtime).collect(),
-            working_hours,
+            constraints,
             zone,
-            setups: setups.collect(),
-            is_permutation: plain.is_permutation,
+            frozen_until: 0,
+            secondary_objectives: Vec::new(),
             objective: objective(plain.objective),
-            caps: plain.caps.into_iter().map(|(weights, cap)| (objective(weights), cap)).collect(),
             variables: plain.variables,
         }
     }
 }
 
-fn objective(weights: [Cost; 5]) -> Objective {
+fn objective(weights: [i128; 5]) -> Objective {
     let [makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs] = weights;
     Objective { makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs }
 }
@@ -136,6 +145,6 @@ pub fn indices<Id: From<usize>>(numbers: &[usize]) -> Vec<Id> {
     numbers.iter().copied().map(Id::from).collect()
 }
 
-fn tighten(latest: &mut Option<i64>, time: i64) {
+fn tighten(latest: &mut Option<i128>, time: i128) {
     *latest = Some(latest.map_or(time, |other| other.min(time)));
 }

@@ -9,11 +9,11 @@ use crate::context::{LocalContext, Ticks};
 use crate::disjunctive::{Rules, Sides};
 use crate::engine::Engine;
 use crate::model::{
-    Anchor, Downtime, Job, MAX_COST, MachineId, Model, Objective, Placement, Precedence, Schedule,
-    Setup, Shifts, Task, TaskId, Time,
+    Anchor, Constraint, Downtime, Field, Job, MAX_COST, MachineId, Mode, Model, Objective,
+    Placement, Precedence, Schedule, Setup, Shifts, Task, TaskId, Time, Wide,
 };
 
-fn shop_of(rows: &[Vec<(usize, i64)>], ordered: bool) -> Model {
+fn shop_of(rows: &[Vec<(usize, Wide)>], ordered: bool) -> Model {
     let mut model = Model::default();
     for row in rows {
         let job = model.jobs.push(Job::new(ordered));
@@ -27,18 +27,18 @@ fn shop_of(rows: &[Vec<(usize, i64)>], ordered: bool) -> Model {
 }
 
 /// A job shop from a row of `(machine, duration)` per job.
-pub fn job_shop(rows: &[Vec<(usize, i64)>]) -> Model {
+pub fn job_shop(rows: &[Vec<(usize, Wide)>]) -> Model {
     shop_of(rows, true)
 }
 
 /// An open shop from a row of durations per job.
-pub fn open_shop(rows: &[Vec<i64>]) -> Model {
+pub fn open_shop(rows: &[Vec<Wide>]) -> Model {
     let rows: Vec<_> = rows.iter().map(|row| row.iter().copied().enumerate().collect()).collect();
     shop_of(&rows, false)
 }
 
 /// One machine from the earliest start, the latest start and the duration of each task.
-pub fn one_machine(windows: &[(i64, i64, i64)]) -> Model {
+pub fn one_machine(windows: &[(Wide, Wide, Wide)]) -> Model {
     let mut model = job_shop(&windows.iter().map(|window| vec![(0, window.2)]).collect::<Vec<_>>());
     for (task, &(est, lst, duration)) in model.tasks.iter_mut().zip(windows) {
         (task.release, task.deadline) = (est, Some(lst + duration));
@@ -58,12 +58,12 @@ pub fn root_of(problem: &Problem, rules: Rules, limit: Time) -> Option<Engine<'_
 pub fn random_plain_shop(
     rng: &mut Rng,
     size: (usize, usize),
-    longest: i64,
+    longest: Wide,
     ordered: bool,
 ) -> Model {
     let (jobs, machines) = size;
     let mut row = || {
-        let mut row: Vec<_> = (0..machines).map(|m| (m, rng.i64(1..=longest))).collect();
+        let mut row: Vec<_> = (0..machines).map(|m| (m, rng.i128(1..=longest))).collect();
         rng.shuffle(&mut row);
         row
     };
@@ -80,23 +80,23 @@ pub fn random_shop(rng: &mut Rng, most_tasks: usize) -> Model {
     }
     let count = rng.usize(most_tasks / 2..=most_tasks);
     let longest = [2, 5, 9, 50][rng.usize(..4)];
-    let span = longest * count as i64 / 2 + 1;
+    let span = longest * count as Wide / 2 + 1;
     let has_windows = rng.u8(..3) == 0;
     for _ in 0..count {
         let (job, machine) = (rng.usize(..model.jobs.len()), rng.usize(..model.machines));
-        let task = Task::new(job.into(), machine.into(), rng.i64(0..=longest));
+        let task = Task::new(job.into(), machine.into(), rng.i128(0..=longest));
         model.tasks.push(Task {
-            release: if has_windows && rng.bool() { rng.i64(0..=span / 2) } else { 0 },
-            deadline: (has_windows && rng.u8(..4) == 0).then(|| rng.i64(span / 2..=span)),
+            release: if has_windows && rng.bool() { rng.i128(0..=span / 2) } else { 0 },
+            deadline: (has_windows && rng.u8(..4) == 0).then(|| rng.i128(span / 2..=span)),
             ..task
         });
     }
     if count > 0 && rng.u8(..3) == 0 {
         for _ in 0..rng.usize(1..=4) {
-            let min_lag = if rng.bool() { 0 } else { rng.i64(-longest..=longest) };
+            let min_lag = if rng.bool() { 0 } else { rng.i128(-longest..=longest) };
             let (before, after) = (rng.usize(..count).into(), rng.usize(..count).into());
-            let max_lag = rng.bool().then(|| min_lag + rng.i64(0..=longest));
-            model.precedences.push(Precedence::new(before, after, min_lag, max_lag));
+            let max_lag = rng.bool().then(|| min_lag + rng.i128(0..=longest));
+            model.add(Precedence::new(before, after, min_lag, max_lag));
         }
     }
     model
@@ -172,28 +172,29 @@ pub fn unlimited_run() -> LocalContext {
 /// A shop like [`random_shop`] with a random mix of a workshop's features.
 pub fn random_workshop(rng: &mut Rng, most_tasks: usize) -> Model {
     let mut model = random_shop(rng, most_tasks);
-    let longest = model.tasks.iter().map(|task| task.duration).max().unwrap_or(0).max(1);
-    let span = longest * (1 + model.tasks.len() as i64 / 2);
+    let longest = model.tasks.iter().map(Task::least_duration).max().unwrap_or(0).max(1);
+    let span = longest * (1 + model.tasks.len() as Wide / 2);
     let [has_choices, has_twins, has_operators, has_setups, has_stops, has_pins] =
         [3, 6, 4, 3, 3, 6].map(|odds| rng.u8(..odds) == 0);
     let (own, twin) = (model.machines, MachineId::new(model.machines));
     model.machines += 3;
     for task in &mut model.tasks {
-        for other in (0..own).map(MachineId::new).filter(|&other| other != task.machine) {
+        let first = task.modes[0];
+        for other in (0..own).map(MachineId::new).filter(|&other| other != first.machine) {
             if has_choices && !has_twins && rng.bool() {
-                task.alternatives.push((other, rng.i64(0..=longest)));
+                task.modes.push(Mode { machine: other, duration: rng.i128(0..=longest) });
             }
         }
-        if has_twins && task.machine == 0 {
-            task.alternatives.push((twin, task.duration));
+        if has_twins && first.machine == 0 {
+            task.modes.push(Mode { machine: twin, ..first });
         }
         task.operators =
             (1..3).map(|k| twin + k).filter(|_| has_operators && rng.u8(..4) > 0).collect();
         task.family = (rng.u8(..5) > 0).then(|| rng.usize(..3).into());
         task.is_resumable = rng.bool();
         if has_pins && rng.u8(..4) == 0 {
-            task.release = rng.i64(0..=span);
-            task.latest_start = Some(task.release);
+            task.release = rng.i128(0..=span);
+            task.pin.start = Some(task.release);
         }
     }
     for machine in (0..model.machines).map(MachineId::new).filter(|&machine| machine != twin) {
@@ -201,33 +202,41 @@ pub fn random_workshop(rng: &mut Rng, most_tasks: usize) -> Model {
             if machine == 0 && rng.u8(..4) > 0 { vec![machine, twin] } else { vec![machine] };
         for _ in 0..if has_setups { rng.usize(..8) } else { 0 } {
             let from = (rng.u8(..4) > 0).then(|| rng.usize(..3).into());
-            let (to, time) = (rng.usize(..3).into(), rng.i64(0..=2 * longest));
-            model.setups.extend(machines.iter().map(|&machine| Setup { machine, from, to, time }));
+            let (to, time) = (rng.usize(..3).into(), rng.i128(0..=2 * longest));
+            model.add(Vec::from_iter(machines.iter().map(|&machine| Setup {
+                machine,
+                from,
+                to,
+                time,
+            })));
         }
         let starts: Vec<_> =
-            (0..if has_stops { rng.usize(..4) } else { 0 }).map(|_| rng.i64(0..=span)).collect();
-        let stops = starts.into_iter().map(|start| (start, start + rng.i64(0..=longest))).collect();
-        model.downtimes.push(Downtime { machines, stops });
+            (0..if has_stops { rng.usize(..4) } else { 0 }).map(|_| rng.i128(0..=span)).collect();
+        let stops =
+            starts.into_iter().map(|start| (start, start + rng.i128(0..=longest))).collect();
+        model.add(Downtime { machines, stops });
     }
-    for precedence in model.precedences.iter_mut().filter(|_| has_choices || has_stops) {
-        precedence.anchors = [(); 2].map(|()| if rng.bool() { Anchor::Start } else { Anchor::End });
+    for constraint in model.constraints.iter_mut().filter(|_| has_choices || has_stops) {
+        if let Constraint::Precedence(link) = constraint {
+            link.anchors = [(); 2].map(|()| if rng.bool() { Anchor::Start } else { Anchor::End });
+        }
     }
     for job in &mut model.jobs {
-        (job.due, job.weight) = ((rng.u8(..4) > 0).then(|| rng.i64(0..=span)), rng.i64(0..=3));
+        (job.due, job.weight) = ((rng.u8(..4) > 0).then(|| rng.i128(0..=span)), rng.i64(0..=3));
     }
     if rng.bool() {
         model.objective = random_objective(rng);
     }
     if rng.u8(..8) == 0 {
-        model.caps.push((random_objective(rng), rng.i64(0..=4 * span)));
+        model.add(Constraint::CostLimit(random_objective(rng), rng.i64(0..=4 * span as i64)));
     }
     if !(has_choices || has_twins || has_operators) && rng.bool() {
         let mut visits = std::collections::BTreeSet::new();
-        model.is_permutation = true;
+        model.add(Constraint::Permutation);
         for task in &mut model.tasks {
-            while !visits.insert((task.job, task.machine)) {
-                task.machine += 1;
-                model.machines = model.machines.max(task.machine.index() + 1);
+            while !visits.insert((task.job, task.modes[0].machine)) {
+                task.modes[0].machine += 1;
+                model.machines = model.machines.max(task.modes[0].machine.index() + 1);
             }
         }
     }
@@ -235,10 +244,10 @@ pub fn random_workshop(rng: &mut Rng, most_tasks: usize) -> Model {
 }
 
 /// One to three shifts in a period of up to `2 * scale` steps.
-pub fn random_shifts(rng: &mut Rng, scale: i64) -> Shifts {
-    let period = scale * rng.i64(1..=4) / 2 + 1;
+pub fn random_shifts(rng: &mut Rng, scale: Wide) -> Shifts {
+    let period = scale * rng.i128(1..=4) / 2 + 1;
     let mut hours: Vec<_> = (0..rng.usize(1..=3))
-        .map(|_| (rng.i64(0..period), rng.i64(1..=period)))
+        .map(|_| (rng.i128(0..period), rng.i128(1..=period)))
         .map(|(start, length)| (start, start + length))
         .collect();
     hours.sort_unstable();
@@ -247,7 +256,7 @@ pub fn random_shifts(rng: &mut Rng, scale: i64) -> Shifts {
 
 fn random_objective(rng: &mut Rng) -> Objective {
     let [makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs] =
-        [(); 5].map(|()| if rng.u8(..3) == 0 { rng.i64(1..=3) } else { 0 });
+        [(); 5].map(|()| if rng.u8(..3) == 0 { rng.i128(1..=3) } else { 0 });
     Objective { makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs }
 }
 
@@ -306,13 +315,34 @@ pub fn tiny_workshop(rng: &mut Rng, horizon: Time) -> Model {
             .iter_mut()
             .for_each(|task| task.deadline = Some(task.deadline.unwrap_or(99).min(horizon.into())));
         let places = |task: &Task| {
-            let starts =
-                task.choices().map(|(_, length)| i64::from(horizon) + 1 - length - task.release);
-            starts.sum::<i64>() * task.operators.len().max(1) as i64
+            let starts = task
+                .modes
+                .iter()
+                .map(|mode| Wide::from(horizon) + 1 - mode.duration - task.release);
+            starts.sum::<Wide>() * task.operators.len().max(1) as Wide
         };
         let is_short = model.tasks.iter().all(|task| task.greatest_duration() <= 5);
-        if is_short && model.tasks.iter().map(places).product::<i64>() <= 8000 {
+        if is_short && model.tasks.iter().map(places).product::<Wide>() <= 8000 {
             return model;
         }
+    }
+}
+
+/// Multiplies all the times of a model.
+pub fn stretch(model: &mut Model, factor: Wide) {
+    let mut times: Vec<&mut Wide> = Vec::new();
+    for task in &mut model.tasks {
+        times.extend(task.modes.iter_mut().map(|mode| &mut mode.duration));
+        times
+            .extend(task.pin.start.iter_mut().chain(&mut task.deadline).chain([&mut task.release]));
+    }
+    times.extend(model.jobs.iter_mut().filter_map(|job| job.due.as_mut()));
+    times.into_iter().for_each(|time| *time *= factor);
+    for constraint in &mut model.constraints {
+        constraint.visit(|field| {
+            if let Field::Time(time) | Field::Lag(time) | Field::ShiftTime(time) = field {
+                *time *= factor;
+            }
+        });
     }
 }

@@ -38,7 +38,7 @@ pub(super) fn objective_bound(
     let queueing = queues
         .filter(|_| total_completion > 0)
         .map(|queue| queueing(relaxed, workshop, distances, &job_ends, queue));
-    weight * makespan
+    weight as Cost * makespan
         + cost(Objective { total_completion, ..Objective::NONE })
         + queueing.max().unwrap_or(0)
         + cost(lateness).max(one_late_job(relaxed, workshop, distances, lateness))
@@ -80,7 +80,7 @@ fn queueing(
 ) -> Cost {
     let job = |task: TaskId| workshop.operations[task].job;
     let rate = |task: TaskId| {
-        i128::from(workshop.objective.total_completion * workshop.jobs[job(task)].weight)
+        workshop.objective.total_completion * i128::from(workshop.jobs[job(task)].weight)
     };
     let length = |task: TaskId| i128::from(problem.durations[task]);
     tasks.retain(|&task| rate(task) > 0);

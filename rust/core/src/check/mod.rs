@@ -1,8 +1,10 @@
 //! The schedule checker. It reads the shop as stated and shares no code with the solver.
 
+mod cost;
+
 use std::collections::BTreeMap;
 
-use crate::model::{Anchor, Cost, MachineId, Model, Objective, Placement, Schedule, TaskId};
+use crate::model::{Anchor, MachineId, Model, Objective, Placement, Schedule, TaskId, Time, Wide};
 
 /// A rule of the shop that a schedule breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -61,11 +63,11 @@ pub fn check(model: &Model, schedule: &Schedule) -> Result<(), Violation> {
 }
 
 impl Checker<'_> {
-    fn start(&self, task: TaskId) -> i64 {
+    fn start(&self, task: TaskId) -> Wide {
         self.schedule.starts[task].into()
     }
 
-    fn end(&self, task: TaskId) -> i64 {
+    fn end(&self, task: TaskId) -> Wide {
         self.schedule.placement(self.model, task).end.into()
     }
 
@@ -75,21 +77,21 @@ impl Checker<'_> {
         for (id, task) in self.model.tasks.iter_enumerated() {
             let (start, end, placement) =
                 (self.start(id), self.end(id), self.schedule.placement(self.model, id));
-            let has_operator = placement
-                .operator
-                .map_or(task.operators.is_empty(), |operator| task.operators.contains(&operator));
-            let choice =
-                task.choices().find(|choice| choice.0 == placement.machine && has_operator);
-            let (_, duration) = choice.ok_or(Violation::Choice(id))?;
+            let (operators, window) = (task.allowed_operators(), self.model.window(id));
+            let has_operator =
+                placement.operator.map_or(operators.is_empty(), |it| operators.contains(&it));
+            let mode =
+                task.allowed_modes().find(|it| it.machine == placement.machine && has_operator);
+            let duration = mode.ok_or(Violation::Choice(id))?.duration;
             let pauses = stops.within(placement, start, end);
-            let paused: i64 = pauses.iter().map(|(from, to)| to - from).sum();
+            let paused: Wide = pauses.iter().map(|(from, to)| to - from).sum();
             let may_pause =
-                |&(from, to): &(i64, i64)| task.is_resumable && start < from && to < end;
+                |&(from, to): &(Wide, Wide)| task.is_resumable && start < from && to < end;
             if end - start != duration + paused || !pauses.iter().all(may_pause) {
                 return Err(Violation::Length(id));
             }
-            if !(task.release..=task.latest_start.unwrap_or(start)).contains(&start)
-                || task.deadline.is_some_and(|deadline| end > deadline)
+            if !(window.release..=window.latest_start.unwrap_or(start)).contains(&start)
+                || window.deadline.is_some_and(|deadline| end > deadline)
             {
                 return Err(Violation::Window(id));
             }
@@ -109,7 +111,7 @@ impl Checker<'_> {
         }
         let time =
             |task, anchor| if anchor == Anchor::Start { self.start(task) } else { self.end(task) };
-        for precedence in &self.model.precedences {
+        for precedence in self.model.precedences() {
             let [from, to] = precedence.anchors;
             let gap = time(precedence.after, to) - time(precedence.before, from);
             if gap < precedence.min_lag || precedence.max_lag.is_some_and(|max_lag| gap > max_lag) {
@@ -121,8 +123,9 @@ impl Checker<'_> {
 
     fn sequences(&self) -> Result<(), Violation> {
         let model = self.model;
+        let is_permutation = model.is_permutation();
         let mut setups = BTreeMap::new();
-        for setup in &model.setups {
+        for setup in model.setups() {
             let time = setups.entry((setup.machine, setup.from, setup.to)).or_insert(0);
             *time = setup.time.max(*time);
         }
@@ -131,8 +134,7 @@ impl Checker<'_> {
         by_start.sort_unstable_by_key(|&id| self.start(id));
         let (mut last_on_machine, mut last_of_job) =
             (vec![None; model.machines], vec![None; model.jobs.len()]);
-        let mut followers =
-            vec![Vec::new(); if model.is_permutation { model.jobs.len() } else { 0 }];
+        let mut followers = vec![Vec::new(); if is_permutation { model.jobs.len() } else { 0 }];
         for id in by_start {
             let task = &model.tasks[id];
             let idle_after = |previous: Option<TaskId>| match previous {
@@ -151,7 +153,7 @@ impl Checker<'_> {
                 if idle_after(previous)? < setup.copied().unwrap_or(0) {
                     return Err(Violation::Setup(id));
                 }
-                if let Some(previous) = previous.filter(|_| model.is_permutation) {
+                if let Some(previous) = previous.filter(|_| is_permutation) {
                     followers[model.tasks[previous].job.index()].push(task.job.index());
                 }
             }
@@ -168,36 +170,26 @@ impl Checker<'_> {
         if makespan != self.schedule.makespan.into() {
             return Err(Violation::Makespan);
         }
-        let cost = |objective: &Objective| -> Cost {
-            let (mut sum, mut peak) = (objective.makespan * makespan, 0);
-            for (job, &end) in self.model.jobs.iter().zip(&job_ends) {
-                let tardiness = job.due.map_or(0, |due| (end - due).max(0));
-                let late =
-                    objective.total_tardiness * tardiness + objective.tardy_jobs * tardiness.min(1);
-                sum += job.weight * (objective.total_completion * end + late);
-                peak = peak.max(objective.max_tardiness * job.weight * tardiness);
-            }
-            sum + peak
-        };
+        let ends = || self.model.jobs.iter().zip(job_ends.iter().map(|&end| end as Time));
+        let cost = |objective: &Objective| objective.cost(ends());
         let is_right = cost(&self.model.objective) == self.schedule.cost
-            && self.model.caps.iter().all(|(objective, cap)| cost(objective) <= *cap);
+            && self.model.cost_limits().all(|(objective, cap)| cost(&objective) <= cap);
         if is_right { Ok(()) } else { Err(Violation::Cost) }
     }
 }
 
 /// The stops of each downtime and of all working hours, joined and in order, and each machine's
 /// places in that list.
-struct Stops(Vec<Vec<(i64, i64)>>, BTreeMap<MachineId, Vec<usize>>);
+struct Stops(Vec<Vec<(Wide, Wide)>>, BTreeMap<MachineId, Vec<usize>>);
 
 impl Stops {
-    fn of(model: &Model, last_end: i64) -> Self {
-        let listed = model.downtimes.iter().map(|downtime| {
+    fn of(model: &Model, last_end: Wide) -> Self {
+        let listed = model.downtimes().map(|downtime| {
             let stops = downtime.stops.iter().copied().filter(|stop| stop.0 < last_end);
             (&downtime.machines, stops.collect())
         });
         let between_shifts = model
-            .working_hours
-            .iter()
+            .working_hours()
             .map(|hours| (&hours.machines, hours.stops(model.zone.as_ref(), last_end).collect()));
         let mut all = Self(Vec::new(), BTreeMap::new());
         for (machines, stops) in listed.chain(between_shifts) {
@@ -210,7 +202,7 @@ impl Stops {
     }
 
     /// The parts of `start..end` in which the machine or the operator is stopped.
-    fn within(&self, placement: Placement, start: i64, end: i64) -> Vec<(i64, i64)> {
+    fn within(&self, placement: Placement, start: Wide, end: Wide) -> Vec<(Wide, Wide)> {
         let lists = placement.machines().filter_map(|machine| self.1.get(&machine)).flatten();
         let stops = lists.map(|&index| &self.0[index]).flat_map(|stops| {
             stops[stops.partition_point(|stop| stop.1 <= start)..]
@@ -221,9 +213,9 @@ impl Stops {
     }
 }
 
-fn joined(mut spans: Vec<(i64, i64)>) -> Vec<(i64, i64)> {
+fn joined(mut spans: Vec<(Wide, Wide)>) -> Vec<(Wide, Wide)> {
     spans.sort();
-    let mut joined: Vec<(i64, i64)> = Vec::new();
+    let mut joined: Vec<(Wide, Wide)> = Vec::new();
     for (from, to) in spans.into_iter().filter(|(from, to)| from < to) {
         match joined.last_mut() {
             Some(last) if from <= last.1 => last.1 = last.1.max(to),
@@ -276,7 +268,7 @@ mod tests {
         assert_eq!(verdict(&model, &[0, 1, 0], 4), Err(Violation::JobOrder(id(0), id(1))));
         assert_eq!(verdict(&model, &[0, 2, 4], 5), Err(Violation::Overlap(id(1), id(2))));
 
-        model.precedences.push(Precedence::new(id(2), id(1), 2, Some(3)));
+        model.add(Precedence::new(id(2), id(1), 2, Some(3)));
         assert_eq!(verdict(&model, &[0, 2, 0], 5), Err(Violation::Lag(id(2), id(1))));
         assert_eq!(verdict(&model, &[0, 5, 0], 8), Err(Violation::Lag(id(2), id(1))));
         assert_eq!(verdict(&model, &[0, 4, 0], 7), Ok(()));

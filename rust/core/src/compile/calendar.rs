@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::Time;
+use crate::model::{Time, Wide};
 
 /// Stops in order of time, none touching another. Copies share them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,8 +13,8 @@ impl Calendar {
     pub const OPEN: &'static Self = &Self(None);
 
     /// The union of some stops, up to the horizon.
-    pub(super) fn new(stops: impl Iterator<Item = (i64, i64)>, horizon: Time) -> Self {
-        let cut = |time: i64| time.clamp(0, horizon.into()) as Time;
+    pub(super) fn new(stops: impl Iterator<Item = (Wide, Wide)>, horizon: Time) -> Self {
+        let cut = |time: Wide| time.clamp(0, horizon.into()) as Time;
         let mut stops: Vec<_> = stops.map(|(start, end)| (cut(start), cut(end))).collect();
         stops.retain(|(start, end)| start < end);
         stops.sort();
@@ -94,7 +94,7 @@ mod tests {
     fn placing_agrees_with_stepping_through_time_and_with_its_mirror_image() {
         for seed in 0..5000 {
             let mut rng = fastrand::Rng::with_seed(seed);
-            let mut stop = |_| (rng.i64(0..30), rng.i64(0..5));
+            let mut stop = |_| (rng.i128(0..30), rng.i128(0..5));
             let stops: Vec<_> = (0..6).map(&mut stop).map(|(at, long)| (at, at + long)).collect();
             let calendars =
                 [&stops[..3], &stops[3..]].map(|s| Calendar::new(s.iter().copied(), 99));

@@ -4,29 +4,32 @@ use index_vec::{IndexVec, index_vec};
 
 use super::{Arc, Problem, Resource, ResourceId, TimePoint, Workshop};
 use crate::model::{
-    Anchor, JobId, MAX_TIME, MachineId, Model, ModelError, Objective, Task, TaskId, Time,
+    Anchor, JobId, MAX_TIME, MachineId, Model, ModelError, Objective, Task, TaskId, Time, Wide,
+    Window,
 };
 
-type WideArc = (TaskId, TaskId, i64);
+type WideArc = (TaskId, TaskId, Wide);
 
 pub(super) fn compile(
     model: &Model,
     least_horizon: Time,
     is_general: bool,
 ) -> Result<Problem, ModelError> {
-    assert!(model.working_hours.is_empty(), "the shifts must have been unrolled");
+    assert!(model.working_hours().next().is_none(), "the shifts must have been unrolled");
     model.validate()?;
     let (ends, varying) = ends(model);
     let arcs = arcs(model, &ends);
     let horizon = horizon(model, &ends, &varying, &arcs)?.max(least_horizon);
-    let clamp = |time: i64| time.clamp(-i64::from(horizon), horizon.into()) as Time;
-    let deadline = |task: &Task| task.deadline.map_or(horizon, clamp);
-    let start_by =
-        |task: &Task| task.latest_start.map_or(horizon, |t| clamp(t + task.least_duration()));
+    let clamp = |time: Wide| time.clamp(-Wide::from(horizon), horizon.into()) as Time;
+    let deadline = |window: Window| window.deadline.map_or(horizon, clamp);
+    let latest_end = |(task, window): (&Task, Window)| {
+        let by_start = window.latest_start.map_or(horizon, |at| clamp(at + task.least_duration()));
+        deadline(window).min(by_start)
+    };
     let mut problem = Problem {
         durations: model.tasks.iter().map(|task| clamp(task.least_duration())).collect(),
-        releases: model.tasks.iter().map(|task| clamp(task.release)).collect(),
-        deadlines: model.tasks.iter().map(|task| deadline(task).min(start_by(task))).collect(),
+        releases: model.windows().map(|window| clamp(window.release)).collect(),
+        deadlines: model.tasks.iter().zip(model.windows()).map(latest_end).collect(),
         arcs: arcs.iter().map(|&(from, to, lag)| Arc { from, to, lag: clamp(lag) }).collect(),
         resources: IndexVec::new(),
         horizon,
@@ -41,7 +44,7 @@ pub(super) fn compile(
             &mut problem,
             [TimePoint { task, offset: clamp(model.tasks[task].least_duration()) }],
         );
-        problem.deadlines[end.task] = deadline(&model.tasks[task]);
+        problem.deadlines[end.task] = deadline(model.window(task));
     }
     let (mut workshop, resources) = Workshop::new(model, &ends, horizon);
     add_objective_points(&mut problem, &mut workshop)?;
@@ -53,14 +56,14 @@ pub(super) fn compile(
 /// Each task's end, and the tasks whose ends are points. Those are numbered after all tasks.
 fn ends(model: &Model) -> (IndexVec<TaskId, TimePoint>, Vec<TaskId>) {
     let mut has_stops: IndexVec<MachineId, bool> = index_vec![false; model.machines];
-    for downtime in model.downtimes.iter().filter(|downtime| !downtime.stops.is_empty()) {
+    for downtime in model.downtimes().filter(|downtime| !downtime.stops.is_empty()) {
         downtime.machines.iter().for_each(|&machine| has_stops[machine] = true);
     }
     let mut varying = Vec::new();
     let end = |(id, task): (TaskId, &Task)| {
         let may_pause = task.is_resumable && task.all_machines().any(|machine| has_stops[machine]);
         if !may_pause && task.least_duration() == task.greatest_duration() {
-            return TimePoint { task: id, offset: task.duration as Time };
+            return TimePoint { task: id, offset: task.least_duration() as Time };
         }
         varying.push(id);
         TimePoint { task: (model.tasks.len() + varying.len() - 1).into(), offset: 0 }
@@ -73,18 +76,13 @@ fn arcs(model: &Model, ends: &IndexVec<TaskId, TimePoint>) -> Vec<WideArc> {
         if anchor == Anchor::End { ends[task] } else { TimePoint { task, offset: 0 } }
     };
     let arc = |from: TimePoint, to: TimePoint, lag| {
-        (from.task, to.task, i64::from(from.offset - to.offset) + lag)
+        (from.task, to.task, Wide::from(from.offset - to.offset) + lag)
     };
-    let mut arcs = Vec::new();
-    let mut last_of_job: IndexVec<JobId, Option<TaskId>> = index_vec![None; model.jobs.len()];
-    for (id, task) in model.tasks.iter_enumerated() {
-        if model.jobs[task.job].ordered
-            && let Some(previous) = last_of_job[task.job].replace(id)
-        {
-            arcs.push(arc(ends[previous], point(id, Anchor::Start), 0));
-        }
-    }
-    for precedence in &model.precedences {
+    let routes =
+        model.consecutive_tasks().filter(|&(task, _)| model.jobs[model.tasks[task].job].ordered);
+    let mut arcs: Vec<_> =
+        routes.map(|(task, next)| arc(ends[task], point(next, Anchor::Start), 0)).collect();
+    for precedence in model.precedences() {
         let before = point(precedence.before, precedence.anchors[0]);
         let after = point(precedence.after, precedence.anchors[1]);
         arcs.push(arc(before, after, precedence.min_lag));
@@ -101,25 +99,25 @@ fn horizon(
     varying: &[TaskId],
     arcs: &[WideArc],
 ) -> Result<Time, ModelError> {
-    let mut setups: IndexVec<MachineId, i64> = index_vec![0; model.machines];
-    model.setups.iter().for_each(|s| setups[s.machine] = setups[s.machine].max(s.time));
-    let mut reach: IndexVec<TaskId, i64> =
+    let mut setups: IndexVec<MachineId, Wide> = index_vec![0; model.machines];
+    model.setups().for_each(|s| setups[s.machine] = setups[s.machine].max(s.time));
+    let mut reach: IndexVec<TaskId, Wide> =
         model.tasks.iter().map(Task::greatest_duration).collect();
     reach.extend(varying.iter().map(|_| 0));
-    for (task, end) in model.tasks.iter().zip(ends).filter(|_| !model.setups.is_empty()) {
+    for (task, end) in model.tasks.iter().zip(ends) {
         reach[end.task] += task.all_machines().fold(0, |most, machine| setups[machine].max(most));
     }
     for &(from, _, lag) in arcs {
         reach[from] = reach[from].max(lag);
     }
-    let first_setups =
-        model.setups.iter().filter(|setup| setup.from.is_none()).map(|setup| setup.time);
-    let origin = model.tasks.iter().map(|task| task.release).chain(first_setups).max().unwrap_or(0);
-    let length: i64 = reach.iter().sum();
+    let first_setups = model.setups().filter(|setup| setup.from.is_none()).map(|setup| setup.time);
+    let origin =
+        model.windows().map(|window| window.release).chain(first_setups).max().unwrap_or(0);
+    let length: Wide = reach.iter().sum();
 
-    let stops = model.downtimes.iter().flat_map(|downtime| &downtime.stops);
+    let stops = model.downtimes().flat_map(|downtime| &downtime.stops);
     let past_stops = stops.fold(0, |last, stop| stop.1.max(last)) + length;
-    let last_deadline = model.tasks.iter().map(|task| task.deadline.unwrap_or(i64::MAX)).max();
+    let last_deadline = model.windows().map(|window| window.deadline.unwrap_or(Wide::MAX)).max();
     let total = (origin + length).max(past_stops.min(last_deadline.unwrap_or(0)));
     if total <= MAX_TIME.into() {
         return Ok(total as Time);
@@ -176,8 +174,8 @@ fn add_objective_points(problem: &mut Problem, workshop: &mut Workshop) -> Resul
 
 fn plain_resources(model: &Model) -> IndexVec<ResourceId, Resource> {
     let mut all = Resource::all_of(model);
-    for (id, task) in model.tasks.iter_enumerated().filter(|(_, task)| task.duration > 0) {
-        all[task.machine.index()].tasks.push(id);
+    for (id, task) in model.tasks.iter_enumerated().filter(|(_, task)| task.least_duration() > 0) {
+        all[task.first_mode().machine.index()].tasks.push(id);
         if !model.jobs[task.job].ordered {
             all[model.machines + task.job.index()].tasks.push(id);
         }

@@ -5,9 +5,11 @@ mod lowering;
 mod machine_symmetry;
 mod problem;
 mod setups;
+mod step;
 mod workshop;
 
 pub use calendar::{Calendar, Work};
 pub use problem::{Arc, Owner, Problem, Resource, ResourceId, TimePoint};
 pub use setups::{Previous, Setups};
+pub use step::InSteps;
 pub use workshop::{Choice, Interval, Operation, PresenceId, Workshop};

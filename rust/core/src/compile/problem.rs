@@ -5,7 +5,8 @@ use index_vec::{IndexVec, index_vec};
 use super::lowering::compile;
 use super::{Interval, Workshop};
 use crate::model::{
-    Cost, JobId, MachineId, Model, ModelError, Objective, TaskId, Time, index_type,
+    Cost, JobId, MachineId, Model, ModelError, Objective, Placement, Schedule, TaskId, Time,
+    index_type,
 };
 
 index_type! {
@@ -176,5 +177,27 @@ impl Problem {
             && self.arcs.is_empty()
             && self.releases.iter().all(|&release| release == 0)
             && self.deadlines.windows(2).all(|pair| pair.first() == pair.last())
+    }
+}
+
+impl Schedule {
+    /// The schedule of a plain problem with these starts.
+    pub fn new(problem: &Problem, starts: IndexVec<TaskId, Time>) -> Self {
+        let ends = starts.iter().zip(&problem.durations).map(|(start, duration)| start + duration);
+        let makespan = ends.max().unwrap_or(0);
+        let (placements, values) = Default::default();
+        Self { starts, placements, makespan, cost: makespan.into(), values }
+    }
+
+    /// The schedule of a workshop with these starts and placements.
+    pub fn placed(
+        workshop: &Workshop,
+        starts: IndexVec<TaskId, Time>,
+        placements: IndexVec<TaskId, Placement>,
+    ) -> Self {
+        let ends = placements.iter().map(|placement| placement.end);
+        let (makespan, cost) =
+            (ends.clone().max().unwrap_or(0), workshop.cost(&workshop.objective, ends));
+        Self { starts, placements, makespan, cost, values: Vec::new() }
     }
 }

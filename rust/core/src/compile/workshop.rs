@@ -12,7 +12,8 @@ use super::machine_symmetry::MachineSymmetry;
 use super::setups::Setups;
 use super::{Owner, Resource, TimePoint};
 use crate::model::{
-    Cost, Family, Job, JobId, MachineId, Model, Objective, Schedule, TaskId, Time, index_type,
+    Cost, Family, Job, JobId, MachineId, Model, Objective, Schedule, TaskId, Time, Wide, Window,
+    index_type,
 };
 
 index_type! {
@@ -36,6 +37,8 @@ pub struct Choice {
 pub struct Operation {
     /// Its job.
     pub job: JobId,
+    /// When it may run.
+    pub window: Window<Time>,
     /// Its end.
     pub end: TimePoint,
     /// It takes exactly one of these.
@@ -95,7 +98,7 @@ impl Workshop {
         horizon: Time,
     ) -> (Self, Vec<Resource>) {
         let mut setups = index_vec![Vec::new(); model.machines];
-        for setup in &model.setups {
+        for setup in model.setups() {
             setups[setup.machine].push((
                 setup.from,
                 setup.to,
@@ -112,8 +115,8 @@ impl Workshop {
             job_ends: Vec::new(),
             makespan: None,
             objective: model.objective,
-            caps: model.caps.clone(),
-            is_permutation: model.is_permutation,
+            caps: model.cost_limits().collect(),
+            is_permutation: model.is_permutation(),
             symmetry: MachineSymmetry::default(),
         };
         let mut resources = Resource::all_of(model);
@@ -132,17 +135,30 @@ impl Workshop {
 
     fn add_operation(&mut self, model: &Model, id: TaskId, end: TimePoint) {
         let task = &model.tasks[id];
-        let mut choice = |(machine, duration): (MachineId, i64), is_open: bool| Choice {
+        let mut choice = |(machine, duration): (MachineId, Wide), is_open: bool| Choice {
             machine,
             duration: duration as Time,
             presence: is_open.then(|| self.presences.push(id)),
         };
-        let machines = task.choices().map(|c| choice(c, !task.alternatives.is_empty())).collect();
-        let operators = task.operators.iter().map(|&operator| (operator, task.least_duration()));
-        let operators = operators.map(|c| choice(c, task.operators.len() > 1)).collect();
+        let (modes, operators) = (task.allowed_modes(), task.allowed_operators());
+        let has_modes = modes.clone().count() > 1;
+        let machines = modes.map(|mode| choice((mode.machine, mode.duration), has_modes)).collect();
+        let with = |&operator| choice((operator, task.least_duration()), operators.len() > 1);
+        let operators = operators.iter().map(with).collect();
         let is_resumable = task.is_resumable && end.task != id;
         let (job, family) = (task.job, task.family);
-        self.operations.push(Operation { job, end, machines, operators, family, is_resumable });
+        let Window { release, latest_start, deadline } = model.window(id);
+        let [latest_start, deadline] = [latest_start, deadline].map(|it| it.map(|at| at as Time));
+        let window = Window { release: release as Time, latest_start, deadline };
+        self.operations.push(Operation {
+            job,
+            window,
+            end,
+            machines,
+            operators,
+            family,
+            is_resumable,
+        });
     }
 
     fn add_intervals(&mut self, task: TaskId, resources: &mut [Resource]) {
@@ -217,11 +233,12 @@ impl Workshop {
 
 fn calendars(model: &Model, horizon: Time) -> IndexVec<MachineId, [Calendar; 2]> {
     let mut downtimes: IndexVec<MachineId, _> = index_vec![Vec::new(); model.machines];
-    for (index, downtime) in model.downtimes.iter().enumerate() {
+    let all: Vec<_> = model.downtimes().collect();
+    for (index, downtime) in all.iter().enumerate() {
         downtime.machines.iter().for_each(|&machine| downtimes[machine].push(index));
     }
     let build = |indices: &Vec<usize>| {
-        let stops = indices.iter().flat_map(|&index| &model.downtimes[index].stops);
+        let stops = indices.iter().flat_map(|&index| &all[index].stops);
         let forward = Calendar::new(stops.copied(), horizon);
         let backward = forward.mirrored();
         [forward, backward]

@@ -16,14 +16,14 @@ pub(crate) fn propagate(engine: &mut Engine) -> Result<(), Halt> {
 }
 
 /// One machine whose windows leave about `slack` steps of room around a hidden schedule.
-fn one_machine(rng: &mut Rng, size: usize, longest: i64, slack: i64) -> Model {
+fn one_machine(rng: &mut Rng, size: usize, longest: i128, slack: i128) -> Model {
     let mut model =
-        job_shop(&(0..size).map(|_| vec![(0, rng.i64(1..=longest))]).collect::<Vec<_>>());
+        job_shop(&(0..size).map(|_| vec![(0, rng.i128(1..=longest))]).collect::<Vec<_>>());
     let mut now = 0;
     for task in &mut model.tasks {
-        task.release = (now - rng.i64(0..=slack)).max(0);
-        now += task.duration;
-        task.deadline = Some((now + rng.i64(-1..=slack)).max(0));
+        task.release = (now - rng.i128(0..=slack)).max(0);
+        now += task.modes[0].duration;
+        task.deadline = Some((now + rng.i128(-1..=slack)).max(0));
     }
     rng.shuffle(&mut model.tasks.raw);
     model
@@ -71,7 +71,10 @@ fn dive(seeds: u64, mut inspect: impl FnMut(u64, &mut Engine, bool, &[Vec<Time>]
         let mut model = one_machine(&mut rng, 3 + seed as usize % 4, 4, 9);
         if seed % 2 == 0 {
             model = random_shop(&mut rng, 5);
-            model.tasks.iter_mut().for_each(|task| task.duration = task.duration.min(4));
+            model
+                .tasks
+                .iter_mut()
+                .for_each(|task| task.modes[0].duration = task.modes[0].duration.min(4));
             model.tasks.iter_mut().for_each(|task| task.deadline = Some(10));
         }
         let problem = Problem::new(&model).unwrap();
@@ -259,7 +262,7 @@ fn the_graph_keeps_its_closure_and_order_through_backtracking() {
 #[test]
 fn a_cycle_of_no_length_is_no_failure() {
     let mut model = job_shop(&[vec![(0, 2)], vec![(0, 3)]]);
-    model.precedences.push(Precedence::new(0.into(), 1.into(), 0, Some(0)));
+    model.add(Precedence::new(0.into(), 1.into(), 0, Some(0)));
     let problem = Problem::new(&model).unwrap();
     let mut engine = root_of(&problem, Rules::default(), 5).unwrap();
     assert!(engine.check_cycles(100, &mut Rules::default()).is_ok());
@@ -268,7 +271,7 @@ fn a_cycle_of_no_length_is_no_failure() {
 #[test]
 fn a_chain_with_negative_lags_leaves_its_ends_in_either_order() {
     let mut model = job_shop(&[vec![(0, 1)], vec![(1, 0)], vec![(0, 1)]]);
-    model.precedences.extend([0, 1].map(|k| Precedence::new(k.into(), (k + 1).into(), -1, None)));
+    (0..2).for_each(|k| model.add(Precedence::new(k.into(), (k + 1).into(), -1, None)));
     model.tasks[2].deadline = Some(1);
     assert!(root_of(&Problem::new(&model).unwrap(), Rules::default(), 2).is_some());
 }

@@ -11,13 +11,13 @@ use crate::disjunctive::lanes::{InstructionSet, LATEST_NARROW};
 use crate::disjunctive::wakeups::Wakeups;
 use crate::model::{MAX_TIME, Model, TaskId, Time};
 use crate::state::{Direction, Lit, Order, Reason, SignedVar};
-use crate::testing::{job_shop, random_workshop};
+use crate::testing::{job_shop, random_workshop, stretch};
 
 /// Each task's earliest start, going forward and going backward, and the pairs that are ordered.
 #[derive(Clone)]
 struct Twin<'a> {
     problem: &'a Problem,
-    est: [Vec<i64>; 2],
+    est: [Vec<i128>; 2],
     /// By resource, a square matrix by earlier and later member.
     precedes: Vec<Vec<bool>>,
 }
@@ -27,7 +27,7 @@ impl<'a> Twin<'a> {
     fn new(engine: &Engine<'a>) -> Self {
         let (problem, orders) = (engine.problem, engine.state.orders());
         let count = problem.task_count();
-        let est = [(); 2].map(|()| vec![i64::MIN; count]);
+        let est = [(); 2].map(|()| vec![i128::MIN; count]);
         let precedes = problem.resources.iter().map(|r| vec![false; r.tasks.len().pow(2)]);
         let mut twin = Self { problem, est, precedes: precedes.collect() };
         let starts = (0..2 * count).map(SignedVar::new);
@@ -46,29 +46,29 @@ impl<'a> Twin<'a> {
                 let size = self.problem.resources[resource].tasks.len();
                 self.precedes[resource.index()][first as usize * size + second as usize] = true;
             }
-            None => self.est[way][task] = i64::from(lit.bound) - way as i64 * self.length(task),
+            None => self.est[way][task] = i128::from(lit.bound) - way as i128 * self.length(task),
         }
     }
 
-    fn length(&self, task: usize) -> i64 {
+    fn length(&self, task: usize) -> i128 {
         self.problem.durations[task].into()
     }
 
-    fn lct(&self, way: usize, task: usize) -> i64 {
+    fn lct(&self, way: usize, task: usize) -> i128 {
         -self.est[1 - way][task]
     }
 
-    fn windows(&self) -> Vec<[i64; 2]> {
+    fn windows(&self) -> Vec<[i128; 2]> {
         let window = |task| [self.est[0][task], self.lct(0, task) - self.length(task)];
         (0..self.problem.task_count()).map(window).collect()
     }
 
     /// The windows at the fixpoint, unless the rules fail.
-    fn settle(&mut self) -> Option<Vec<[i64; 2]>> {
+    fn settle(&mut self) -> Option<Vec<[i128; 2]>> {
         loop {
             let before = self.clone();
             for arc in &self.problem.arcs {
-                let (from, to, lag) = (arc.from.index(), arc.to.index(), i64::from(arc.lag));
+                let (from, to, lag) = (arc.from.index(), arc.to.index(), i128::from(arc.lag));
                 let back = self.est[1][to] + self.length(to) + lag - self.length(from);
                 self.est[0][to] = self.est[0][to].max(self.est[0][from] + lag);
                 self.est[1][from] = self.est[1][from].max(back);
@@ -97,14 +97,14 @@ impl<'a> Twin<'a> {
         by_est.sort_by_key(|&k| est[k]);
         let ect = |is_in: &dyn Fn(usize) -> bool| {
             let set = by_est.iter().filter(|&&k| is_in(k));
-            set.fold(i64::MIN, |end, &k| end.max(est[k]) + length[k])
+            set.fold(i128::MIN, |end, &k| end.max(est[k]) + length[k])
         };
         if lct.iter().any(|&end| ect(&|k| lct[k] <= end) > end) {
             return None;
         }
         let precedes = &mut self.precedes[resource];
         for (i, &task) in tasks.iter().enumerate() {
-            let is_last = |&&end: &&i64| end < lct[i] && ect(&|k| k == i || lct[k] <= end) > end;
+            let is_last = |&&end: &&i128| end < lct[i] && ect(&|k| k == i || lct[k] <= end) > end;
             let edge = lct.iter().filter(is_last).max();
             let cell = |k: usize| [k * tasks.len() + i, i * tasks.len() + k][way];
             for k in (0..tasks.len()).filter(|&k| k != i) {
@@ -118,7 +118,7 @@ impl<'a> Twin<'a> {
 }
 
 /// Machines with sizes on both sides of each limit of the vector code, and this much work in all.
-fn shop_with_work(rng: &mut Rng, work: i64) -> Model {
+fn shop_with_work(rng: &mut Rng, work: i128) -> Model {
     let sizes: Vec<usize> = match rng.u8(..8) {
         0 | 1 => vec![rng.usize(2..=18)],
         2 | 3 => (0..rng.usize(2..=3)).map(|_| rng.usize(13..=18)).collect(),
@@ -128,7 +128,7 @@ fn shop_with_work(rng: &mut Rng, work: i64) -> Model {
     };
     let mut machines = Vec::from_iter(sizes.iter().enumerate().flat_map(|(m, &n)| vec![m; n]));
     rng.shuffle(&mut machines);
-    let mut cuts = Vec::from_iter((1..machines.len()).map(|_| rng.i64(0..=work)).chain([0, work]));
+    let mut cuts = Vec::from_iter((1..machines.len()).map(|_| rng.i128(0..=work)).chain([0, work]));
     cuts.sort_unstable();
     let tasks =
         Vec::from_iter(machines.iter().zip(cuts.windows(2)).map(|(&m, c)| (m, c[1] - c[0])));
@@ -138,8 +138,8 @@ fn shop_with_work(rng: &mut Rng, work: i64) -> Model {
     model
 }
 
-fn windows_of(engine: &Engine) -> Vec<[i64; 2]> {
-    let window = |task| [engine.state.est(task), engine.state.lst(task)].map(i64::from);
+fn windows_of(engine: &Engine) -> Vec<[i128; 2]> {
+    let window = |task| [engine.state.est(task), engine.state.lst(task)].map(i128::from);
     engine.problem.tasks().map(window).collect()
 }
 
@@ -198,24 +198,6 @@ fn every_instruction_set_reaches_the_fixpoint_of_the_naive_twin() {
         }
     }
     assert!(fixpoints > 2000 && failures > 1000, "{fixpoints} and {failures}");
-}
-
-/// Multiplies all its times.
-fn stretch(model: &mut Model, factor: i64) {
-    let mut times: Vec<&mut i64> = Vec::new();
-    for task in &mut model.tasks {
-        times.extend([&mut task.duration, &mut task.release]);
-        times.extend(task.alternatives.iter_mut().map(|choice| &mut choice.1));
-        times.extend(task.latest_start.iter_mut().chain(&mut task.deadline));
-    }
-    for precedence in &mut model.precedences {
-        times.extend(precedence.max_lag.iter_mut().chain([&mut precedence.min_lag]));
-    }
-    let stops = model.downtimes.iter_mut().flat_map(|downtime| &mut downtime.stops);
-    times.extend(stops.flat_map(|(start, end)| [start, end]));
-    times.extend(model.setups.iter_mut().map(|setup| &mut setup.time));
-    times.extend(model.jobs.iter_mut().filter_map(|job| job.due.as_mut()));
-    times.into_iter().for_each(|time| *time *= factor);
 }
 
 #[test]

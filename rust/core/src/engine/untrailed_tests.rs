@@ -18,14 +18,17 @@ fn any_open_shop(rng: &mut Rng) -> Model {
     let jobs = rng.usize(3..=9);
     let machines = if rng.bool() { jobs } else { rng.usize(3..=9) };
     let blocks = if jobs <= 5 { rng.usize(1..=5) } else { 1 };
-    let (least, most) = (rng.i64(0..=1), [3, 30, 400][rng.usize(..3)]);
-    let mut row = || Vec::from_iter((0..machines).map(|_| rng.i64(least..=most)));
+    let (least, most) = (rng.i128(0..=1), [3, 30, 400][rng.usize(..3)]);
+    let mut row = || Vec::from_iter((0..machines).map(|_| rng.i128(least..=most)));
     let mut model = open_shop(&Vec::from_iter((0..blocks * jobs).map(|_| row())));
     model.machines *= blocks;
-    model.tasks.iter_mut().for_each(|task| task.machine += task.job.index() / jobs * machines);
-    let work: i64 = model.tasks.iter().map(|task| task.duration).sum();
+    model
+        .tasks
+        .iter_mut()
+        .for_each(|task| task.modes[0].machine += task.job.index() / jobs * machines);
+    let work: i128 = model.tasks.iter().map(|task| task.modes[0].duration).sum();
     if rng.u8(..4) == 0 {
-        let release = (i64::from(LATEST_NARROW) + rng.i64(-1..=1) - work).max(0);
+        let release = (i128::from(LATEST_NARROW) + rng.i128(-1..=1) - work).max(0);
         model.tasks.iter_mut().for_each(|task| task.release = release);
     }
     model

@@ -151,7 +151,7 @@ mod tests {
         for seed in 0..5000 {
             let model = random_shop(&mut Rng::with_seed(seed), 4 + seed as usize % 30);
             let is_easy = model.tasks.iter().all(|task| task.deadline.is_none())
-                && model.precedences.iter().all(|p| p.max_lag.is_none() && p.before < p.after);
+                && model.precedences().iter().all(|p| p.max_lag.is_none() && p.before < p.after);
             let random = best_of(&model, |problem, context| crosh(problem, 4, seed, context));
             for schedule in [best_of(&model, first_schedule), best_of(&model, lpt), random] {
                 match schedule {
@@ -168,19 +168,20 @@ mod tests {
             let mut rng = Rng::with_seed(seed);
             let size = (rng.usize(1..=80), rng.usize(1..=5));
             let model = random_plain_shop(&mut rng, size, 1_000_000, false);
-            let (mut job_ends, mut machine_ends) = (vec![0_i64; size.0], vec![0; size.1]);
+            let (mut job_ends, mut machine_ends) = (vec![0_i128; size.0], vec![0; size.1]);
             let mut open: Vec<_> = model.tasks.iter_enumerated().collect();
             let schedule = best_of(&model, lpt).unwrap();
             while !open.is_empty() {
                 let heads = open.iter().enumerate().map(|(place, (_, task))| {
-                    let head = job_ends[task.job.index()].max(machine_ends[task.machine.index()]);
-                    (head, -task.duration, place)
+                    let head =
+                        job_ends[task.job.index()].max(machine_ends[task.modes[0].machine.index()]);
+                    (head, -task.modes[0].duration, place)
                 });
-                let (head, _, place): (i64, _, _) = heads.min().unwrap();
+                let (head, _, place): (i128, _, _) = heads.min().unwrap();
                 let (id, task) = open.remove(place);
-                assert_eq!(i64::from(schedule.starts[id]), head, "seed {seed}");
-                job_ends[task.job.index()] = head + task.duration;
-                machine_ends[task.machine.index()] = head + task.duration;
+                assert_eq!(i128::from(schedule.starts[id]), head, "seed {seed}");
+                job_ends[task.job.index()] = head + task.modes[0].duration;
+                machine_ends[task.modes[0].machine.index()] = head + task.modes[0].duration;
             }
         }
     }

@@ -11,16 +11,16 @@ use crate::model::{Anchor, Model, Precedence, Task, TaskId, Time};
 /// of its own number, and the choices. `None` for any other kind of shop.
 pub(super) fn on_first_machines(model: &Model, horizon: Time) -> Option<(Problem, Choices)> {
     let is_movable = |task: &Task| {
-        task.latest_start.is_none() && (task.least_duration() > 0 || task.alternatives.is_empty())
+        task.pin.start.is_none() && (task.least_duration() > 0 || task.allowed_modes().count() == 1)
     };
     let keeps_its_gap = |precedence: &Precedence| {
         precedence.anchors == [Anchor::End, Anchor::Start] && precedence.max_lag.is_none()
     };
-    if !model.tasks.iter().all(is_movable) || !model.precedences.iter().all(keeps_its_gap) {
+    if !model.tasks.iter().all(is_movable) || !model.precedences().iter().all(keeps_its_gap) {
         return None;
     }
     let mut rigid = model.clone();
-    rigid.tasks.iter_mut().for_each(|task| task.alternatives.clear());
+    rigid.tasks.iter_mut().for_each(|task| task.pin.machine = Some(task.first_mode().machine));
     let mut problem = Problem::reaching(&rigid, horizon).ok().filter(|p| p.workshop.is_none())?;
     let machine = |machine: usize| Resource {
         owner: Owner::Machine(machine.into()),
@@ -30,9 +30,10 @@ pub(super) fn on_first_machines(model: &Model, horizon: Time) -> Option<(Problem
     let mut resources: IndexVec<ResourceId, _> = (0..model.machines).map(machine).collect();
     let mut choices = Choices::new();
     for (id, task) in model.tasks.iter_enumerated() {
-        let lasting = task.choices().filter(|&(_, duration)| duration > 0);
-        choices.push(lasting.map(|(m, duration)| (m.index().into(), duration as Time)).collect());
-        resources[task.machine.index()].tasks.extend((task.duration > 0).then_some(id));
+        let lasting = task.allowed_modes().filter(|mode| mode.duration > 0);
+        choices.push(lasting.map(|it| (it.machine.index().into(), it.duration as Time)).collect());
+        let first = task.first_mode();
+        resources[first.machine.index()].tasks.extend((first.duration > 0).then_some(id));
     }
     resources.extend(problem.resources.into_iter().filter(|r| matches!(r.owner, Owner::Job(_))));
     problem.resources = resources;

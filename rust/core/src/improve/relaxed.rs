@@ -5,7 +5,7 @@ use super::listing::take_up;
 use super::sequencer::Sequencer;
 use crate::compile::Problem;
 use crate::context::{LocalContext, SearchContext, Ticks};
-use crate::model::{Hint, Model, Task};
+use crate::model::{Hint, Job, Model, Pin, Task, Window};
 
 /// A shop less those features.
 #[derive(Debug)]
@@ -14,18 +14,19 @@ pub(super) struct Relaxation(Model, Problem);
 impl Relaxation {
     /// `None` where the order of least makespan says little.
     pub fn new(model: &Model, problem: &Problem) -> Option<Self> {
-        (problem.minimises_makespan() && !model.is_permutation).then_some(())?;
-        let free = |task: &Task| Task {
+        (problem.minimises_makespan() && !model.is_permutation()).then_some(())?;
+        let free = |(task, window): (&Task, Window)| Task {
             operators: Vec::new(),
-            latest_start: None,
+            release: window.release,
+            pin: Pin { machine: task.pin.machine, ..Pin::default() },
             deadline: None,
             ..task.clone()
         };
         let relaxed = Model {
             machines: model.machines,
-            jobs: model.jobs.clone(),
-            tasks: model.tasks.iter().map(free).collect(),
-            precedences: model.precedences.clone(),
+            jobs: model.jobs.iter().map(|&job| Job { deadline: None, ..job }).collect(),
+            tasks: model.tasks.iter().zip(model.windows()).map(free).collect(),
+            constraints: model.precedences().into_iter().map(Into::into).collect(),
             ..Model::default()
         };
         Problem::new(&relaxed).ok().map(|problem| Self(relaxed, problem))

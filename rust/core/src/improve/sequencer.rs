@@ -135,9 +135,15 @@ mod tests {
         for seed in 0..4000 {
             let mut rng = Rng::with_seed(seed);
             let mut model = random_shop(&mut rng, 4 + seed as usize % 37);
-            for task in model.tasks.iter_mut().filter(|task| seed % 3 == 0 && task.duration > 0) {
-                let others = (0..model.machines).filter(|&other| task.machine != other);
-                task.alternatives.extend(others.map(|other| (other.into(), rng.i64(1..20))));
+            for task in
+                model.tasks.iter_mut().filter(|task| seed % 3 == 0 && task.modes[0].duration > 0)
+            {
+                let own = task.modes[0].machine;
+                let others = (0..model.machines).filter(|&other| own != other);
+                task.modes.extend(others.map(|other| crate::model::Mode {
+                    machine: other.into(),
+                    duration: rng.i128(1..20),
+                }));
             }
             for (_, schedule) in
                 search(&model, seed, 0, 60_000).iter().flat_map(|context| &context.offers)

@@ -1,6 +1,8 @@
 //! What a schedule costs.
 
-use super::{Job, Time};
+use serde::Deserialize;
+
+use super::{Job, Time, Wide};
 
 /// The value of an [`Objective`].
 pub type Cost = i64;
@@ -9,18 +11,19 @@ pub type Cost = i64;
 pub const MAX_COST: Cost = 1 << 61;
 
 /// A weighted sum of criteria. All but the makespan multiply each job's term by the job's weight.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(default = "none", deny_unknown_fields)]
 pub struct Objective {
     /// The latest end.
-    pub makespan: Cost,
+    pub makespan: Wide,
     /// The sum of the jobs' ends.
-    pub total_completion: Cost,
+    pub total_completion: Wide,
     /// The sum of the times by which jobs end after they are due.
-    pub total_tardiness: Cost,
+    pub total_tardiness: Wide,
     /// The greatest of those.
-    pub max_tardiness: Cost,
+    pub max_tardiness: Wide,
     /// The number of jobs that end after they are due.
-    pub tardy_jobs: Cost,
+    pub tardy_jobs: Wide,
 }
 
 impl Objective {
@@ -36,7 +39,7 @@ impl Objective {
     pub const MAKESPAN: Self = Self { makespan: 1, ..Self::NONE };
 
     /// The five weights, in the order of the fields.
-    pub fn weights(&self) -> [Cost; 5] {
+    pub fn weights(&self) -> [Wide; 5] {
         let Self { makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs } = *self;
         [makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs]
     }
@@ -49,11 +52,11 @@ impl Objective {
         rate * f64::from(horizon + 1) < MAX_COST as f64
     }
 
-    /// A job's term.
+    /// A job's cost term. The weights must have passed [`Self::fits`].
     pub fn term(&self, job: &Job) -> Term {
-        let late = |weight: Cost| job.due.map_or(0, |_| weight * job.weight);
+        let late = |weight: Wide| job.due.map_or(0, |_| weight as Cost * job.weight);
         Term {
-            rate: self.total_completion * job.weight,
+            rate: self.total_completion as Cost * job.weight,
             due: job.due.unwrap_or(0) as Time,
             late_rate: late(self.total_tardiness),
             penalty: late(self.tardy_jobs),
@@ -63,17 +66,12 @@ impl Objective {
 
     /// The makespan's term.
     pub fn makespan_term(&self) -> Term {
-        Term { rate: self.makespan, ..Term::default() }
+        Term { rate: self.makespan as Cost, ..Term::default() }
     }
+}
 
-    /// The cost of jobs that end at these times.
-    pub fn cost<'a>(&self, ends: impl Iterator<Item = (&'a Job, Time)>) -> Cost {
-        let (sum, peak, makespan) = ends.fold((0, 0, 0), |(sum, peak, makespan), (job, end)| {
-            let term = self.term(job);
-            (sum + term.summand(end), term.peak(end).max(peak), end.max(makespan))
-        });
-        sum + peak + self.makespan_term().summand(makespan)
-    }
+fn none() -> Objective {
+    Objective::NONE
 }
 
 impl Default for Objective {
@@ -82,7 +80,7 @@ impl Default for Objective {
     }
 }
 
-/// What one end costs. An objective is the sum of all summands plus the highest peak.
+/// A cost term: a piecewise-linear function of one end. An objective is the sum of all summands plus the highest peak.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Term {
     /// The summand's growth per step from time 0.

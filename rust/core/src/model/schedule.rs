@@ -2,8 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{Cost, MachineId, Model, TaskId, Time, Value};
-use crate::compile::{Problem, Workshop};
+use super::{Cost, MachineId, Mode, Model, TaskId, Time, Value};
 
 /// Where a task runs, and when it ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +22,7 @@ impl Placement {
     }
 }
 
-/// What an earlier schedule says about a task. It need not fit the shop.
+/// What an earlier schedule says about a task. It need not fit the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hint {
     /// When it started.
@@ -34,7 +33,7 @@ pub struct Hint {
     pub operator: Option<MachineId>,
 }
 
-/// A start time and a place for each task of a shop.
+/// A start time and a place for each task of a model.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Schedule {
     /// When each task starts.
@@ -45,37 +44,16 @@ pub struct Schedule {
     pub makespan: Time,
     /// The value of the objective.
     pub cost: Cost,
-    /// The value of each integer variable. The board fills it in for the searches.
+    /// The value of each integer variable. The searches leave it empty.
     pub values: Vec<Value>,
 }
 
 impl Schedule {
-    /// The schedule of a plain problem with these starts.
-    pub fn new(problem: &Problem, starts: IndexVec<TaskId, Time>) -> Self {
-        let ends = starts.iter().zip(&problem.durations).map(|(start, duration)| start + duration);
-        let makespan = ends.max().unwrap_or(0);
-        let (placements, values) = Default::default();
-        Self { starts, placements, makespan, cost: makespan.into(), values }
-    }
-
-    /// The schedule of a workshop with these starts and placements.
-    pub fn placed(
-        workshop: &Workshop,
-        starts: IndexVec<TaskId, Time>,
-        placements: IndexVec<TaskId, Placement>,
-    ) -> Self {
-        let ends = placements.iter().map(|placement| placement.end);
-        let (makespan, cost) =
-            (ends.clone().max().unwrap_or(0), workshop.cost(&workshop.objective, ends));
-        Self { starts, placements, makespan, cost, values: Vec::new() }
-    }
-
     /// Where a task runs, and when it ends.
     pub fn placement(&self, model: &Model, task: TaskId) -> Placement {
-        self.placements.get(task).copied().unwrap_or_else(|| Placement {
-            end: self.starts[task] + model.tasks[task].duration as Time,
-            machine: model.tasks[task].machine,
-            operator: None,
+        self.placements.get(task).copied().unwrap_or_else(|| {
+            let Mode { machine, duration } = model.tasks[task].first_mode();
+            Placement { end: self.starts[task] + duration as Time, machine, operator: None }
         })
     }
 }

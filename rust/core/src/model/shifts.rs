@@ -3,20 +3,25 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::MachineId;
+use serde::Deserialize;
+
+use super::{MachineId, Wide};
 
 /// The longest period, so that no time of a shift overflows.
-pub const MAX_PERIOD: i64 = 1 << 60;
+pub const MAX_PERIOD: Wide = 1 << 60;
 
 /// Shifts that repeat in both directions of time.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Shifts {
     /// Each shift's start and end, in increasing order. It starts within the period that begins at
     /// time 0, and lasts for a period at most.
-    pub hours: Vec<(i64, i64)>,
+    pub hours: Vec<(Wide, Wide)>,
     /// The time after which they repeat.
-    pub period: i64,
-    /// Whether these are readings of the clocks of the shop's [`Zone`].
+    #[serde(rename = "every")]
+    pub period: Wide,
+    /// Whether these are readings of the clocks of the model's [`Zone`].
+    #[serde(default, rename = "local")]
     pub is_local: bool,
 }
 
@@ -30,19 +35,28 @@ pub struct WorkingHours {
 }
 
 /// A time zone whose clocks change.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Zone {
     /// From each reading of the clocks on, what to add to a reading to get the time. They are in
     /// increasing order, and the first also holds before its reading.
-    pub offsets: Vec<(i64, i64)>,
+    pub offsets: Vec<(Wide, Wide)>,
     /// The time up to which the offsets are complete.
-    pub known_until: i64,
+    pub known_until: Wide,
     /// The length of a week, rounded up.
-    pub week: i64,
+    pub week: Wide,
 }
 
 impl Zone {
-    fn time_of(&self, reading: i64) -> i64 {
+    pub(super) fn is_well_formed(&self) -> bool {
+        self.week > 0
+            && self.known_until >= 0
+            && !self.offsets.is_empty()
+            && self.offsets.is_sorted()
+            && self.offsets.iter().all(|&(_, offset)| (-self.week..=self.week).contains(&offset))
+    }
+
+    fn time_of(&self, reading: Wide) -> Wide {
         let later = self.offsets.partition_point(|&(from, _)| from <= reading);
         reading + self.offsets[later.saturating_sub(1)].1
     }
@@ -50,27 +64,28 @@ impl Zone {
 
 impl Shifts {
     /// A shift by its number. The first ones lie before time 0.
-    fn shift(&self, number: usize, zone: Option<&Zone>) -> [i64; 2] {
-        let base = ((number / self.hours.len()) as i64 - 2) * self.period;
+    fn shift(&self, number: usize, zone: Option<&Zone>) -> [Wide; 2] {
+        let base = ((number / self.hours.len()) as Wide - 2) * self.period;
         let (start, end) = self.hours[number % self.hours.len()];
         let zone = zone.filter(|_| self.is_local);
         [base + start, base + end].map(|time| zone.map_or(time, |zone| zone.time_of(time)))
     }
 
-    pub(super) fn is_well_formed(&self) -> bool {
-        let fits = |&(start, end): &(i64, i64)| {
+    fn is_well_formed(&self) -> bool {
+        let fits = |&(start, end): &(Wide, Wide)| {
             (0..self.period).contains(&start) && start < end && end - start <= self.period
         };
-        self.period <= MAX_PERIOD
-            && !self.hours.is_empty()
-            && self.hours.is_sorted()
-            && self.hours.iter().all(fits)
+        !self.hours.is_empty() && self.hours.is_sorted() && self.hours.iter().all(fits)
     }
 }
 
 impl WorkingHours {
+    pub(super) fn is_well_formed(&self) -> bool {
+        !self.shifts.is_empty() && self.shifts.iter().all(Shifts::is_well_formed)
+    }
+
     /// The stops between the shifts, from time 0 up to `end`.
-    pub fn stops(&self, zone: Option<&Zone>, end: i64) -> impl Iterator<Item = (i64, i64)> {
+    pub fn stops(&self, zone: Option<&Zone>, end: Wide) -> impl Iterator<Item = (Wide, Wide)> {
         let entry = move |source: usize, number: usize| {
             Reverse((self.shifts[source].shift(number, zone), source, number))
         };
@@ -108,11 +123,11 @@ mod tests {
         for seed in 0..2000 {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let shifts: Vec<_> = (0..rng.usize(1..4)).map(|_| random_shifts(rng, 4)).collect();
-            let is_in = |shifts: &Shifts, time: i64| {
-                let holds = |&(a, b): &(i64, i64)| (time - a).rem_euclid(shifts.period) < b - a;
+            let is_in = |shifts: &Shifts, time: Wide| {
+                let holds = |&(a, b): &(Wide, Wide)| (time - a).rem_euclid(shifts.period) < b - a;
                 shifts.hours.iter().any(holds)
             };
-            let end = rng.i64(0..60);
+            let end = rng.i128(0..60);
             let stopped: Vec<_> =
                 (0..end).filter(|&time| !shifts.iter().any(|each| is_in(each, time))).collect();
             let hours = WorkingHours { machines: Vec::new(), shifts };

@@ -1,39 +1,36 @@
-//! Checks every index of a shop and the range of every number.
+//! Checks every index of a model and the range of every number.
 
 use std::collections::BTreeSet;
 
-use super::{MAX_CHOICES, MAX_COST, MAX_TASKS, MAX_TIME, Model, Precedence, Shifts, TaskId};
+use super::{
+    Constraint, Field, MAX_COST, MAX_PERIOD, MAX_TASKS, MAX_TIME, Model, Task, TaskId, Wide,
+};
 
-const LONGEST: i64 = MAX_TIME as i64;
+/// The most machines and operators to choose from, over all tasks.
+const MAX_CHOICES: usize = 10 * MAX_TASKS;
 
 /// Why a [`Model`] is not well formed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ModelError {
-    /// A field of a task is out of range.
-    #[error("task {task}: {field} {value} is not between 0 and {most}")]
-    Task {
-        /// The task.
-        task: TaskId,
-        /// The field's name.
-        field: &'static str,
-        /// Its value.
-        value: i64,
-        /// Its greatest allowed value.
-        most: i64,
-    },
-    /// Some other item is not as its documentation says.
+    /// The text is not a saved model in whole numbers.
+    #[error("{0}")]
+    Json(String),
+    /// An item is not as its documentation says.
     #[error("{kind} {index}: {cause}")]
     Item {
         /// What it is.
         kind: &'static str,
-        /// Its place in the shop's list of those.
+        /// Its place in the model's list of those.
         index: usize,
         /// What is wrong with it.
         cause: &'static str,
     },
-    /// The integer variables are not as [`super::Variables`] documents them.
-    #[error("an integer variable or one of their constraints is not well formed")]
-    Variables,
+    /// A time is past [`MAX_TIME`].
+    #[error("the time {0} is past the limit of {MAX_TIME} steps")]
+    Time(Wide),
+    /// Shifts repeat after more than [`MAX_PERIOD`].
+    #[error("shifts repeat after {0} steps, past the limit of {MAX_PERIOD}")]
+    Period(Wide),
     /// Running the tasks one after another would end past [`MAX_TIME`].
     #[error(
         "the latest release or stop, the durations, the setups and the lags add up to {total} \
@@ -43,7 +40,7 @@ pub enum ModelError {
         /// The task at which the running sum passes the limit.
         task: TaskId,
         /// The whole sum.
-        total: i64,
+        total: Wide,
     },
     /// There are too many of something.
     #[error("the model has {count} {kind}, past the limit of {most}")]
@@ -71,7 +68,24 @@ fn each<T>(
 }
 
 impl Model {
-    pub(crate) fn validate(&self) -> Result<(), ModelError> {
+    /// Whether all is as documented, and all times and weights are within the solver's limits.
+    pub fn validate(&self) -> Result<(), ModelError> {
+        let longest = self.validate_at_any_scale()?;
+        let periods = self.working_hours().flat_map(|hours| &hours.shifts).map(|it| it.period);
+        let mut weights = self.objectives().flat_map(|objective| objective.weights());
+        if longest > MAX_TIME.into() {
+            Err(ModelError::Time(longest))
+        } else if let Some(period) = periods.max().filter(|&period| period > MAX_PERIOD) {
+            Err(ModelError::Period(period))
+        } else if weights.any(|weight| weight >= MAX_COST.into()) {
+            Err(ModelError::Cost)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Whether all is as documented, however large the times are. It gives the longest of them.
+    pub fn validate_at_any_scale(&self) -> Result<Wide, ModelError> {
         let choices = self.tasks.iter().map(|task| task.all_machines().count()).sum();
         for (kind, count, most) in
             [("tasks", self.tasks.len(), MAX_TASKS), ("choices of machines", choices, MAX_CHOICES)]
@@ -80,93 +94,73 @@ impl Model {
                 return Err(ModelError::Size { kind, count, most });
             }
         }
-        self.validate_tasks()?;
-        let is_time = |time: i64| (0..=LONGEST).contains(&time);
-        let is_weight = |weight: i64| (0..MAX_COST).contains(&weight);
+        let mut longest = 0;
+        let mut is_time = |time: Wide| {
+            longest = time.max(longest);
+            time >= 0
+        };
         each("job", &self.jobs, |job| {
-            let is_sound = job.due.is_none_or(is_time) && is_weight(job.weight);
-            (!is_sound).then_some("its due date or weight is out of range")
+            let is_sound =
+                job.due.into_iter().chain(job.deadline).chain([job.release]).all(&mut is_time)
+                    && (0..MAX_COST).contains(&job.weight);
+            (!is_sound).then_some("a time or its weight is out of range")
         })?;
-        each(
-            "precedence",
-            &self.precedences,
-            |&Precedence { before, after, min_lag, max_lag, .. }| {
-                let in_range = |lag: i64| (-LONGEST..=LONGEST).contains(&lag);
-                if before.max(after) >= self.tasks.len() {
-                    Some("it names a task that does not exist")
-                } else if !in_range(min_lag) || !max_lag.is_none_or(in_range) {
-                    Some("a lag is past the limit on times")
-                } else {
-                    max_lag
-                        .filter(|&lag| lag < min_lag)
-                        .map(|_| "the maximum lag is below the minimum lag")
+        let mut visits = self.is_permutation().then(BTreeSet::new);
+        each("task", &self.tasks, |task| {
+            let limits = [Some(task.release), task.deadline, task.pin.start].into_iter().flatten();
+            let mut times = limits.chain(task.allowed_modes().map(|mode| mode.duration));
+            self.fault_in(task).or_else(|| {
+                let has_choice = task.modes.len() + task.operators.len() > 1;
+                let visit = (task.job, task.modes[0].machine);
+                if visits.as_mut().is_some_and(|visits| has_choice || !visits.insert(visit)) {
+                    return Some("a permutation shop has no choices, operators or repeated visits");
                 }
-            },
-        )?;
-        each("downtime", &self.downtimes, |downtime| {
-            let is_sound = downtime.machines.iter().all(|&machine| machine < self.machines)
-                && downtime.stops.iter().all(|&(start, end)| start <= end && end <= LONGEST);
-            (!is_sound).then_some("a machine or a stop is out of range")
+                (!times.all(&mut is_time)).then_some("a time is negative")
+            })
         })?;
-        let mut has_hours = BTreeSet::new();
-        each("working hours", &self.working_hours, |hours| {
-            let is_sound = hours.machines.iter().all(|&m| m < self.machines && has_hours.insert(m))
-                && !hours.shifts.is_empty()
-                && hours.shifts.iter().all(Shifts::is_well_formed);
-            (!is_sound).then_some("a machine or a shift is out of range")
+        let mut with_shifts = BTreeSet::new();
+        each("constraint", &self.constraints, |constraint| {
+            let mut is_in_range = match constraint {
+                Constraint::NoWait(job) => self.jobs.get(*job).is_some_and(|job| job.ordered),
+                Constraint::Shifts(hours) => hours.machines.iter().all(|&m| with_shifts.insert(m)),
+                _ => true,
+            };
+            constraint.clone().visit(|field| {
+                is_in_range &= match field {
+                    Field::Task(task) => *task < self.tasks.len(),
+                    Field::Job(job) => *job < self.jobs.len(),
+                    Field::Machine(machine) => *machine < self.machines,
+                    Field::Time(time) => is_time(*time),
+                    Field::Lag(lag) => is_time(lag.saturating_abs()),
+                    Field::ShiftTime(_) => true,
+                }
+            });
+            if is_in_range { constraint.fault() } else { Some("an item or a time is out of range") }
         })?;
-        each("zone", &self.zone, |zone| {
-            let is_sound = zone.week > 0
-                && zone.known_until >= 0
-                && !zone.offsets.is_empty()
-                && zone.offsets.is_sorted()
-                && zone
-                    .offsets
-                    .iter()
-                    .all(|&(_, offset)| (-zone.week..=zone.week).contains(&offset));
-            (!is_sound).then_some("its week or an offset is out of range")
+        each("model", [self], |model| {
+            let is_sound = is_time(model.frozen_until)
+                && model.zone.as_ref().is_none_or(super::Zone::is_well_formed)
+                && model.variables.is_well_formed()
+                && model.objectives().flat_map(|it| it.weights()).all(|weight| weight >= 0);
+            (!is_sound)
+                .then_some("its freeze, its zone, an integer variable or a weight is out of range")
         })?;
-        each("setup", &self.setups, |setup| {
-            let is_sound = setup.machine < self.machines && is_time(setup.time);
-            (!is_sound).then_some("its machine or time is out of range")
-        })?;
-        let caps = self.caps.iter().map(|(objective, cap)| (objective, *cap));
-        each(
-            "objective",
-            std::iter::once((&self.objective, 0)).chain(caps),
-            |(objective, cap)| {
-                let is_sound = objective.weights().into_iter().chain([cap]).all(is_weight);
-                (!is_sound).then_some("a weight or its cap is out of range")
-            },
-        )?;
-        if self.variables.is_well_formed() { Ok(()) } else { Err(ModelError::Variables) }
+        Ok(longest)
     }
 
-    fn validate_tasks(&self) -> Result<(), ModelError> {
-        let (last_job, last_machine) = (self.jobs.len() as i64 - 1, self.machines as i64 - 1);
-        for (id, task) in self.tasks.iter_enumerated() {
-            let fields = [
-                ("job", i64::from(task.job.raw()), last_job),
-                ("release", task.release, LONGEST),
-                ("latest start", task.latest_start.unwrap_or(0), LONGEST),
-                ("deadline", task.deadline.unwrap_or(0), LONGEST),
-            ];
-            let machines = task.all_machines().map(|m| ("machine", m.raw().into(), last_machine));
-            let durations = task.choices().map(|(_, duration)| ("duration", duration, LONGEST));
-            for (field, value, most) in fields.into_iter().chain(machines).chain(durations) {
-                if !(0..=most).contains(&value) {
-                    return Err(ModelError::Task { task: id, field, value, most });
-                }
-            }
+    fn fault_in(&self, task: &Task) -> Option<&'static str> {
+        let machines =
+            task.modes.iter().map(|mode| mode.machine).chain(task.operators.iter().copied());
+        let count = task.modes.len() + task.operators.len();
+        if task.job >= self.jobs.len() || machines.clone().any(|machine| machine >= self.machines) {
+            Some("it names a job or a machine that does not exist")
+        } else if count > 1 && BTreeSet::from_iter(machines).len() < count {
+            Some("it names a machine twice")
+        } else if task.allowed_modes().next().is_none() {
+            Some("it has no mode, or none on the machine that it is pinned to")
+        } else {
+            let stranger = task.pin.operator.filter(|pinned| !task.operators.contains(pinned));
+            stranger.map(|_| "it is pinned to an operator that is not its own")
         }
-        let mut visits = BTreeSet::new();
-        each("task", &self.tasks, |task| {
-            let count = 1 + task.alternatives.len() + task.operators.len();
-            if self.is_permutation && (count > 1 || !visits.insert((task.job, task.machine))) {
-                return Some("a permutation shop has no choices, operators or repeated visits");
-            }
-            let has_repeats = count > 1 && BTreeSet::from_iter(task.all_machines()).len() < count;
-            has_repeats.then_some("it names a machine twice")
-        })
     }
 }

@@ -1,5 +1,7 @@
 //! Integer variables and their constraints. They share no constraint with the tasks.
 
+use serde::Deserialize;
+
 /// The value of an integer variable.
 pub type Value = i64;
 
@@ -15,7 +17,7 @@ pub struct Variables {
 }
 
 /// `left comparison right + offset`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize)]
 pub struct Relation {
     /// The variable on the left.
     pub left: usize,
@@ -28,15 +30,18 @@ pub struct Relation {
 }
 
 /// How the two sides of a [`Relation`] compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::EnumString)]
 pub enum Comparison {
     /// `==`
+    #[serde(rename = "==")]
     #[strum(serialize = "==")]
     Equal,
     /// `!=`
+    #[serde(rename = "!=")]
     #[strum(serialize = "!=")]
     Different,
     /// `<=`
+    #[serde(rename = "<=")]
     #[strum(serialize = "<=")]
     AtMost,
 }

@@ -172,7 +172,7 @@ fn every_combination_agrees_with_the_default_on_shops_that_need_a_search() {
         let is_ordered = seed % 2 == 0;
         let mut model =
             random_plain_shop(&mut rng, (4 + usize::from(is_ordered), 4), 30, is_ordered);
-        model.tasks[seed as usize % 16].duration = 0;
+        model.tasks[seed as usize % 16].modes[0].duration = 0;
         let best = solve(&model, &Options::default(), &mut unobserved).unwrap().schedule;
         for branching in BRANCHINGS {
             let mut options = random_method(&mut rng, &model, branching);
@@ -202,7 +202,7 @@ fn unsound_combinations_are_refused_with_their_reason() {
     // setTimes would postpone both tasks and miss the starts 2 and 3.
     let mut lagged = one_machine(&[(0, 3, 1), (0, 3, 1), (1, 1, 1)]);
     let (before, after) = (0.into(), 1.into());
-    lagged.precedences.push(Precedence::new(before, after, -2, Some(0)));
+    lagged.add(Precedence::new(before, after, -2, Some(0)));
     for branching in [Branching::SetTimes, Branching::Block] {
         assert!(refusal(&lagged, Settings { branching, ..depth_first }).contains("maximum lags"));
     }

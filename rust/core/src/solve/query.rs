@@ -15,7 +15,7 @@ use crate::context::SearchContext;
 use crate::counters::Counters;
 use crate::disjunctive::Rules;
 use crate::engine::{Engine, Halt};
-use crate::model::{Cost, MAX_TIME, Model, Schedule, Time};
+use crate::model::{Cost, MAX_TIME, Model, Schedule, Time, Wide};
 use crate::search::{Cursor, Heuristic, UserBranching};
 
 /// A shop under some rules. The observer of a query hears heartbeats and bounds, and may stop it.
@@ -84,8 +84,8 @@ impl Query<'_> {
         work: impl FnOnce(Engine, &mut dyn SearchContext),
     ) -> Result<Outcome, SolveError> {
         let began = Instant::now();
-        let deadlines = self.model.tasks.iter().filter_map(|task| task.deadline);
-        let latest = self.makespan.map(i64::from).or(deadlines.max()).unwrap_or(0);
+        let deadlines = self.model.windows().filter_map(|window| window.deadline);
+        let latest = self.makespan.map(Wide::from).or(deadlines.max()).unwrap_or(0);
         // The horizon keeps some schedule, but a window must keep every start up to the makespan.
         let latest = latest.clamp(0, MAX_TIME.into()) as Time;
         let mut horizon = Horizon::new(self.model)?;

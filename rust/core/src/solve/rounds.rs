@@ -8,7 +8,7 @@ use super::{Inbox, Observer, Options, Outcome, SolveError, method};
 use crate::compile::Problem;
 use crate::context::SearchContext;
 use crate::counters::Counters;
-use crate::model::{MAX_COST, MAX_TIME, Model, Time};
+use crate::model::{MAX_COST, MAX_TIME, Model, Time, Wide};
 
 /// Whether the horizon may grow. A shop without shifts always has one round.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ pub(super) enum Rounds {
     Single,
     /// Growing, from a first round that ends at this time.
     #[cfg(test)]
-    From(i64),
+    From(Wide),
 }
 
 pub(super) fn too_large_to_share() -> SolveError {
@@ -117,5 +117,5 @@ fn hinted_end(model: &Model, options: &Options) -> Time {
     let ends = options.start.iter().zip(&model.tasks).filter_map(|(hint, task)| {
         Some(task.greatest_duration().saturating_add(hint.as_ref()?.start.into()))
     });
-    ends.fold(0, i64::max).min(MAX_TIME.into()) as Time
+    ends.fold(0, Wide::max).min(MAX_TIME.into()) as Time
 }

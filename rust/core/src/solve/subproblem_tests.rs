@@ -142,7 +142,7 @@ fn a_foreign_subproblem_or_schedule_is_refused() {
 #[test]
 fn the_signature_that_checkpoints_hold_stays_as_it_is() {
     let signature =
-        |rows: &[Vec<i64>]| survey(&open_shop(rows), &Options::default()).unwrap().signature;
+        |rows: &[Vec<i128>]| survey(&open_shop(rows), &Options::default()).unwrap().signature;
     assert_eq!(signature(&[vec![3, 2], vec![1, 4]]), 5_883_849_967_032_606);
     assert_ne!(signature(&[vec![3, 2], vec![1, 4]]), signature(&[vec![3, 0], vec![1, 4]]));
 }

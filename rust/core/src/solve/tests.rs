@@ -12,7 +12,7 @@ use crate::engine::Engine;
 use crate::model::{Cost, Downtime, Hint, Model, Placement, Precedence, Time};
 use crate::testing::{
     all_schedules, brute_force, job_shop, open_shop, random_plain_shop, random_rules, random_shop,
-    random_workshop, tiny_workshop,
+    random_workshop, stretch, tiny_workshop,
 };
 
 const SEARCHES: [Search; 3] = [Search::Portfolio, Search::DepthFirst, Search::Learning];
@@ -103,8 +103,8 @@ fn cycles_fail_at_once_however_long_the_horizon() {
     let mut cyclic = tight.clone();
     for (before, after) in [(0, 1), (1, 2), (2, 0)] {
         let (before, after) = (before.into(), after.into());
-        tight.precedences.push(Precedence::new(before, after, -5, Some(1)));
-        cyclic.precedences.push(Precedence::new(before, after, 0, None));
+        tight.add(Precedence::new(before, after, -5, Some(1)));
+        cyclic.add(Precedence::new(before, after, 0, None));
     }
     for (model, search, precedence_graph) in [&tight, &cyclic]
         .into_iter()
@@ -128,18 +128,12 @@ fn times_up_to_the_limit_do_not_overflow() {
         let small = random_shop(&mut rng, 7);
         let problem = Problem::new(&small).unwrap();
         let deadlines = small.tasks.iter().filter_map(|task| task.deadline);
-        let lags = small.precedences.iter().flat_map(|p| [p.min_lag.abs(), p.max_lag.unwrap_or(0)]);
-        let longest = deadlines.chain(lags).fold(i64::from(problem.horizon).max(1), i64::max);
-        let factor = i64::from(crate::model::MAX_TIME) / longest;
+        let lags =
+            small.precedences().into_iter().flat_map(|p| [p.min_lag.abs(), p.max_lag.unwrap_or(0)]);
+        let longest = deadlines.chain(lags).fold(i128::from(problem.horizon).max(1), i128::max);
+        let factor = i128::from(crate::model::MAX_TIME) / longest;
         let mut large = small.clone();
-        for task in &mut large.tasks {
-            (task.duration, task.release) = (task.duration * factor, task.release * factor);
-            task.deadline = task.deadline.map(|deadline| deadline * factor);
-        }
-        for precedence in &mut large.precedences {
-            precedence.min_lag *= factor;
-            precedence.max_lag = precedence.max_lag.map(|lag| lag * factor);
-        }
+        stretch(&mut large, factor);
         let optimum = brute_force(&problem).map(|optimum| optimum * factor as Time);
         for search in SEARCHES {
             assert_eq!(proved(&large, &random_options(&mut rng, search)), optimum, "seed {seed}");
@@ -237,9 +231,9 @@ fn plain_misfits_are_found_on_shops_too_large_for_orders() {
     let model = job_shop(&vec![vec![(0, 2)]; 2100]);
     let (mut clash, mut stopped) = (model.clone(), model);
     for task in [&mut stopped.tasks[0]].into_iter().chain(&mut clash.tasks.raw[..2]) {
-        (task.release, task.latest_start) = (5, Some(5));
+        (task.release, task.pin.start) = (5, Some(5));
     }
-    stopped.downtimes.push(Downtime { machines: vec![0.into()], stops: vec![(6, 7)] });
+    stopped.add(Downtime { machines: vec![0.into()], stops: vec![(6, 7)] });
     assert_eq!([&clash, &stopped].map(|model| least_cost(model, &Options::default())), [None; 2]);
 }
 
@@ -249,7 +243,7 @@ fn the_ascent_alone_refutes_the_last_target_and_no_more() {
     for seed in [1, 12, 14, 15] {
         let mut model = random_plain_shop(&mut Rng::with_seed(seed), (10, 10), 99, true);
         // Routes in two stages are much harder.
-        model.tasks.raw.sort_by_key(|task| (task.job, task.machine >= 5));
+        model.tasks.raw.sort_by_key(|task| (task.job, task.modes[0].machine >= 5));
         let (problem, optimum) =
             (Problem::new(&model).unwrap(), least_cost(&model, &Options::default()).unwrap());
         let engine = Engine::new(&problem, Rules::default()).unwrap();

@@ -93,10 +93,10 @@ fn fixpoint(model: &Model, rules: Rules, limit: Time) -> Option<Snapshot> {
 }
 
 fn random_machine(rng: &mut Rng) -> Model {
-    let count = rng.i64(2..=5);
+    let count = rng.i128(2..=5);
     let window = |_| {
-        let est = rng.i64(0..2 * count);
-        (est, est + rng.i64(0..=2 * count), rng.i64(1..=5))
+        let est = rng.i128(0..2 * count);
+        (est, est + rng.i128(0..=2 * count), rng.i128(1..=5))
     };
     one_machine(&(0..count).map(window).collect::<Vec<_>>())
 }
@@ -190,7 +190,7 @@ fn forbidden_intervals_leave_the_sums_and_the_idle_time() {
 #[test]
 fn joined_ranges_of_sums_keep_every_sequence() {
     let mut rng = Rng::with_seed(0);
-    let model = job_shop(&(0..15).map(|_| vec![(0, rng.i64(1..1 << 24))]).collect::<Vec<_>>());
+    let model = job_shop(&(0..15).map(|_| vec![(0, rng.i128(1..1 << 24))]).collect::<Vec<_>>());
     let problem = Problem::new(&model).unwrap();
     let holes = fixpoint(&model, FORBIDDEN, problem.horizon).unwrap().holes;
     assert!((1000..15 * 1024).contains(&holes.len()));
@@ -206,7 +206,7 @@ fn joined_ranges_of_sums_keep_every_sequence() {
 
 #[test]
 fn not_first_gives_torres_and_lopezs_adjustments() {
-    let releases = |rules, tasks: &[(i64, i64, i64)]| {
+    let releases = |rules, tasks: &[(i128, i128, i128)]| {
         let windows: Vec<_> = tasks.iter().map(|&(r, d, p)| (r, d - p, p)).collect();
         fixpoint(&one_machine(&windows), rules, 20).map(|snapshot| snapshot.est)
     };

@@ -11,7 +11,7 @@ use crate::disjunctive::Rules;
 use crate::engine::Engine;
 use crate::engine::tests::{nogoods, propagate, random_decision};
 use crate::improve::list_schedules;
-use crate::model::{Cost, Model, Schedule, Setup, TaskId, Time};
+use crate::model::{Constraint, Cost, Mode, Model, Schedule, Setup, TaskId, Time};
 use crate::search::{DepthFirst, ExactSearch, FailureDirected};
 use crate::state::{Direction, Lit, Reason, SignedVar};
 use crate::testing::{
@@ -137,25 +137,26 @@ fn crowded_workshop(rng: &mut Rng) -> Model {
     let size = if kind == 2 { (5, 3) } else { (rng.usize(3..=7), rng.usize(1..=2)) };
     let mut model = random_plain_shop(rng, size, 5, true);
     if kind == 2 {
-        model.is_permutation = true;
-        model.tasks.raw.sort_by_key(|task| (task.job, task.machine));
+        model.add(Constraint::Permutation);
+        model.tasks.raw.sort_by_key(|task| (task.job, task.modes[0].machine));
         model.tasks.retain(|_| rng.u8(..3) > 0);
         return model;
     }
     model.machines += 1;
     for task in &mut model.tasks {
-        for other in (0..model.machines).filter(|&other| other != task.machine.index()) {
+        let own = task.modes[0].machine;
+        for other in (0..model.machines).filter(|&other| other != own.index()) {
             if rng.u8(..3) > 0 {
-                task.alternatives.push((other.into(), rng.i64(1..=5)));
+                task.modes.push(Mode { machine: other.into(), duration: rng.i128(1..=5) });
             }
         }
-        (task.family, task.release) = (Some(rng.usize(..4).into()), rng.i64(-6..=3).max(0));
+        (task.family, task.release) = (Some(rng.usize(..4).into()), rng.i128(-6..=3).max(0));
     }
     for machine in (0..model.machines).filter(|_| kind == 4) {
         for (from, to) in (0..5).flat_map(|from| (0..4).map(move |to| (from, to))) {
             let (from, time) =
                 ((from < 4).then(|| from.into()), [0, 1, 2, 2, 3, 9][rng.usize(..6)]);
-            model.setups.push(Setup { machine: machine.into(), from, to: to.into(), time });
+            model.add(vec![Setup { machine: machine.into(), from, to: to.into(), time }]);
         }
     }
     model
@@ -233,7 +234,7 @@ fn crowded_workshops_keep_a_known_schedule_and_no_search_contradicts_an_explanat
 fn among_very_many_families_one_task_in_between_still_avoids_a_setup() {
     let mut model = job_shop(&vec![vec![(0, 1)]; 160]);
     model.tasks.iter_mut().zip(0_usize..).for_each(|(task, k)| task.family = Some(k.into()));
-    model.setups.push(Setup { machine: 0.into(), from: Some(0.into()), to: 1.into(), time: 5 });
+    model.add(vec![Setup { machine: 0.into(), from: Some(0.into()), to: 1.into(), time: 5 }]);
     model.tasks[0].deadline = Some(1);
     let problem = Problem::new(&model).unwrap();
     assert_eq!(root_of(&problem, Rules::default(), 160).unwrap().state.est(1.into()), 2);

@@ -175,8 +175,9 @@ mod tests {
         let (tasks, release) = (140_000, 1_000_000_000);
         let mut model = Model { machines: 2 * tasks, ..Model::default() };
         for task in 0..tasks {
-            let first = Task::new(model.jobs.push(Job::new(true)), (2 * task).into(), 1);
-            model.tasks.push(Task { alternatives: vec![(first.machine + 1, 1)], release, ..first });
+            let mut own = Task::new(model.jobs.push(Job::new(true)), (2 * task).into(), 1);
+            own.modes.push(crate::model::Mode { machine: (2 * task + 1).into(), duration: 1 });
+            model.tasks.push(Task { release: release.into(), ..own });
         }
         let problem = Problem::new(&model).unwrap();
         let (workshop, distances) = (problem.workshop.as_ref(), Distances::new(&problem));

@@ -149,10 +149,10 @@ fn audited(model: &Model, known: Option<Cost>, rounds: u64, work: u64) -> (Cost,
 
 /// An open shop whose jobs and machines all have the same load.
 fn tight_shop(rng: &mut Rng, size: usize) -> Model {
-    let mut rows = vec![vec![1000 / size as i64; size]; size];
+    let mut rows = vec![vec![1000 / size as i128; size]; size];
     for _ in 0..2 * size * size {
         let [a, b, c, d] = [(); 4].map(|()| rng.usize(..size));
-        let moved = if (a, c) == (b, d) { 0 } else { rng.i64(0..rows[a][c].min(rows[b][d])) };
+        let moved = if (a, c) == (b, d) { 0 } else { rng.i128(0..rows[a][c].min(rows[b][d])) };
         for (job, machine, sign) in [(a, c, -1), (b, d, -1), (a, d, 1), (b, c, 1)] {
             rows[job][machine] += sign * moved;
         }
@@ -164,13 +164,14 @@ fn tight_shop(rng: &mut Rng, size: usize) -> Model {
 fn uneven_shop(rng: &mut Rng, jobs: usize, machines: usize) -> Model {
     let mut model = random_plain_shop(rng, (jobs, machines), 99, true);
     for task in &mut model.tasks {
-        task.duration *= i64::from(rng.u8(..8) > 0);
-        task.machine = if rng.u8(..8) == 0 { rng.usize(..machines).into() } else { task.machine };
+        task.modes[0].duration *= i128::from(rng.u8(..8) > 0);
+        task.modes[0].machine =
+            if rng.u8(..8) == 0 { rng.usize(..machines).into() } else { task.modes[0].machine };
     }
     for job in 0..jobs {
         let task = job * machines + rng.usize(1..machines);
-        let max_lag = Some(rng.i64(0..20));
-        model.precedences.push(Precedence::new((task - 1).into(), task.into(), 0, max_lag));
+        let max_lag = Some(rng.i128(0..20));
+        model.add(Precedence::new((task - 1).into(), task.into(), 0, max_lag));
     }
     model
 }
@@ -184,7 +185,7 @@ fn generated(seed: u64, extra: usize) -> Model {
     };
     // With short tasks, ties are common, and so are the cases in which one step matters.
     for task in model.tasks.iter_mut().filter(|_| seed.is_multiple_of(2)) {
-        task.duration = (task.duration + 9) / 10;
+        task.modes[0].duration = (task.modes[0].duration + 9) / 10;
     }
     model
 }
@@ -196,8 +197,8 @@ fn benchmarks() -> Option<Vec<(String, Model, Option<Cost>)>> {
     let load = |kind: &str, name: &str| {
         let text = read_to_string(folder.join(kind).join(format!("{name}.txt"))).unwrap();
         let numbers = |line: &str| line.split_whitespace().map(|n| n.parse().unwrap()).collect();
-        let rows: Vec<Vec<i64>> = text.trim().lines().skip(1).map(numbers).collect();
-        let route = |row: &Vec<i64>| row.chunks(2).map(|k| (k[0] as usize, k[1])).collect();
+        let rows: Vec<Vec<i128>> = text.trim().lines().skip(1).map(numbers).collect();
+        let route = |row: &Vec<i128>| row.chunks(2).map(|k| (k[0] as usize, k[1])).collect();
         let model = match kind {
             "openshop" => open_shop(&rows),
             _ => job_shop(&rows.iter().map(route).collect::<Vec<_>>()),
@@ -240,7 +241,7 @@ fn searches_of_mid_sized_shops_pass_the_audit() {
 
 /// One machine, with the task of length 7 first in the only witness. Each caller takes another
 /// second length, since audits find their engines by the problem.
-fn with_two_tasks(length: i64, misuse: impl FnOnce(&mut Engine, [SignedVar; 2])) {
+fn with_two_tasks(length: i128, misuse: impl FnOnce(&mut Engine, [SignedVar; 2])) {
     let model = job_shop(&[vec![(0, 7)], vec![(0, length)], vec![(1, 1000)]]);
     let audit = Audit::open(Problem::new(&model).unwrap());
     audit.witnesses.write().unwrap().push([0, 7, 0].into());

@@ -204,7 +204,7 @@ impl Graph {
                 self.choices[task].get(pick as usize).map(|choice| choice.0.index().into());
             Placement {
                 end: self.reach(BEFORE, task),
-                machine: machine.unwrap_or(model.tasks[task].machine),
+                machine: machine.unwrap_or(model.tasks[task].first_mode().machine),
                 operator: None,
             }
         };

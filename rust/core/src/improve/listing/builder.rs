@@ -12,9 +12,9 @@ use index_vec::{IndexVec, index_vec};
 
 use super::links::{Groups, Links};
 use super::timeline::{Booking, Timeline};
-use crate::compile::{Choice, Problem, Setups, Workshop};
+use crate::compile::{Choice, Operation, Problem, Setups, Workshop};
 use crate::context::{SearchContext, Ticks};
-use crate::model::{Cost, MachineId, Model, Placement, Schedule, Task, TaskId, Time};
+use crate::model::{Cost, MachineId, Model, Placement, Schedule, TaskId, Time};
 
 /// A group is tried this often among the bookings, and then as often behind them all.
 const TRIES: usize = 100;
@@ -57,7 +57,7 @@ pub(super) struct Draft {
 #[derive(Debug)]
 pub(super) struct Builder<'a> {
     pub model: &'a Model,
-    workshop: &'a Workshop,
+    pub workshop: &'a Workshop,
     horizon: Time,
     links: Links,
     groups: Groups,
@@ -75,13 +75,13 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     /// `None` unless the problem has a workshop.
     pub fn new(model: &'a Model, problem: &'a Problem) -> Option<Self> {
-        let links = Links::new(model);
+        let (links, workshop) = (Links::new(model), problem.workshop.as_deref()?);
         let mut pinned: Vec<_> =
-            model.tasks.indices().filter(|&task| is_pinned(&model.tasks[task])).collect();
-        pinned.sort_by_key(|&task| model.tasks[task].release);
+            model.tasks.indices().filter(|&task| is_pinned(&workshop.operations[task])).collect();
+        pinned.sort_by_key(|&task| workshop.operations[task].window.release);
         Some(Self {
             model,
-            workshop: problem.workshop.as_ref()?,
+            workshop,
             horizon: problem.horizon,
             groups: Groups::new(&links),
             links,
@@ -107,16 +107,17 @@ impl<'a> Builder<'a> {
         self.retries = 0;
         self.holds
             .iter_mut()
-            .zip(&self.model.tasks)
-            .for_each(|(hold, task)| *hold = [task.release, 0]);
+            .zip(&self.workshop.operations)
+            .for_each(|(hold, task)| *hold = [task.window.release.into(), 0]);
         for index in 0..self.pinned.len() {
             self.book(self.pinned[index], plan)?;
         }
         let mut missing = self.groups.leader_counts.clone();
-        let model = self.model;
+        let workshop = self.workshop;
         let entry = |groups: &Groups, group: usize| {
             // What is tied to a pinned task has the narrowest window.
-            let is_tied = groups.tasks[group].iter().any(|&task| is_pinned(&model.tasks[task]));
+            let is_tied =
+                groups.tasks[group].iter().any(|&task| is_pinned(&workshop.operations[task]));
             Reverse((
                 plan.wishes[groups.tasks[group][0]].key.saturating_sub(i64::from(is_tied) << 60),
                 group,
@@ -132,10 +133,8 @@ impl<'a> Builder<'a> {
                 self.groups.tasks[group].iter().filter(|&&task| self.booked[task].is_none()),
             );
             let is_free = |&task: &TaskId| {
-                model.tasks[task]
-                    .latest_start
-                    .or(model.tasks[task].deadline)
-                    .is_none_or(|time| time >= self.horizon.into())
+                let window = workshop.operations[task].window;
+                window.latest_start.or(window.deadline).is_none_or(|time| time >= self.horizon)
             };
             let is_chain = tasks.len() > 1
                 && tasks.len() == self.groups.tasks[group].len()
@@ -174,7 +173,7 @@ impl<'a> Builder<'a> {
         let mut best = (i64::MAX, 0);
         for (rank, &(_, group)) in rivals.iter().enumerate().filter(|_| plan.breadth > 1) {
             let task = self.groups.tasks[group][0];
-            let length = self.model.tasks[task].least_duration() * (1 + plan.thrift);
+            let length = self.model.tasks[task].least_duration() as i64 * (1 + plan.thrift);
             let score = self.best_place(task, plan).map_or(0, |place| place.0 - length);
             best = best.min((score + (rank as f64 * plan.loyalty) as i64, rank));
         }
@@ -267,7 +266,8 @@ impl<'a> Builder<'a> {
                 else {
                     continue;
                 };
-                let is_late = self.model.tasks[task].latest_start.is_some_and(|t| t < start.into());
+                let is_late =
+                    self.workshop.operations[task].window.latest_start.is_some_and(|t| t < start);
                 let busy = i64::from(choice.duration) + i64::from(setup);
                 // A wait is what breaks a maximum lag.
                 let wait = if self.retries > 1 { i64::from(start - least[0]) << 12 } else { 0 };
@@ -348,9 +348,10 @@ impl<'a> Builder<'a> {
         };
         let past = |time: i64, limit: Option<i64>| limit.map_or(0, |limit| (time - limit).max(0));
         let mut overrun: Cost = 0;
-        for (id, task) in self.model.tasks.iter_enumerated() {
+        for (id, Operation { window, .. }) in self.workshop.operations.iter_enumerated() {
             let times = self.times(id)?;
-            overrun += past(times[0], task.latest_start) + past(times[1], task.deadline);
+            overrun += past(times[0], window.latest_start.map(i64::from))
+                + past(times[1], window.deadline.map(i64::from));
             for link in &self.links.incoming[id] {
                 overrun += past(
                     self.times(link.from)?[link.moments[0]] + link.lag,
@@ -366,8 +367,8 @@ impl<'a> Builder<'a> {
     }
 }
 
-fn is_pinned(task: &Task) -> bool {
-    task.latest_start == Some(task.release)
+fn is_pinned(task: &Operation) -> bool {
+    task.window.latest_start == Some(task.window.release)
 }
 
 /// The wished choice if there is one, and otherwise all.

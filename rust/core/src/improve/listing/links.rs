@@ -31,17 +31,22 @@ impl Links {
             let previous = last_of_job[task.job].replace(to);
             incoming[to].extend(previous.map(|from| Link { from, to, moments: [1, 0], lag: 0 }));
         }
-        for precedence in &model.precedences {
+        for precedence in model.precedences() {
             let (from, to) = (precedence.before, precedence.after);
             let [first, second] =
                 precedence.anchors.map(|anchor| usize::from(anchor == Anchor::End));
-            incoming[to].push(Link { from, to, moments: [first, second], lag: precedence.min_lag });
+            incoming[to].push(Link {
+                from,
+                to,
+                moments: [first, second],
+                lag: precedence.min_lag as i64,
+            });
             if let Some(max_lag) = precedence.max_lag {
                 incoming[from].push(Link {
                     from: to,
                     to: from,
                     moments: [second, first],
-                    lag: -max_lag,
+                    lag: -max_lag as i64,
                 });
             }
         }

@@ -96,8 +96,9 @@ impl<'a> PlanSearch<'a> {
             self.present = Some((plan, value));
         }
         // Pins, ties and precedences between jobs can undo the one order of a permutation shop.
-        let is_sound =
-            || !self.builder.model.is_permutation || check(self.builder.model, &schedule).is_ok();
+        let is_sound = || {
+            !self.builder.workshop.is_permutation || check(self.builder.model, &schedule).is_ok()
+        };
         if overrun == 0 && schedule.cost <= context.limit() && is_sound() {
             context.offer(schedule);
         }
@@ -114,7 +115,7 @@ impl<'a> PlanSearch<'a> {
         let apart = plan.wishes[other_job[0]].key - plan.wishes[job[0]].key;
         let mut move_all =
             |tasks: &[TaskId], by: i64| tasks.iter().for_each(|&t| plan.wishes[t].key += by);
-        match rng.u8(..if model.is_permutation { 4 } else { 8 }) {
+        match rng.u8(..if self.builder.workshop.is_permutation { 4 } else { 8 }) {
             0 => [(job, apart), (other_job, -apart)]
                 .into_iter()
                 .for_each(|(job, by)| move_all(job, by)),
@@ -153,10 +154,9 @@ mod tests {
             let model = random_workshop(&mut Rng::with_seed(seed), 4 + seed as usize % 30);
             let problem = Problem::general(&model, 0).unwrap();
             let Some(mut search) = PlanSearch::new(&model, &problem, seed) else { continue };
-            let is_easy =
-                model.tasks.iter().all(|task| task.deadline.or(task.latest_start).is_none())
-                    && model.precedences.iter().all(|p| p.max_lag.is_none() && p.before < p.after)
-                    && model.caps.is_empty();
+            let is_easy = model.tasks.iter().all(|task| task.deadline.or(task.pin.start).is_none())
+                && model.precedences().iter().all(|p| p.max_lag.is_none() && p.before < p.after)
+                && model.cost_limits().next().is_none();
             let mut plan =
                 search.jobs.plan(RULES[seed as usize % RULES.len()].changed(&mut search.rng));
             for _ in 0..3 {
@@ -184,18 +184,19 @@ mod tests {
             let mut rng = Rng::with_seed(seed);
             let mut model = random_plain_shop(&mut rng, (30, 8), 99, true);
             for (id, task) in model.tasks.iter_mut_enumerated() {
-                task.alternatives.push((((task.machine.index() + 1) % 8).into(), rng.i64(1..99)));
+                let machine = ((task.modes[0].machine.index() + 1) % 8).into();
+                task.modes.push(crate::model::Mode { machine, duration: rng.i64(1..99).into() });
                 task.family = Some(rng.usize(..2).into());
                 let link = |previous: usize| Precedence::new(previous.into(), id, 0, Some(0));
-                model.precedences.extend((id.index() % 8 > 0).then(|| link(id.index() - 1)));
+                model.constraints.extend((id.index() % 8 > 0).then(|| link(id.index() - 1).into()));
             }
             for (machine, from) in (0..16).map(|index: usize| ((index / 2).into(), index % 2)) {
-                model.setups.push(Setup {
+                model.add(vec![Setup {
                     machine,
                     from: Some(from.into()),
                     to: (1 - from).into(),
                     time: 30,
-                });
+                }]);
             }
             let mut context = unlimited_run();
             list_schedules(&model, &Problem::new(&model).unwrap(), &mut context);

@@ -103,9 +103,13 @@ impl<'a> Jobs<'a> {
     pub fn new(model: &'a Model, workshop: &Workshop) -> Self {
         let mut tasks = index_vec![Vec::new(); model.jobs.len()];
         model.tasks.iter_enumerated().for_each(|(id, task)| tasks[task.job].push(id));
-        let work: i64 = model.tasks.iter().map(|task| task.least_duration()).sum();
-        let used: BTreeSet<_> =
-            model.tasks.iter().flat_map(|task| task.choices()).map(|c| c.0).collect();
+        let work: i128 = model.tasks.iter().map(|task| task.least_duration()).sum();
+        let used: BTreeSet<_> = model
+            .tasks
+            .iter()
+            .flat_map(|task| task.allowed_modes())
+            .map(|mode| mode.machine)
+            .collect();
         let work = work.max(1) as f64 * KEYS_PER_STEP;
         Self {
             model,
@@ -122,13 +126,13 @@ impl<'a> Jobs<'a> {
     }
 
     pub fn plan(&self, Rule { ranking, is_spread, thrift, breadth, loyalty }: Rule) -> Plan {
-        let model = self.model;
+        let (model, is_permutation) = (self.model, self.model.is_permutation());
         let length = |task: TaskId| model.tasks[task].least_duration() as f64 * KEYS_PER_STEP;
         let works: IndexVec<JobId, f64> =
             self.tasks.iter().map(|tasks| tasks.iter().map(|&task| length(task)).sum()).collect();
         let (total, mean_weight) = (works.iter().sum::<f64>().max(1.0), mean_weight(model));
         let rank = |job: JobId| {
-            let tasks = self.tasks[job].iter().map(|&task| &model.tasks[task]);
+            let tasks = self.tasks[job].iter().map(|&task| model.window(task));
             let limits = tasks.clone().filter_map(|task| task.latest_start.or(task.deadline));
             let due =
                 limits.chain(model.jobs[job].due).min().map_or(1e18, |t| t as f64 * KEYS_PER_STEP);
@@ -153,7 +157,7 @@ impl<'a> Jobs<'a> {
         let (mut wishes, mut offset) = (index_vec![Wish::default(); model.tasks.len()], 0.0);
         for (rank, job) in ranked {
             let (mut key, pace) = match ranking {
-                _ if model.is_permutation || !is_spread => (offset, 0.0),
+                _ if is_permutation || !is_spread => (offset, 0.0),
                 Ranking::Even => (rank, self.span / works[job].max(1.0)),
                 _ => (offset, 1.0),
             };
@@ -163,7 +167,7 @@ impl<'a> Jobs<'a> {
             }
             offset += 1.0 + works[job] * self.span / total;
         }
-        let most = if model.is_permutation { 1 } else { (MOST_LOOKS / model.tasks.len()).max(1) };
+        let most = if is_permutation { 1 } else { (MOST_LOOKS / model.tasks.len()).max(1) };
         Plan {
             wishes,
             thrift,

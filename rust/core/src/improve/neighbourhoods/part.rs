@@ -16,8 +16,8 @@ use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::disjunctive::Rules;
 use crate::engine::Engine;
 use crate::model::{
-    Anchor, Downtime, Job, JobId, MAX_TIME, MachineId, Model, Placement, Precedence, Schedule,
-    Setup, Task, TaskId, Time,
+    Anchor, Constraint, Downtime, Job, JobId, MAX_TIME, MachineId, Mode, Model, Pin, Placement,
+    Precedence, Schedule, Setup, Task, TaskId, Time,
 };
 use crate::search::{ExactSearch, Learning};
 use crate::state::{Direction, Reason};
@@ -84,7 +84,9 @@ impl<'a> Part<'a> {
             model: Model {
                 machines: machines.len() + 1,
                 objective: whole.objective,
-                is_permutation: whole.is_permutation,
+                constraints: Vec::from_iter(
+                    timer.workshop.is_permutation.then_some(Constraint::Permutation),
+                ),
                 ..Model::default()
             },
             machines: machines.into_iter().collect(),
@@ -114,7 +116,7 @@ impl<'a> Part<'a> {
     fn push(&mut self, task: Task, rank: Rank, [start, end]: [Time; 2]) -> TaskId {
         self.placements.push(Placement {
             end,
-            machine: task.machine,
+            machine: task.modes[0].machine,
             operator: task.operators.first().copied(),
         });
         self.starts.push(start);
@@ -139,27 +141,30 @@ impl<'a> Part<'a> {
                 .or_insert_with(|| self.model.jobs.push(Job { weight, ..whole.jobs[task.job] }));
             let is_free = free.binary_search(&id).is_ok();
             // The present machine and operator come first.
-            let mut choices: Vec<_> =
-                task.choices().filter(|c| is_free || c.0 == placement.machine).collect();
-            choices.sort_by_key(|choice| choice.0 != placement.machine);
-            let mut choices = choices
+            let mut choices: Vec<_> = task
+                .allowed_modes()
+                .filter(|c| is_free || c.machine == placement.machine)
+                .collect();
+            choices.sort_by_key(|choice| choice.machine != placement.machine);
+            let choices = choices
                 .into_iter()
-                .map(|(machine, duration)| (self.own_machine(machine), duration));
+                .map(|mode| Mode { machine: self.own_machine(mode.machine), ..mode });
             let others = task
-                .operators
+                .allowed_operators()
                 .iter()
                 .copied()
                 .filter(|&other| is_free && Some(other) != placement.operator);
-            let caps = whole.caps.iter().map(|cap| &cap.0);
+            let caps = self.timer.workshop.caps.iter().map(|cap| &cap.0);
             let end = self.timer.harmless_end(
                 caps,
                 task.job,
                 present.times(last)[1],
                 present.schedule.makespan,
             );
-            let (machine, duration) = choices.next().expect("it runs on one of its choices");
+            let window = whole.window(id);
             let own = Task {
-                alternatives: choices.collect(),
+                job,
+                modes: choices.collect(),
                 operators: placement
                     .operator
                     .into_iter()
@@ -168,10 +173,9 @@ impl<'a> Part<'a> {
                     .collect(),
                 family: task.family,
                 is_resumable: task.is_resumable,
-                release: task.release,
-                latest_start: task.latest_start,
-                deadline: Some(task.deadline.unwrap_or(i64::MAX).min(end.min(self.end).into())),
-                ..Task::new(job, machine, duration)
+                release: window.release,
+                pin: Pin { start: window.latest_start, ..Pin::default() },
+                deadline: Some(window.deadline.unwrap_or(i128::MAX).min(end.min(self.end).into())),
             };
             self.push(
                 own,
@@ -183,18 +187,21 @@ impl<'a> Part<'a> {
 
     fn link(&mut self, [before, after]: [(TaskId, usize); 2], min_lag: i64) {
         let anchors = [ANCHORS[before.1], ANCHORS[after.1]];
-        self.model
-            .precedences
-            .push(Precedence { anchors, ..Precedence::new(before.0, after.0, min_lag, None) });
+        self.model.add(Precedence {
+            anchors,
+            ..Precedence::new(before.0, after.0, min_lag.into(), None)
+        });
     }
 
     /// Keeps a moment of a task of the part at or after a time.
     fn hold_back(&mut self, (task, moment): (TaskId, usize), time: i64) {
         if moment == 0 {
-            self.model.tasks[task].release = self.model.tasks[task].release.max(time);
+            self.model.tasks[task].release = self.model.tasks[task].release.max(time.into());
         } else if time > 0 {
-            let marker =
-                Task { release: time, ..Task::new(self.idle_job(), self.machines.len().into(), 0) };
+            let marker = Task {
+                release: time.into(),
+                ..Task::new(self.idle_job(), self.machines.len().into(), 0)
+            };
             let marker = self.push(marker, Rank::Free, [time as Time; 2]);
             self.link([(marker, 0), (task, moment)], 0);
         }
@@ -220,7 +227,7 @@ impl<'a> Part<'a> {
         let own_time = [self.starts[own.0], self.placements[own.0].end][own.1];
         let time = (i64::from(own_time + tail) + lag).max(0) as Time;
         let due = stake.lateness.map(|lateness| (time - lateness).max(0).into());
-        let job = self.model.jobs.push(Job { ordered: true, due, weight: stake.weight });
+        let job = self.model.jobs.push(Job { due, weight: stake.weight, ..Job::new(true) });
         let is_priced = self.may_trade && stake.weight > 0;
         let deadline =
             (latest + tail).saturating_add(if is_priced { self.end - own_time } else { 0 });
@@ -342,10 +349,10 @@ impl<'a> Part<'a> {
                 .stops_after(first)
                 .iter()
                 .take_while(|stop| stop.0 < self.end);
-            self.model.downtimes.push(Downtime {
+            self.model.constraints.push(Constraint::Downtime(Downtime {
                 machines: vec![own],
                 stops: stops.map(|&(a, b)| (a.into(), b.into())).collect(),
-            });
+            }));
             let setups = &workshop.setups[machine];
             let families: BTreeSet<_> =
                 there.filter_map(|(_, task)| task.family).filter(|_| !setups.is_empty()).collect();
@@ -361,7 +368,8 @@ impl<'a> Part<'a> {
                     to,
                     time: setups.time(previous, Some(to)).into(),
                 };
-                self.model.setups.extend(families.iter().map(setup).filter(|setup| setup.time > 0));
+                self.model
+                    .add(Vec::from_iter(families.iter().map(setup).filter(|setup| setup.time > 0)));
             }
         }
     }
@@ -374,7 +382,7 @@ impl<'a> Part<'a> {
         seed: u64,
         context: &mut dyn SearchContext,
     ) -> (Option<Solution>, bool) {
-        let size = self.model.tasks.len() + self.model.setups.len() / 8;
+        let size = self.model.tasks.len() + self.model.setups().count() / 8;
         context.spend((2000 + 200 * size + self.present.order.len()) as Ticks);
         let latest =
             self.placements.iter().fold(self.end, |latest, placement| placement.end.max(latest));

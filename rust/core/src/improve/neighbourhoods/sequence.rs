@@ -6,10 +6,10 @@ use std::ops::Range;
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
-use crate::compile::{Previous, Problem, Workshop};
+use crate::compile::{Operation, Previous, Problem, Workshop};
 use crate::context::{SearchContext, Ticks};
 use crate::improve::listing::{Link, Links};
-use crate::model::{Cost, JobId, Model, Objective, Placement, Schedule, Task, TaskId, Time};
+use crate::model::{Cost, JobId, Model, Objective, Placement, Schedule, TaskId, Time};
 
 /// Maximum lags need repeated passes. An order that takes more is given up.
 const MOST_PASSES: usize = 60;
@@ -60,7 +60,8 @@ impl Sequence {
         let (count, length) = (self.order.len(), length.min(self.order.len()));
         let first = rng.usize(..count).saturating_sub(length / 2).min(count - length);
         let job = |place: usize| model.tasks[self.order[place]].job;
-        let is_border = |&place: &usize| !model.is_permutation || job(place - 1) != job(place);
+        let is_permutation = model.is_permutation();
+        let is_border = |&place: &usize| !is_permutation || job(place - 1) != job(place);
         (1..=first).rev().find(is_border).unwrap_or(0)
             ..(first + length..count).find(is_border).unwrap_or(count)
     }
@@ -69,6 +70,7 @@ impl Sequence {
 /// Times orders of one shop.
 #[derive(Debug)]
 pub(super) struct Timer<'a> {
+    has_precedences: bool,
     pub model: &'a Model,
     pub workshop: &'a Workshop,
     horizon: Time,
@@ -87,6 +89,7 @@ impl<'a> Timer<'a> {
             backward[from].push(Link { from: to, to: from, moments: [1 - second, 1 - first], lag });
         }
         Some(Self {
+            has_precedences: !model.precedences().is_empty(),
             model,
             workshop: problem.workshop.as_ref()?,
             horizon: problem.horizon,
@@ -144,13 +147,13 @@ impl<'a> Timer<'a> {
         let job_end = |job: JobId| last_tasks[job].map_or(0, |task| placed[task].end);
         let mut order: Vec<_> = model.tasks.indices().collect();
         order.sort_by_cached_key(|&task| {
-            let job = Some(model.tasks[task].job).filter(|_| model.is_permutation);
+            let job = Some(model.tasks[task].job).filter(|_| self.workshop.is_permutation);
             (job.map(|job| (job_end(job), job)), starts[task], placed[task].end)
         });
         let mut places = index_vec![0; order.len()];
         order.iter().enumerate().for_each(|(place, &task)| places[task] = place);
 
-        let goals = || model.caps.iter().map(|cap| &cap.0).chain([&model.objective]);
+        let goals = || self.workshop.caps.iter().map(|cap| &cap.0).chain([&model.objective]);
         let limits = model
             .jobs
             .indices()
@@ -192,14 +195,15 @@ impl<'a> Timer<'a> {
         context: &mut dyn SearchContext,
     ) -> Option<Timing> {
         let (model, is_mirrored) = (self.model, limits.is_some());
-        let window = |task: &Task| match limits {
-            None => [task.release, 0],
+        let window = |task: &Operation| match limits {
+            None => [task.window.release.into(), 0],
             Some(limits) => {
-                let end = task.deadline.unwrap_or(i64::MAX).min(limits[task.job].into());
-                [-end, -task.latest_start.unwrap_or(end)]
+                let end = task.window.deadline.unwrap_or(Time::MAX).min(limits[task.job]);
+                [-end, -task.window.latest_start.unwrap_or(end)].map(i64::from)
             }
         };
-        let mut least: IndexVec<TaskId, [i64; 2]> = model.tasks.iter().map(window).collect();
+        let mut least: IndexVec<TaskId, [i64; 2]> =
+            self.workshop.operations.iter().map(window).collect();
         let mut causes = index_vec![None; order.len()];
         let at = |place: usize| order[if is_mirrored { order.len() - 1 - place } else { place }];
         for _ in 0..MOST_PASSES {
@@ -235,8 +239,7 @@ impl<'a> Timer<'a> {
                 let (start, end) = work(is_mirrored).place(from);
                 least[task] = [start.into(), end.into()];
             }
-            let backwards =
-                (0..order.len()).rev().map(at).filter(|_| !model.precedences.is_empty());
+            let backwards = (0..order.len()).rev().map(at).filter(|_| self.has_precedences);
             if !backwards.fold(false, |any, task| {
                 any | self.follow_links(task, is_mirrored, &mut least, &mut causes)
             }) {
@@ -267,7 +270,7 @@ impl<'a> Timer<'a> {
             }
         }
         least[task][1] =
-            least[task][1].max(least[task][0] + self.model.tasks[task].least_duration());
+            least[task][1].max(least[task][0] + self.model.tasks[task].least_duration() as i64);
         least[task] != before
     }
 

@@ -8,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 use super::seasons::Season;
 use crate::context::SearchContext;
 use crate::improve::tied_groups;
-use crate::model::{Job, MAX_COST, Model, Precedence, Task, TaskId, WorkingHours};
+use crate::model::{Constraint, Job, MAX_COST, Model, Pin, Precedence, Task, TaskId, WorkingHours};
 use crate::solve::limits::TICKS_PER_WORK;
 use crate::solve::{Limits, Options, Outcome, Status, solve};
 
@@ -34,12 +34,12 @@ impl<'a> Groups<'a> {
             members.iter().enumerate().for_each(|(at, &task)| places[task] = (group, at.into()));
         }
         let mut precedences = vec![Vec::new(); tasks.len()];
-        for link in &model.precedences {
+        for link in model.precedences() {
             let [(group, before), (other, after)] = [link.before, link.after].map(|t| places[t]);
             precedences[group].extend((group == other).then_some(Precedence {
                 before,
                 after,
-                ..*link
+                ..link
             }));
         }
         Self { model, tasks, precedences, places }
@@ -60,19 +60,16 @@ impl<'a> Groups<'a> {
         // A solve of the only group would come back here.
         self.count() > 1 && {
             // A lag may force a pause that only a downtime or a change of the clocks allows.
-            let (downtimes, zone) = (self.model.downtimes.clone(), self.model.zone.clone());
-            let alone = Model {
-                downtimes,
-                zone,
-                ..self.alone(self.places[task].0, &self.model.working_hours)
-            };
+            let mut alone = self.alone(self.places[task].0, self.model.working_hours());
+            alone.constraints.extend(self.model.downtimes().cloned().map(Constraint::from));
+            alone.zone = self.model.zone.clone();
             any_schedule(&alone).is_some_and(|outcome| outcome.status == Status::Infeasible)
         }
     }
 
     /// Whether a schedule of the group is found in a season that never ends.
     pub fn fits_in(&self, season: &Season, group: usize, context: &mut dyn SearchContext) -> bool {
-        let alone = (!context.is_over()).then(|| self.alone(group, &season.working_hours));
+        let alone = (!context.is_over()).then(|| self.alone(group, season.working_hours.iter()));
         let outcome = alone.as_ref().and_then(any_schedule);
         outcome.is_some_and(|outcome| {
             context.spend(outcome.work * TICKS_PER_WORK);
@@ -81,19 +78,23 @@ impl<'a> Groups<'a> {
     }
 
     /// The group's tasks under their lags and shifts alone.
-    fn alone(&self, group: usize, working_hours: &[WorkingHours]) -> Model {
+    fn alone<'h>(
+        &self,
+        group: usize,
+        working_hours: impl Iterator<Item = &'h WorkingHours>,
+    ) -> Model {
         let mut alone = Model { machines: self.model.machines, ..Model::default() };
         let mut jobs = BTreeMap::new();
         for task in self.tasks[group].iter().map(|&task| &self.model.tasks[task]) {
             let job = Job::new(self.model.jobs[task.job].ordered);
             let job = *jobs.entry(task.job).or_insert_with(|| alone.jobs.push(job));
-            let free = Task { job, release: 0, latest_start: None, deadline: None, ..task.clone() };
-            alone.tasks.push(free);
+            let pin = Pin { start: None, ..task.pin };
+            alone.tasks.push(Task { job, release: 0, deadline: None, pin, ..task.clone() });
         }
-        alone.precedences = self.precedences[group].clone();
+        self.precedences[group].iter().for_each(|&link| alone.add(link));
         let used: BTreeSet<_> = alone.tasks.iter().flat_map(Task::all_machines).collect();
         let is_used = |hours: &&WorkingHours| hours.machines.iter().any(|m| used.contains(m));
-        alone.working_hours = working_hours.iter().filter(is_used).cloned().collect();
+        working_hours.filter(is_used).for_each(|hours| alone.add(hours.clone()));
         alone
     }
 }

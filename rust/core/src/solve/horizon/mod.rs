@@ -15,7 +15,8 @@ use std::borrow::Cow;
 
 use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::model::{
-    Cost, Downtime, MAX_TIME, Model, ModelError, Schedule, TaskId, Time, WorkingHours,
+    Constraint, Cost, Downtime, MAX_TIME, Model, ModelError, Schedule, TaskId, Time, Wide,
+    WorkingHours,
 };
 use groups::Groups;
 use sufficient::Sufficient;
@@ -27,7 +28,7 @@ const MOST_SHIFTS_IN_ALL: usize = 8_000_000;
 /// This many shifts take a few milliseconds to unroll.
 const FEW_SHIFTS: f64 = 200_000.0;
 /// A new round forgets all that the searches have learnt, so there should be few.
-const GROWTH: i64 = 4;
+const GROWTH: Wide = 4;
 
 /// The shop that one round searches.
 pub(super) struct Round<'a> {
@@ -47,13 +48,13 @@ pub(super) struct Horizon<'a> {
     /// `None` without shifts.
     sufficient: Option<Sufficient>,
     /// The last round keeps the schedules that start all their tasks by this time.
-    reach: i64,
+    reach: Wide,
     /// The shifts per step, over all distinct calendars.
     frequency: f64,
     /// No round ends later.
-    limit: i64,
+    limit: Wide,
     /// Where the latest round ended.
-    end: i64,
+    end: Wide,
     /// Whether the latest round was only for a bound.
     was_for_a_bound: bool,
 }
@@ -69,22 +70,22 @@ impl<'a> Horizon<'a> {
             end: 0,
             was_for_a_bound: false,
         };
-        if model.working_hours.is_empty() {
+        if model.working_hours().next().is_none() {
             return Ok(horizon);
         }
         model.validate()?;
         let mut has_downtime = vec![false; model.machines];
-        let stopped = model.downtimes.iter().flat_map(|downtime| &downtime.machines);
+        let stopped = model.downtimes().flat_map(|downtime| &downtime.machines);
         stopped.for_each(|machine| has_downtime[machine.index()] = true);
         let mut limit = model.zone.as_ref().map_or(f64::INFINITY, |zone| zone.known_until as f64);
-        for hours in &model.working_hours {
+        for hours in model.working_hours() {
             // A machine with stops of its own has a calendar of its own.
             let own = hours.machines.iter().filter(|machine| has_downtime[machine.index()]);
             horizon.frequency += hours.frequency() * (1 + own.count()) as f64;
             limit = limit.min(MOST_SHIFTS as f64 / hours.frequency());
         }
         limit = limit.min(MOST_SHIFTS_IN_ALL as f64 / horizon.frequency);
-        horizon.limit = horizon.limit.min(limit as i64);
+        horizon.limit = horizon.limit.min(limit as Wide);
         horizon.sufficient = Some(Sufficient::new(model, horizon.limit));
         Ok(horizon)
     }
@@ -95,11 +96,11 @@ impl<'a> Horizon<'a> {
     }
 
     /// Where the first round should end.
-    pub fn first_end(&self) -> i64 {
-        let Some(sufficient) = &self.sufficient else { return i64::MAX };
+    pub fn first_end(&self) -> Wide {
+        let Some(sufficient) = &self.sufficient else { return Wide::MAX };
         let has_forced_pause = lost::least_cost_of_late_pause(self.model, 0) < Cost::MAX;
         if has_forced_pause && self.is_cheap(sufficient.end(self.reach)) {
-            return i64::MAX;
+            return Wide::MAX;
         }
         work::generous_end(self.model).max(self.first_stop().saturating_add(1))
     }
@@ -113,10 +114,10 @@ impl<'a> Horizon<'a> {
         context: &mut dyn SearchContext,
     ) -> Round<'a> {
         if std::mem::take(&mut self.was_for_a_bound) {
-            return self.round(i64::MAX, context);
+            return self.round(Wide::MAX, context);
         }
         if let Some(schedule) = too_late {
-            return self.round(GROWTH * i64::from(schedule.makespan), context);
+            return self.round(GROWTH * Wide::from(schedule.makespan), context);
         }
         let (model, best) = (self.model, best.unwrap_or(Cost::MAX));
         let later = std::iter::successors(Some(GROWTH * self.end), |end| Some(2 * end));
@@ -133,13 +134,13 @@ impl<'a> Horizon<'a> {
     }
 
     /// A round that ends as near to `wanted` as it may.
-    pub fn round(&mut self, wanted: i64, context: &mut dyn SearchContext) -> Round<'a> {
+    pub fn round(&mut self, wanted: Wide, context: &mut dyn SearchContext) -> Round<'a> {
         let Some(sufficient) = &mut self.sufficient else {
             let model = Cow::Borrowed(self.model);
             return Round { model, end: MAX_TIME, least_lost: Cost::MAX, is_last: true };
         };
         // Without a deadline, there must be room for all the work after the last stop.
-        let open_end = wanted.min(self.limit).min(i64::from(MAX_TIME) - work::total(self.model));
+        let open_end = wanted.min(self.limit).min(Wide::from(MAX_TIME) - work::total(self.model));
         if open_end < wanted || wanted >= sufficient.end(0) {
             sufficient.wait_for_the_clocks(self.model, context);
         }
@@ -165,7 +166,7 @@ impl<'a> Horizon<'a> {
         let context = &mut LocalContext::new(0, Ticks::MAX);
         self.sufficient.iter_mut().for_each(|each| each.wait_for_the_clocks(self.model, context));
         let waits = self.sufficient.as_ref().is_some_and(Sufficient::waits_for_the_clocks);
-        (!waits).then(|| self.round(i64::MAX, context))
+        (!waits).then(|| self.round(Wide::MAX, context))
     }
 
     /// Whether the first task that ends too late fits the shifts at no time, even if only the
@@ -177,24 +178,27 @@ impl<'a> Horizon<'a> {
         first.is_some_and(|task| Groups::new(self.model).never_fits(task))
     }
 
-    fn is_cheap(&self, end: i64) -> bool {
+    fn is_cheap(&self, end: Wide) -> bool {
         end as f64 * self.frequency <= FEW_SHIFTS
     }
 
-    fn first_stop(&self) -> i64 {
-        let (all, zone) = (&self.model.working_hours, self.model.zone.as_ref());
+    fn first_stop(&self) -> Wide {
+        let (all, zone) = (self.model.working_hours(), self.model.zone.as_ref());
         let end = self.sufficient.as_ref().map_or(0, |each| each.end(self.reach).min(self.limit));
         let sooner =
             |end, hours: &WorkingHours| hours.stops(zone, end).next().map_or(end, |stop| stop.0);
-        all.iter().fold(end, sooner)
+        all.fold(end, sooner)
     }
 
     fn unrolled(&self, has_deadline: bool) -> Model {
         let mut model = self.model.clone();
         let zone = model.zone.take();
-        for hours in std::mem::take(&mut model.working_hours) {
-            let stops = hours.stops(zone.as_ref(), self.end).collect();
-            model.downtimes.push(Downtime { machines: hours.machines, stops });
+        for constraint in &mut model.constraints {
+            if let Constraint::Shifts(hours) = constraint {
+                let stops = hours.stops(zone.as_ref(), self.end).collect();
+                *constraint =
+                    Downtime { machines: std::mem::take(&mut hours.machines), stops }.into();
+            }
         }
         for task in model.tasks.iter_mut().filter(|_| has_deadline) {
             task.deadline = Some(task.deadline.map_or(self.end, |own| own.min(self.end)));

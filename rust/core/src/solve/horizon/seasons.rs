@@ -4,21 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{MachineId, Model, Task, WorkingHours};
+use crate::model::{MachineId, Mode, Model, Task, Wide, WorkingHours};
 
 /// When a machine and an operator both work.
 #[derive(Clone, Copy, Debug)]
 struct Overlap {
     /// How long they do in a period.
-    total: i64,
-    /// How long they do without a stop. `i64::MAX` if they never stop.
-    longest: i64,
+    total: Wide,
+    /// How long they do without a stop. `Wide::MAX` if they never stop.
+    longest: Wide,
 }
 
 /// A shop's shifts under one offset of its clocks.
 pub(super) struct Season {
     pub working_hours: Vec<WorkingHours>,
-    period: i64,
+    period: Wide,
     /// Each machine's place among the working hours.
     hours_of: IndexVec<MachineId, Option<usize>>,
     overlaps: BTreeMap<[Option<usize>; 2], Overlap>,
@@ -26,8 +26,8 @@ pub(super) struct Season {
 
 impl Season {
     /// One for each way in which the local shifts lie beside the others. All repeat after `period`.
-    pub fn all_of(model: &Model, period: i64) -> Vec<Self> {
-        let mut all_shifts = model.working_hours.iter().flat_map(|hours| &hours.shifts);
+    pub fn all_of(model: &Model, period: Wide) -> Vec<Self> {
+        let mut all_shifts = model.working_hours().flat_map(|hours| &hours.shifts);
         let offsets: BTreeSet<_> = match &model.zone {
             Some(zone) if all_shifts.any(|shifts| !shifts.is_local) => {
                 zone.offsets.iter().map(|&(_, offset)| offset).collect()
@@ -37,8 +37,8 @@ impl Season {
         offsets.into_iter().map(|offset| Self::new(model, period, offset)).collect()
     }
 
-    fn new(model: &Model, period: i64, offset: i64) -> Self {
-        let mut working_hours = model.working_hours.clone();
+    fn new(model: &Model, period: Wide, offset: Wide) -> Self {
+        let mut working_hours: Vec<_> = model.working_hours().cloned().collect();
         let mut hours_of = index_vec![None; model.machines];
         for (place, hours) in working_hours.iter_mut().enumerate() {
             hours.machines.iter().for_each(|&machine| hours_of[machine] = Some(place));
@@ -66,7 +66,7 @@ impl Season {
     }
 
     /// The most that pauses between shifts add to a task.
-    pub fn longest_pauses(&mut self, task: &Task) -> i64 {
+    pub fn longest_pauses(&mut self, task: &Task) -> Wide {
         let period = self.period;
         let ways = self.ways(task).take_while(|_| task.is_resumable);
         let pauses = ways.filter(|(_, overlap)| overlap.total > 0).map(|(duration, overlap)| {
@@ -76,10 +76,14 @@ impl Season {
     }
 
     /// The task's duration and its working time, on each machine and with each operator.
-    fn ways(&mut self, task: &Task) -> impl Iterator<Item = (i64, Overlap)> {
-        let pairs = task.choices().flat_map(|(machine, duration)| {
+    fn ways(&mut self, task: &Task) -> impl Iterator<Item = (Wide, Overlap)> {
+        let pairs = task.allowed_modes().flat_map(|Mode { machine, duration }| {
             let alone = task.operators.is_empty().then_some(machine);
-            task.operators.iter().copied().chain(alone).map(move |it| ([machine, it], duration))
+            task.allowed_operators()
+                .iter()
+                .copied()
+                .chain(alone)
+                .map(move |it| ([machine, it], duration))
         });
         pairs.map(|(machines, duration)| (duration, self.overlap(machines)))
     }
@@ -91,7 +95,7 @@ impl Season {
             // Two periods hold each stretch of work whole.
             let mut stops: Vec<_> = hours.flat_map(|hours| hours.stops(None, 2 * period)).collect();
             if stops.is_empty() {
-                return Overlap { total: period, longest: i64::MAX };
+                return Overlap { total: period, longest: Wide::MAX };
             }
             stops.sort();
             let (mut total, mut longest, mut reached) = (0, 0, 0);

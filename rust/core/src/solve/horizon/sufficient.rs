@@ -15,41 +15,41 @@ use super::groups::Groups;
 use super::seasons::Season;
 use super::work;
 use crate::context::SearchContext;
-use crate::model::{Model, Zone};
+use crate::model::{Model, Wide, Zone};
 
 /// The same weekday of a month comes round within this many weeks.
-const WEEKS_PER_YEAR: i64 = 53;
+const WEEKS_PER_YEAR: Wide = 53;
 
 /// Sums saturate, and are then far past any limit.
 #[derive(Debug)]
 pub(super) struct Sufficient {
-    period: i64,
-    last_event: i64,
+    period: Wide,
+    last_event: Wide,
     /// The longest time from there to the end, if the clocks never change.
-    length: i64,
-    last_deadline: i64,
+    length: Wide,
+    last_deadline: Wide,
     /// `None` if no shift follows the clocks.
-    year: Option<i64>,
+    year: Option<Wide>,
     /// How long tasks may wait for changes of the clocks, once that is known.
-    wait: Option<i64>,
+    wait: Option<Wide>,
 }
 
 impl Sufficient {
     /// An end past `limit` need not be sufficient.
-    pub fn new(model: &Model, limit: i64) -> Self {
-        let all_shifts = model.working_hours.iter().flat_map(|hours| &hours.shifts);
+    pub fn new(model: &Model, limit: Wide) -> Self {
+        let all_shifts = model.working_hours().flat_map(|hours| &hours.shifts);
         let period = all_shifts.clone().fold(1, |period, shifts| lcm(period, shifts.period));
-        let mut length = period.saturating_mul(model.tasks.len() as i64);
+        let mut length = period.saturating_mul(model.tasks.len() as Wide);
         if length <= limit {
             let mut seasons = Season::all_of(model, period);
             let pauses = model.tasks.iter().flat_map(|task| {
                 seasons.iter_mut().map(|season| season.longest_pauses(task)).max()
             });
-            length = pauses.fold(length + work::total(model), i64::saturating_add);
+            length = pauses.fold(length + work::total(model), Wide::saturating_add);
         }
-        let stops = model.downtimes.iter().flat_map(|downtime| &downtime.stops);
-        let events = model.tasks.iter().map(|task| task.release).chain(stops.map(|stop| stop.1));
-        let deadlines = model.tasks.iter().map(|task| task.deadline.unwrap_or(i64::MAX));
+        let stops = model.downtimes().flat_map(|downtime| &downtime.stops);
+        let events = model.windows().map(|window| window.release).chain(stops.map(|stop| stop.1));
+        let deadlines = model.windows().map(|window| window.deadline.unwrap_or(Wide::MAX));
         let zone = model.zone.as_ref().filter(|_| all_shifts.clone().any(|each| each.is_local));
         Self {
             period,
@@ -63,7 +63,7 @@ impl Sufficient {
 
     /// The time, which also keeps each schedule that starts all its tasks by `reach`. It is
     /// sufficient only after [`Self::wait_for_the_clocks`], and no greater before.
-    pub fn end(&self, reach: i64) -> i64 {
+    pub fn end(&self, reach: Wide) -> Wide {
         let steady = self.length.saturating_add(self.last_event.max(reach));
         let spare = self.year.map_or(0, |year| {
             let years = year.saturating_add(self.wait.unwrap_or(0));
@@ -86,14 +86,14 @@ impl Sufficient {
                 None => groups.fits_in(season, group, context),
             })
         });
-        let wait = recurrence(zone, self.period).saturating_mul(waiting.count() as i64);
+        let wait = recurrence(zone, self.period).saturating_mul(waiting.count() as Wide);
         let may_pause_for_a_season =
             model.tasks.iter().filter(|task| task.is_resumable).any(|task| {
                 let mut ways = seasons.iter_mut().map(|season| season.possible_ways(task));
                 let first = ways.next();
                 ways.any(|other| Some(other) != first)
             });
-        self.wait = Some(if may_pause_for_a_season { i64::MAX } else { wait });
+        self.wait = Some(if may_pause_for_a_season { Wide::MAX } else { wait });
     }
 
     /// Whether some task may have to wait for a change of the clocks.
@@ -103,20 +103,20 @@ impl Sufficient {
 }
 
 /// The longest wait for a change of the clocks of some kind that meets the shifts in some way.
-/// `i64::MAX` unless each way occurs among the changes that are known.
-fn recurrence(zone: &Zone, period: i64) -> i64 {
+/// `Wide::MAX` unless each way occurs among the changes that are known.
+fn recurrence(zone: &Zone, period: Wide) -> Wide {
     let cycle = lcm(period, zone.week);
-    let mut latest: BTreeMap<_, BTreeMap<i64, i64>> = BTreeMap::new();
+    let mut latest: BTreeMap<_, BTreeMap<Wide, Wide>> = BTreeMap::new();
     let mut longest = zone.week.saturating_mul(WEEKS_PER_YEAR);
     for (&(_, old), &(time, new)) in zone.offsets.iter().zip(&zone.offsets[1..]) {
         let of_kind = latest.entry((old, new, time.rem_euclid(zone.week))).or_default();
         longest = longest.max(time - of_kind.insert(time.rem_euclid(cycle), time).unwrap_or(0));
     }
-    let is_complete = latest.values().all(|phases| phases.len() as i64 == cycle / zone.week);
-    if is_complete { longest } else { i64::MAX }
+    let is_complete = latest.values().all(|phases| phases.len() as Wide == cycle / zone.week);
+    if is_complete { longest } else { Wide::MAX }
 }
 
-fn lcm(first: i64, second: i64) -> i64 {
+fn lcm(first: Wide, second: Wide) -> Wide {
     let (mut divisor, mut rest) = (first, second);
     while rest > 0 {
         (divisor, rest) = (rest, divisor % rest);

@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use crate::check::check;
 use crate::model::{
-    Anchor, Cost, Downtime, Hint, MAX_TIME, MachineId, Model, Objective, Precedence, Shifts,
-    WorkingHours, Zone,
+    Anchor, Constraint, Cost, Downtime, Hint, MAX_TIME, MachineId, Mode, Model, Objective,
+    Precedence, Shifts, Wide, WorkingHours, Zone,
 };
 use crate::solve::driver::solve_in;
 use crate::solve::rounds::Rounds;
@@ -28,14 +28,14 @@ fn extensions(outcome: &Outcome) -> u64 {
 }
 
 /// Machine 0 works in these hours.
-fn with_shifts(mut model: Model, hours: (i64, i64), period: i64) -> Model {
+fn with_shifts(mut model: Model, hours: (Wide, Wide), period: Wide) -> Model {
     let shifts = vec![Shifts { hours: vec![hours], period, is_local: true }];
-    model.working_hours.push(WorkingHours { machines: vec![0.into()], shifts });
+    model.add(WorkingHours { machines: vec![0.into()], shifts });
     model
 }
 
 /// Each year has 1,000 steps, and the clocks are a step behind for most of its second half.
-fn zone(years: i64) -> Zone {
+fn zone(years: Wide) -> Zone {
     let changes = (0..years).flat_map(|year| [(1000 * year + 503, 1), (1000 * year + 999, 0)]);
     Zone {
         offsets: [(0, 0)].into_iter().chain(changes).collect(),
@@ -44,7 +44,7 @@ fn zone(years: i64) -> Zone {
     }
 }
 
-fn one_machine(durations: &[i64]) -> Model {
+fn one_machine(durations: &[Wide]) -> Model {
     job_shop(&Vec::from_iter(durations.iter().map(|&duration| vec![(0, duration)])))
 }
 
@@ -61,20 +61,21 @@ fn random_shop_with_shifts(rng: &mut Rng) -> Model {
             shifts = random_shifts(rng, 10);
         }
         let hours = WorkingHours { machines: vec![machine], shifts: vec![shifts] };
-        model.working_hours.extend((rng.u8(..4) > 0).then_some(hours));
+        model.constraints.extend((rng.u8(..4) > 0).then(|| hours.into()));
     }
     model
 }
 
 /// It finds the stops step by step, and so shares no code with the unrolling.
-fn listed_up_to(model: &Model, deadline: i64) -> Model {
-    let mut listed = Model { working_hours: Vec::new(), ..model.clone() };
-    for WorkingHours { machines, shifts } in &model.working_hours {
+fn listed_up_to(model: &Model, deadline: Wide) -> Model {
+    let mut listed = model.clone();
+    listed.constraints.retain(|constraint| !matches!(constraint, Constraint::Shifts(_)));
+    for WorkingHours { machines, shifts } in model.working_hours() {
         let Shifts { hours, period, .. } = &shifts[0];
         let is_off =
-            |time: &i64| hours.iter().all(|(a, b)| (time - a).rem_euclid(*period) >= b - a);
+            |time: &Wide| hours.iter().all(|(a, b)| (time - a).rem_euclid(*period) >= b - a);
         let stops = (0..deadline).filter(is_off).map(|time| (time, time + 1)).collect();
-        listed.downtimes.push(Downtime { machines: machines.clone(), stops });
+        listed.add(Downtime { machines: machines.clone(), stops });
     }
     listed.tasks.iter_mut().for_each(|task| task.deadline = task.deadline.or(Some(deadline)));
     listed
@@ -87,7 +88,7 @@ fn whatever_the_first_horizon_the_claims_are_those_under_a_far_deadline() {
         let rng = &mut Rng::with_seed(seed);
         let model = random_shop_with_shifts(rng);
         let expected = optimum(&solved(&listed_up_to(&model, 6000)).unwrap());
-        for rounds in [Rounds::Growing, Rounds::From(rng.i64(1..30))] {
+        for rounds in [Rounds::Growing, Rounds::From(rng.i128(1..30))] {
             let mut options =
                 Options { seed, threads: 1 + rng.usize(..5) / 4, ..Options::default() };
             if rng.bool() {
@@ -124,7 +125,7 @@ fn a_bound_under_a_work_limit_holds_past_the_horizon() {
         let expected = optimum(&solved(&listed_up_to(&model, 6000)).unwrap());
         let limits = Limits { work: Some(rng.u64(..200)), ..Limits::default() };
         let (options, rounds) =
-            (Options { limits, ..Options::default() }, Rounds::From(rng.i64(1..30)));
+            (Options { limits, ..Options::default() }, Rounds::From(rng.i128(1..30)));
         let outcome =
             solve_in(&model, &options, rounds, &mut |_| ControlFlow::Continue(())).unwrap();
         let is_true = |cost| outcome.lower_bound <= cost && outcome.status != Status::Infeasible;
@@ -137,7 +138,7 @@ fn a_task_that_lags_force_to_pause_may_do_so_after_the_first_round() {
     let mut model = with_shifts(one_machine(&[2]), (0, 5), 10);
     (model.tasks[0].is_resumable, model.tasks[0].release) = (true, 20);
     let lag = Precedence::new(0.into(), 0.into(), 7, None);
-    model.precedences.push(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
+    model.add(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
     let observer = &mut |_| ControlFlow::Continue(());
     let outcome = solve_in(&model, &Options::default(), Rounds::From(8), observer).unwrap();
     assert_eq!(optimum(&outcome), Some(31));
@@ -146,10 +147,10 @@ fn a_task_that_lags_force_to_pause_may_do_so_after_the_first_round() {
 #[test]
 fn a_task_that_lags_force_to_pause_may_do_so_in_a_downtime_that_ends_late() {
     let mut model = with_shifts(job_shop(&[vec![(0, 1)], vec![(1, 4)]]), (0, 5), 10);
-    model.downtimes.push(Downtime { machines: vec![1.into()], stops: vec![(16, 17)] });
+    model.add(Downtime { machines: vec![1.into()], stops: vec![(16, 17)] });
     model.tasks[1].is_resumable = true;
     let lag = Precedence::new(1.into(), 1.into(), 5, None);
-    model.precedences.push(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
+    model.add(Precedence { anchors: [Anchor::Start, Anchor::End], ..lag });
     let observer = &mut |_| ControlFlow::Continue(());
     let outcome = solve_in(&model, &Options::default(), Rounds::From(8), observer).unwrap();
     assert_eq!(optimum(&outcome), Some(18));
@@ -177,7 +178,7 @@ fn a_schedule_past_the_limit_on_times_is_not_ruled_out() {
 
     model.jobs.iter_mut().take(2).for_each(|job| job.due = Some(5));
     assert_eq!(optimum(&solved(&model).unwrap()), Some(1));
-    model.tasks[0].duration = 8;
+    model.tasks[0].modes[0].duration = 8;
     assert_eq!(solved(&model).unwrap_err(), SolveError::Unrolling(MAX_TIME));
 }
 
@@ -186,8 +187,8 @@ fn one_job_that_fits_no_shift_refutes_a_shop_whose_horizon_is_past_the_limit() {
     let mut routes = vec![vec![(0, 1)]; 3000];
     routes.push(vec![(0, 200_001), (0, 200_001)]);
     let mut model = with_shifts(job_shop(&routes), (0, 400_000), 1_000_000);
-    model.precedences.push(Precedence::new(3000.into(), 3001.into(), 0, Some(0)));
-    model.tasks[3001].duration += 200_000;
+    model.add(Precedence::new(3000.into(), 3001.into(), 0, Some(0)));
+    model.tasks[3001].modes[0].duration += 200_000;
     assert_eq!(solved(&model).unwrap().status, Status::Infeasible);
 }
 
@@ -195,7 +196,7 @@ fn one_job_that_fits_no_shift_refutes_a_shop_whose_horizon_is_past_the_limit() {
 fn a_missed_deadline_refutes_a_shop_that_may_need_pauses_past_the_limit() {
     let mut model = with_shifts(job_shop(&vec![vec![(0, 3), (1, 3)]; 1000]), (0, 500), 1_000_000);
     model.tasks[0].is_resumable = true;
-    model.precedences.push(Precedence::new(0.into(), 1.into(), 0, Some(0)));
+    model.add(Precedence::new(0.into(), 1.into(), 0, Some(0)));
     model.tasks[3].deadline = Some(5);
     assert_eq!(solved(&model).unwrap().status, Status::Infeasible);
 }
@@ -206,12 +207,13 @@ fn a_way_that_pauses_for_whole_seasons_is_not_ruled_out() {
         with_shifts(job_shop(&[vec![(1, 900)], vec![(0, 5000)], vec![(3, 1)]]), (8, 16), 20);
     model.zone = Some(zone(500));
     let shifts = vec![Shifts { hours: vec![(16, 28)], period: 20, is_local: false }];
-    model.working_hours.push(WorkingHours { machines: vec![2.into()], shifts });
+    model.add(WorkingHours { machines: vec![2.into()], shifts });
     let task = &mut model.tasks[1];
-    (task.alternatives, task.operators) = (vec![(1.into(), 1)], vec![2.into()]);
-    (task.is_resumable, model.tasks[2].latest_start) = (true, Some(0));
+    task.modes.push(Mode { machine: 1.into(), duration: 1 });
+    task.operators = vec![2.into()];
+    (task.is_resumable, model.tasks[2].pin.start) = (true, Some(0));
     model.jobs[0].due = Some(900);
-    model.precedences.push(Precedence::new(2.into(), 1.into(), 0, Some(800)));
+    model.add(Precedence::new(2.into(), 1.into(), 0, Some(800)));
     model.objective = Objective { tardy_jobs: 1, ..Objective::NONE };
     assert_eq!(optimum(&solved(&model).unwrap()), Some(0));
 }

@@ -2,25 +2,25 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{JobId, MachineId, Model, Shifts};
+use crate::model::{JobId, MachineId, Model, Shifts, Wide};
 
 /// No chain of tasks, setups and lags is longer, if no machine stops.
-pub(super) fn total(model: &Model) -> i64 {
-    let setup = model.setups.iter().map(|setup| setup.time).max().unwrap_or(0);
+pub(super) fn total(model: &Model) -> Wide {
+    let setup = model.setups().map(|setup| setup.time).max().unwrap_or(0);
     let tasks = model.tasks.iter().map(|task| task.greatest_duration() + setup);
     let lags = model
-        .precedences
-        .iter()
+        .precedences()
+        .into_iter()
         .map(|link| link.min_lag.max(0) + link.max_lag.map_or(0, |max_lag| (-max_lag).max(0)));
     tasks.chain(lags).sum()
 }
 
 /// A guess at a time by which a good schedule ends: twice the greatest load of a machine and the
 /// longest job, both spread over the shifts, after the last release.
-pub(super) fn generous_end(model: &Model) -> i64 {
+pub(super) fn generous_end(model: &Model) -> Wide {
     let mut slowdowns: IndexVec<MachineId, f64> = index_vec![1.0; model.machines];
     let mut period = 0;
-    for hours in &model.working_hours {
+    for hours in model.working_hours() {
         let share = |shifts: &Shifts| {
             let lengths = shifts.hours.iter().map(|(start, end)| (end - start) as f64);
             lengths.sum::<f64>() / shifts.period as f64
@@ -33,8 +33,8 @@ pub(super) fn generous_end(model: &Model) -> i64 {
     let mut lengths: IndexVec<JobId, f64> = index_vec![0.0; model.jobs.len()];
     for task in &model.tasks {
         let duration = task.least_duration() as f64;
-        let machines: Vec<_> = task.choices().map(|(machine, _)| machine).collect();
-        for choices in [&machines, &task.operators] {
+        let machines: Vec<_> = task.allowed_modes().map(|mode| mode.machine).collect();
+        for choices in [&machines, task.allowed_operators()] {
             let speed: f64 = choices.iter().map(|&machine| 1.0 / slowdowns[machine]).sum();
             choices.iter().for_each(|&machine| loads[machine] += duration / speed);
         }
@@ -42,7 +42,7 @@ pub(super) fn generous_end(model: &Model) -> i64 {
         lengths[task.job] += duration * slowdown;
     }
     let greatest = |times: &[f64]| times.iter().copied().fold(0.0, f64::max);
-    let release = model.tasks.iter().map(|task| task.release).max().unwrap_or(0);
+    let release = model.windows().map(|window| window.release).max().unwrap_or(0);
     let busy = 2.0 * (greatest(&loads.raw) + greatest(&lengths.raw));
-    (busy as i64).saturating_add(release + period)
+    (busy as Wide).saturating_add(release + period)
 }

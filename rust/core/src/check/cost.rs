@@ -1,0 +1,24 @@
+//! The one evaluator of objectives. It is written from their definitions, whereas propagators and
+//! bounds reason on cost terms.
+
+use crate::model::{Cost, Job, Objective, Time, Wide};
+
+impl Objective {
+    /// The cost of jobs that end at these times, or `Cost::MAX` if it is greater.
+    pub fn cost<'a>(&self, ends: impl IntoIterator<Item = (&'a Job, Time)>) -> Cost {
+        let mut values = Self::NONE;
+        for (job, end) in ends {
+            let (end, weight) = (Wide::from(end), Wide::from(job.weight));
+            let tardiness = job.due.map_or(0, |due| (end - due).max(0));
+            values.makespan = values.makespan.max(end);
+            values.total_completion += weight * end;
+            values.total_tardiness += weight * tardiness;
+            values.max_tardiness = values.max_tardiness.max(weight * tardiness);
+            values.tardy_jobs += if tardiness > 0 { weight } else { 0 };
+        }
+        let terms = self.weights().into_iter().zip(values.weights());
+        let sum = terms
+            .fold(0, |sum: Wide, (weight, value)| sum.saturating_add(weight.saturating_mul(value)));
+        Cost::try_from(sum).unwrap_or(Cost::MAX)
+    }
+}

@@ -1,0 +1,224 @@
+//! The constraints of a model, and what the rest of the solver must know about each.
+//!
+//! The matches here are exhaustive, so a new constraint does not compile until it has declared its
+//! fields and its properties. Validation, the step, the horizon and the symmetries follow from them.
+
+use derive_more::From;
+
+use super::{Cost, Family, JobId, MachineId, Model, Objective, TaskId, Wide, WorkingHours};
+
+/// Something that every schedule must satisfy.
+#[derive(Clone, Debug, From)]
+pub enum Constraint {
+    /// A least and perhaps a greatest lag between two tasks.
+    Precedence(Precedence),
+    /// Each task of an ordered job starts as the one before it ends.
+    #[from(skip)]
+    NoWait(JobId),
+    /// Idle times between the tasks of a machine.
+    Setups(Vec<Setup>),
+    /// Times at which machines stand still.
+    Downtime(Downtime),
+    /// Machines work only in their shifts. A solve unrolls those into downtimes.
+    Shifts(WorkingHours),
+    /// One order of the jobs holds on all machines, among the tasks of some length. No task then
+    /// has a choice or an operator, and no job visits a machine twice.
+    Permutation,
+    /// An objective has at most this value.
+    #[from(skip)]
+    CostLimit(Objective, Cost),
+}
+
+/// An index or a time within a constraint.
+#[derive(Debug)]
+pub enum Field<'a> {
+    /// A task.
+    Task(&'a mut TaskId),
+    /// A job.
+    Job(&'a mut JobId),
+    /// A machine.
+    Machine(&'a mut MachineId),
+    /// A time that can delay a task. It is not negative.
+    Time(&'a mut Wide),
+    /// The same, of either sign.
+    Lag(&'a mut Wide),
+    /// A time of a shift or its period, which may lie far past the horizon.
+    ShiftTime(&'a mut Wide),
+}
+
+/// What the solver may assume about a constraint without knowing its meaning.
+#[derive(Clone, Copy, Debug)]
+pub struct Properties {
+    /// In words, what a model has with it. `None` if windows and precedences say it all, so that
+    /// the model stays plain, and every method and symmetry of plain shops applies.
+    pub feature: Option<&'static str>,
+}
+
+impl Constraint {
+    /// Shows each of its indices and times to `visit`, which may change them.
+    pub fn visit(&mut self, mut visit: impl FnMut(Field)) {
+        match self {
+            Self::Precedence(Precedence { before, after, min_lag, max_lag, anchors: _ }) => {
+                [before, after].into_iter().map(Field::Task).for_each(&mut visit);
+                [min_lag].into_iter().chain(max_lag).map(Field::Lag).for_each(visit);
+            }
+            Self::NoWait(job) => visit(Field::Job(job)),
+            Self::Setups(setups) => {
+                for Setup { machine, time, from: _, to: _ } in setups {
+                    [Field::Machine(machine), Field::Time(time)].into_iter().for_each(&mut visit);
+                }
+            }
+            Self::Downtime(Downtime { machines, stops }) => {
+                machines.iter_mut().map(Field::Machine).for_each(&mut visit);
+                stops
+                    .iter_mut()
+                    .flat_map(|(start, end)| [start, end])
+                    .map(Field::Time)
+                    .for_each(visit);
+            }
+            Self::Shifts(WorkingHours { machines, shifts }) => {
+                machines.iter_mut().map(Field::Machine).for_each(&mut visit);
+                for each in shifts {
+                    let hours = each.hours.iter_mut().flat_map(|(start, end)| [start, end]);
+                    hours.chain([&mut each.period]).map(Field::ShiftTime).for_each(&mut visit);
+                }
+            }
+            Self::Permutation | Self::CostLimit(..) => {}
+        }
+    }
+
+    /// Its properties.
+    pub fn properties(&self) -> Properties {
+        let feature = match self {
+            Self::Precedence(_) | Self::NoWait(_) => None,
+            Self::Setups(setups) => setups.iter().any(|setup| setup.time > 0).then_some("setups"),
+            Self::Downtime(downtime) if downtime.stops.is_empty() => None,
+            Self::Downtime(_) | Self::Shifts(_) => Some("downtime or shifts"),
+            Self::Permutation => Some("one order of jobs on all machines"),
+            Self::CostLimit(..) => Some("several objectives"),
+        };
+        Properties { feature }
+    }
+
+    /// What is wrong with it, beyond the ranges of its fields.
+    pub(super) fn fault(&self) -> Option<&'static str> {
+        let (is_sound, cause) = match self {
+            Self::Precedence(link) => (
+                link.max_lag.is_none_or(|max_lag| max_lag >= link.min_lag),
+                "the maximum lag is below the minimum lag",
+            ),
+            Self::Downtime(downtime) => (
+                downtime.stops.iter().all(|(start, end)| start <= end),
+                "a stop ends before it starts",
+            ),
+            Self::Shifts(hours) => (hours.is_well_formed(), "a shift is out of range"),
+            Self::CostLimit(_, limit) => (*limit >= 0, "the limit is negative"),
+            Self::NoWait(_) | Self::Setups(_) | Self::Permutation => return None,
+        };
+        (!is_sound).then_some(cause)
+    }
+}
+
+/// One of a task's two moments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    /// Its start.
+    Start,
+    /// Its end.
+    End,
+}
+
+/// `min_lag <= time of after - time of before <= max_lag`. Either lag may be negative.
+#[derive(Clone, Copy, Debug)]
+pub struct Precedence {
+    /// The task from which the lags count.
+    pub before: TaskId,
+    /// The task to which they count.
+    pub after: TaskId,
+    /// The moments of the two between which they count.
+    pub anchors: [Anchor; 2],
+    /// The least gap.
+    pub min_lag: Wide,
+    /// The greatest gap.
+    pub max_lag: Option<Wide>,
+}
+
+impl Precedence {
+    /// With lags from the end of `before` to the start of `after`.
+    pub fn new(before: TaskId, after: TaskId, min_lag: Wide, max_lag: Option<Wide>) -> Self {
+        Self { before, after, anchors: [Anchor::End, Anchor::Start], min_lag, max_lag }
+    }
+}
+
+/// Stops that some machines share. A machine may be in several.
+#[derive(Clone, Debug, Default)]
+pub struct Downtime {
+    /// The machines.
+    pub machines: Vec<MachineId>,
+    /// Each stop's start and end, in any order. They may overlap.
+    pub stops: Vec<(Wide, Wide)>,
+}
+
+/// Idle time between two tasks that directly follow each other on a machine or an operator. It may
+/// overlap a stop. If a pair of families is listed twice, the longer time holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Setup {
+    /// The machine.
+    pub machine: MachineId,
+    /// The family of the earlier task, or `None` for the time from 0 to the machine's first task.
+    pub from: Option<Family>,
+    /// The family of the later task.
+    pub to: Family,
+    /// The least idle time.
+    pub time: Wide,
+}
+
+/// An iterator over what the constraints of one kind hold.
+macro_rules! of_kind {
+    ($model:expr, $kind:pat => $held:expr) => {
+        $model
+            .constraints
+            .iter()
+            .filter_map(|each| if let $kind = each { Some($held) } else { None })
+    };
+}
+
+/// The constraints by their kinds. Each call goes through all constraints.
+impl Model {
+    /// The precedences, and then those that no-wait jobs stand for.
+    pub fn precedences(&self) -> Vec<Precedence> {
+        let mut links: Vec<_> = of_kind!(self, &Constraint::Precedence(link) => link).collect();
+        let mut is_no_wait = vec![false; self.jobs.len()];
+        of_kind!(self, Constraint::NoWait(job) => job)
+            .for_each(|job| is_no_wait[job.index()] = true);
+        let tied =
+            self.consecutive_tasks().filter(|&(task, _)| is_no_wait[self.tasks[task].job.index()]);
+        links.extend(tied.map(|(before, after)| Precedence::new(before, after, 0, Some(0))));
+        links
+    }
+
+    /// The setups.
+    pub fn setups(&self) -> impl Iterator<Item = &Setup> + Clone {
+        of_kind!(self, Constraint::Setups(setups) => setups).flatten()
+    }
+
+    /// The downtimes.
+    pub fn downtimes(&self) -> impl Iterator<Item = &Downtime> + Clone {
+        of_kind!(self, Constraint::Downtime(downtime) => downtime)
+    }
+
+    /// The shifts.
+    pub fn working_hours(&self) -> impl Iterator<Item = &WorkingHours> + Clone {
+        of_kind!(self, Constraint::Shifts(hours) => hours)
+    }
+
+    /// The objectives that have a limit, each with it.
+    pub fn cost_limits(&self) -> impl Iterator<Item = (Objective, Cost)> + Clone {
+        of_kind!(self, &Constraint::CostLimit(objective, limit) => (objective, limit))
+    }
+
+    /// Whether all machines take the jobs in one order.
+    pub fn is_permutation(&self) -> bool {
+        self.constraints.iter().any(|each| matches!(each, Constraint::Permutation))
+    }
+}

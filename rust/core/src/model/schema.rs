@@ -1,0 +1,209 @@
+//! A model from JSON, in the schema of osched's saved models (`python/osched/schema-1.json`).
+//!
+//! Python hands its models over in this form too. Every time and weight must be a whole number, so
+//! Python first converts dates and fractions, and lists the changes of the clocks as a `zone`.
+
+use std::collections::HashMap;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::value::RawValue;
+
+use super::{
+    Anchor, Constraint, Cost, Downtime, Family, Job, JobId, MachineId, Mode, Model, ModelError,
+    Objective, Pin, Precedence, Relation, Setup, Shifts, Task, TaskId, Variables, Wide,
+    WorkingHours, Zone,
+};
+
+/// A family, which is a string or an integer of any size.
+type Label<'a> = &'a RawValue;
+
+// An unknown key may stand for a constraint, so it is refused. Names and users' data mean nothing
+// to the solver.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SavedModel<'a> {
+    format: IgnoredAny,
+    format_version: IgnoredAny,
+    #[serde(borrow)]
+    machines: Vec<SavedMachine<'a>>,
+    jobs: Vec<SavedJob>,
+    tasks: Vec<SavedTask<'a>>,
+    precedences: Vec<SavedPrecedence>,
+    variables: Vec<SavedVariable>,
+    relations: Vec<Relation>,
+    all_different: Vec<Vec<usize>>,
+    permutation: bool,
+    frozen_until: Wide,
+    zone: Option<Zone>,
+    objectives: Vec<Objective>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SavedMachine<'a> {
+    name: IgnoredAny,
+    downtime: Vec<(Wide, Wide)>,
+    shifts: Vec<Shifts>,
+    #[serde(borrow)]
+    setups: Vec<(Label<'a>, Label<'a>, Wide)>,
+    initial_setups: Vec<(Label<'a>, Wide)>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SavedJob {
+    name: IgnoredAny,
+    release: Wide,
+    due: Option<Wide>,
+    deadline: Option<Wide>,
+    weight: Option<Cost>,
+    ordered: Option<bool>,
+    no_wait: bool,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct SavedTask<'a> {
+    name: IgnoredAny,
+    data: IgnoredAny,
+    job: Option<JobId>,
+    machine: Option<MachineId>,
+    duration: Option<Wide>,
+    choices: Vec<Mode>,
+    operators: Vec<MachineId>,
+    #[serde(borrow)]
+    family: Option<Label<'a>>,
+    resumable: bool,
+    release: Wide,
+    deadline: Option<Wide>,
+    pin: Pin,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SavedPrecedence {
+    before: TaskId,
+    after: TaskId,
+    min_lag: Option<Wide>,
+    max_lag: Option<Wide>,
+    kind: Option<Kind>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Kind {
+    EndToStart,
+    StartToStart,
+    EndToEnd,
+    StartToEnd,
+}
+
+#[derive(Deserialize)]
+struct SavedVariable {
+    values: Vec<i64>,
+}
+
+impl Model {
+    /// Reads a saved model whose times and weights are whole numbers.
+    pub fn from_json(text: &str) -> Result<Self, ModelError> {
+        let saved: SavedModel =
+            serde_json::from_str(text).map_err(|error| ModelError::Json(error.to_string()))?;
+        let mut objectives = saved.objectives.into_iter();
+        let domains = saved.variables.into_iter().map(|variable| variable.values).collect();
+        let mut model = Self {
+            machines: saved.machines.len(),
+            constraints: saved.precedences.into_iter().map(precedence).collect(),
+            frozen_until: saved.frozen_until,
+            zone: saved.zone,
+            objective: objectives.next().unwrap_or_default(),
+            secondary_objectives: objectives.collect(),
+            variables: Variables {
+                domains,
+                relations: saved.relations,
+                all_different: saved.all_different,
+            },
+            ..Self::default()
+        };
+        for SavedJob { release, due, deadline, weight, ordered, no_wait, .. } in saved.jobs {
+            let (ordered, weight) = (ordered.unwrap_or(true), weight.unwrap_or(1));
+            let job = model.jobs.push(Job { ordered, release, deadline, due, weight });
+            model.constraints.extend(no_wait.then_some(Constraint::NoWait(job)));
+        }
+        let mut families = Families::default();
+        for task in saved.tasks {
+            let SavedTask { operators, release, deadline, pin, resumable: is_resumable, .. } = task;
+            let job = task.job.ok_or_else(|| ModelError::Json("a task has no job".into()))?;
+            let own = task
+                .machine
+                .zip(task.duration)
+                .map(|(machine, duration)| Mode { machine, duration });
+            let modes = own.into_iter().chain(task.choices).collect();
+            let family = task.family.map(|label| families.number(label));
+            model.tasks.push(Task {
+                job,
+                modes,
+                operators,
+                family,
+                is_resumable,
+                release,
+                deadline,
+                pin,
+            });
+        }
+        model.add_machines(saved.machines, families);
+        model.constraints.extend(saved.permutation.then_some(Constraint::Permutation));
+        Ok(model)
+    }
+
+    /// Machines with equal shifts share a constraint, so that those are unrolled once.
+    fn add_machines(&mut self, machines: Vec<SavedMachine>, mut families: Families) {
+        let (mut setups, mut downtimes) = (Vec::new(), Vec::new());
+        let mut sharing: HashMap<_, Vec<MachineId>> = HashMap::new();
+        for (machine, saved) in (0..).map(MachineId::new).zip(machines) {
+            let between = saved.setups.into_iter().map(|(from, to, time)| (Some(from), to, time));
+            let initial = saved.initial_setups.into_iter().map(|(to, time)| (None, to, time));
+            for (from, to, time) in between.chain(initial) {
+                let from = from.map(|label| families.number(label));
+                setups.push(Setup { machine, from, to: families.number(to), time });
+            }
+            if !saved.downtime.is_empty() {
+                downtimes.push(Downtime { machines: vec![machine], stops: saved.downtime }.into());
+            }
+            if !saved.shifts.is_empty() {
+                sharing.entry(saved.shifts).or_default().push(machine);
+            }
+        }
+        self.constraints.extend((!setups.is_empty()).then(|| setups.into()));
+        self.constraints.extend(downtimes);
+        let mut calendars = Vec::from_iter(sharing);
+        calendars.sort_by_key(|(_, machines)| machines[0]);
+        calendars
+            .into_iter()
+            .for_each(|(shifts, machines)| self.add(WorkingHours { machines, shifts }));
+    }
+}
+
+fn precedence(saved: SavedPrecedence) -> Constraint {
+    let SavedPrecedence { before, after, min_lag, max_lag, kind } = saved;
+    let anchors = match kind {
+        None | Some(Kind::EndToStart) => [Anchor::End, Anchor::Start],
+        Some(Kind::StartToStart) => [Anchor::Start, Anchor::Start],
+        Some(Kind::EndToEnd) => [Anchor::End, Anchor::End],
+        Some(Kind::StartToEnd) => [Anchor::Start, Anchor::End],
+    };
+    Precedence { before, after, anchors, min_lag: min_lag.unwrap_or(0), max_lag }.into()
+}
+
+/// Numbers the families in the order in which they occur.
+#[derive(Default)]
+struct Families(HashMap<Result<String, String>, Family>);
+
+impl Families {
+    fn number(&mut self, label: Label) -> Family {
+        // A string has several spellings, and an integer only one.
+        let key = serde_json::from_str(label.get()).map_err(|_| label.get().to_owned());
+        let next = self.0.len().into();
+        *self.0.entry(key).or_insert(next)
+    }
+}
