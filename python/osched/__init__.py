@@ -6,12 +6,15 @@
 optimal 6
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from osched import _core
 from osched._api.files import read, read_result
 from osched._api.model import Model, Result
+from osched._api.pickles import _unpickle  # noqa: F401 (pickles look it up here)
+from osched._api.released_pickles import OldModules
 from osched._api.schedule import Schedule
 from osched._api.shops import flow_shop, job_shop, open_shop
 from osched._errors import OschedError
@@ -58,6 +61,7 @@ else:
 
 
 __version__ = _core.VERSION
+sys.meta_path.append(OldModules())
 
 __all__ = [
     "Explanation",

@@ -1,6 +1,6 @@
 """A malformed or contradictory argument fails where it is given, by name, and changes nothing."""
 
-import pickle
+from dataclasses import astuple
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
@@ -26,10 +26,10 @@ def add_task(model, *arguments, **options):
 
 
 def assert_refused(model, call, phrases):
-    before = pickle.dumps(model)
+    before = astuple(model._data)
     with refused(*phrases.split("...")):
         call(model)
-    assert pickle.dumps(model) == before
+    assert astuple(model._data) == before
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ import pytest
 import osched
 from tests.cluster.support import only_prove
 from tests.generators.everything import BERLIN, in_dates, in_numbers
+from tests.released.objects import public_objects, seen
 from tests.released.surface import surface
 
 
@@ -60,6 +61,9 @@ MODELS = {
 def record(folder):
     folder.mkdir()
     (folder / "surface.json").write_text(json.dumps(surface(), indent=0) + "\n")
+    objects = public_objects()
+    (folder / "objects.pkl").write_bytes(pickle.dumps(objects))
+    (folder / "objects.json").write_text(json.dumps(seen(objects), indent=0) + "\n")
     for name, build in MODELS.items():
         model = build()
         result = model.solve(threads=1)

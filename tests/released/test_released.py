@@ -9,6 +9,7 @@ import pytest
 
 import osched
 from tests.cluster.support import saved_state
+from tests.released.objects import seen
 from tests.released.surface import flags, parameters, spelled
 from tests.support import PATIENCE, ROOT
 
@@ -106,6 +107,16 @@ def test_a_pickled_model_and_its_result_open_whole(path, tmp_path):
         assert [result[task].start for task in model.tasks] == [
             result[task].start for task in result.model.tasks
         ]
+
+
+@each_released("objects.pkl")
+def test_a_pickle_of_any_public_class_opens_and_can_be_pickled_again(path):
+    objects = pickle.loads(path.read_bytes())
+    for loaded in objects, pickle.loads(pickle.dumps(objects)):
+        assert seen(loaded) == stored(beside(path, "json"))
+        assert type(loaded["schedule"]) is type(loaded["progress"].schedule) is osched.Schedule
+        assert loaded["schedule"][loaded["tasks"][0]] == loaded["placement"]
+        assert loaded["settings"] == osched.Settings.named("rrcp")
 
 
 @each_released("*.result.[cx]*")

@@ -32,6 +32,8 @@ class Solved:
         is_resumed: Whether the result comes from the checkpoint of an earlier run.
     """
 
+    __module__ = "osched"
+
     key: Any
     seed: int
     result: Result | None

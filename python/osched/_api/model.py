@@ -47,6 +47,8 @@ class Model(ModelBuilder):
         permutation: Whether all machines take the jobs in one order.
     """
 
+    __module__ = "osched"
+
     def freeze(self, schedule: "AnySchedule", *, before: Moment) -> None:
         """Keeps the past: pins each task that starts in a schedule before some time.
 
@@ -223,6 +225,8 @@ class Result(BaseResult):
         objectives: The value of each objective in order of priority; `objective` is the first.
         lower_bounds: A bound on each, among the schedules that are no worse in the earlier ones.
     """
+
+    __module__ = "osched"
 
     schedule: Schedule | None
 

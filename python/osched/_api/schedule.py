@@ -21,6 +21,8 @@ class Schedule(BaseSchedule):
     `print(schedule)` shows a table with a row per task.
     """
 
+    __module__ = "osched"
+
     @classmethod
     def _of(cls, base: BaseSchedule) -> Self:
         schedule = cls.__new__(cls)
@@ -110,10 +112,6 @@ class Schedule(BaseSchedule):
             array.flags.writeable = False
             self._arrays[name] = array
         return self._arrays[name]
-
-    def __getstate__(self) -> dict[str, Any]:
-        # An array would come back writeable.
-        return {**vars(self), "_arrays": {}}
 
     def __str__(self) -> str:
         from osched._io.schedule_table import table_text

@@ -96,6 +96,14 @@ class Gantt:
 
         return frame(self._content, self._by)
 
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_content"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # Older pickles hold the content, of which only a part loads.
+        vars(self).update(state)
+        vars(self).pop("_content", None)
+
     def __str__(self) -> str:
         return self.to_text()
 

@@ -14,13 +14,15 @@ from osched._modelling.features import idle_lag, setups_of, stops_of
 from osched._modelling.handles import Job, Machine, Task, claim_name
 from osched._modelling.objectives import StatedObjective, objectives_of
 from osched._modelling.shifts import Shifts, calendar_of
-from osched._modelling.variables import Comparison, Variable
+from osched._modelling.variables import Comparison, TasksAndVariables, Variable
 
 PrecedenceKind: TypeAlias = Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"]
 
 
-class ModelBuilder:
+class ModelBuilder(TasksAndVariables):
     """The part of `osched.Model` that states a shop. The readers of files build with it too."""
+
+    _warns = True
 
     def __init__(self, *, start: datetime | None = None, permutation: bool = False) -> None:
         clock = Clock() if start is None else Clock(True, checked_datetime(start, "the start"))
@@ -41,16 +43,6 @@ class ModelBuilder:
     def jobs(self) -> Sequence[Job]:
         """The jobs, in the order in which they were added."""
         return Job._all(self._data)
-
-    @property
-    def tasks(self) -> Sequence[Task]:
-        """The tasks of all jobs, in the order in which they were added."""
-        return Task._all(self._data)
-
-    @property
-    def variables(self) -> Sequence[Variable]:
-        """The integer variables, in the order in which they were added."""
-        return Variable._all(self._data)
 
     def add_machine(
         self,
@@ -167,7 +159,7 @@ class ModelBuilder:
             )
         source, target = one_of(kind, f"{place}: kind", get_args(PrecedenceKind)).split("_to_")
         link = Precedence(first, second, least, most, (source, target))
-        if warning := idle_lag(data, link):
+        if self._warns and (warning := idle_lag(data, link)):
             warnings.warn(warning, stacklevel=2)
         data.precedences.append(link)
         data.clock = times.clock

@@ -3,6 +3,7 @@
 import os
 from bisect import bisect_left
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import attrgetter
@@ -147,11 +148,25 @@ class ShopData:
         data.task_stamps = [stamp] * len(data.durations)
         return data
 
+    def append_task(self, job: int, machine: int, duration: Exact, stamp: bytes) -> None:
+        """Fills the columns that every task has."""
+        self.job_tasks[job].append(len(self.task_stamps))
+        self.task_stamps.append(stamp)
+        self.task_jobs.append(job)
+        self.task_machines.append(machine)
+        self.durations.append(duration)
+
     def copy(self) -> Self:
         """A copy that later changes to this one do not reach."""
         copy = type(self)(*[v.copy() if type(v) in _CONTAINERS else v for v in _columns(self)])
         copy.job_tasks = list(map(list.copy, self.job_tasks))
         copy.is_snapshot = False
+        return copy
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        copy = memo[id(self)] = self.copy()
+        copy.is_snapshot = self.is_snapshot
+        copy.task_data, copy.variable_data = deepcopy((self.task_data, self.variable_data), memo)
         return copy
 
     def operation(self, task: int) -> int:

@@ -93,6 +93,7 @@ class Handles(Sequence[H]):
 class Machine(Handle):
     """A machine, operator or tool, which runs one task at a time. Made by `Model.add_machine`."""
 
+    __module__ = "osched"
     __slots__ = ()
 
     @property
@@ -118,6 +119,7 @@ class Machine(Handle):
 class Task(Handle):
     """An operation of a job. Made by `Job.add_task`."""
 
+    __module__ = "osched"
     __slots__ = ()
 
     @property
@@ -198,6 +200,7 @@ class Task(Handle):
 class Job(Handle):
     """Tasks that run one at a time. Made by `Model.add_job`."""
 
+    __module__ = "osched"
     __slots__ = ()
 
     @property
@@ -274,13 +277,8 @@ class Job(Handle):
             data.task_families[task] = family
         if resumable:
             data.resumable_tasks.add(task)
-        machine_index, length = next(iter(choices.items()))
         data.clock = times.clock
-        data.task_stamps.append(new_stamp())
-        data.task_jobs.append(job)
-        data.task_machines.append(machine_index)
-        data.durations.append(length)
-        data.job_tasks[job].append(task)
+        data.append_task(job, *next(iter(choices.items())), new_stamp())
         return Task(data, task)
 
     @staticmethod

@@ -25,6 +25,7 @@ WEEK = 7 * DAY
 class Shifts:
     """The hours in which a machine works. Outside them it stands still.
 
+    >>> from datetime import time
     >>> days = Shifts([(8, 12), (13, 17)], every=24)
     >>> nights = Shifts([(time(22), time(6))], days=range(5))
 
@@ -36,6 +37,8 @@ class Shifts:
         days: The weekdays on which shifts with times of day start, from 0 for Monday. By default,
             all seven.
     """
+
+    __module__ = "osched"
 
     # Sorted. On the local clock, in seconds since midnight on a Monday.
     _hours: tuple[Interval, ...]
@@ -80,13 +83,13 @@ class Shifts:
     def _from(self, clock: Clock, start: Exact) -> Iterator[Interval]:
         """The shifts in order, beginning with some that end before `start`."""
         if not self._is_local:
-            for turn in count(start // self._period - 1):
-                base = turn * self._period
+            for cycle in count(start // self._period - 1):
+                base = cycle * self._period
                 yield from ((base + begin, base + end) for begin, end in self._hours)
         today = clock.moment(start).date()
         monday = datetime.combine(today, time()) - timedelta(today.weekday() + 7)
-        turns = range(0, WEEK, int(self._period))
-        week = [(base + begin, base + end) for base in turns for begin, end in self._hours]
+        cycles = range(0, WEEK, int(self._period))
+        week = [(base + begin, base + end) for base in cycles for begin, end in self._hours]
         first, last = week[0][0], max(end for _, end in week)
         for base in count(0, WEEK):
             # Asking the zone is slow, and in most weeks its clocks do not change.

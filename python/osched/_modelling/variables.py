@@ -1,13 +1,13 @@
 """Integer variables, and the constraints between them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any, Literal, TypeAlias, get_args
 
 from osched._checks import LARGEST_TIME, one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._modelling.data import ShopData, new_stamp
-from osched._modelling.handles import Handle, claim_name
+from osched._modelling.handles import Handle, Task, claim_name
 
 Comparison: TypeAlias = Literal["==", "!=", "<="]
 
@@ -18,6 +18,7 @@ MOST_VALUES = 100_000
 class Variable(Handle):
     """Takes one of a set of integers. Made by `Model.add_variable`."""
 
+    __module__ = "osched"
     __slots__ = ()
 
     @property
@@ -45,6 +46,22 @@ class Variable(Handle):
 
     def __repr__(self) -> str:
         return f"<Variable {self._data.variable_names.get(self._index, self._index)!r}>"
+
+
+class TasksAndVariables:
+    """What a search decides on, as both a model and a node list it."""
+
+    _data: ShopData
+
+    @property
+    def tasks(self) -> Sequence[Task]:
+        """The tasks of all jobs, in the order in which they were added."""
+        return Task._all(self._data)
+
+    @property
+    def variables(self) -> Sequence[Variable]:
+        """The integer variables, in the order in which they were added."""
+        return Variable._all(self._data)
 
 
 def add_variable(data: ShopData, values: object, name: str | None, attached: object) -> Variable:

@@ -32,6 +32,8 @@ class Violation:
         machine: The machine or operator concerned, if any.
     """
 
+    __module__ = "osched"
+
     kind: str
     text: str
     tasks: tuple[Task, ...] = ()

@@ -23,6 +23,8 @@ class Requirement:
         values: The rest of what was given, by the names of the arguments.
     """
 
+    __module__ = "osched"
+
     kind: str
     text: str
     items: tuple[Job | Task | Machine | Variable, ...] = ()

@@ -17,6 +17,8 @@ FORMAT_VERSION = 1
 class Status(StrEnum):
     """What a solve established. "optimal" and "infeasible" mean that a proof finished."""
 
+    __module__ = "osched"
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
@@ -40,6 +42,8 @@ class Progress:
         schedule: The new schedule in `on_schedule`, and `None` elsewhere.
         stage: Which of several objectives in order of priority these values are of, from 0.
     """
+
+    __module__ = "osched"
 
     seconds: float
     objective: Reported | None
@@ -67,6 +71,8 @@ class Stats:
         counters: Decisions, failures, restarts and the like, and each rule's calls and prunings.
         history: The state after each better schedule or bound.
     """
+
+    __module__ = "osched"
 
     seconds: float
     work: int

@@ -24,6 +24,8 @@ class Placement:
     The two lie further apart than its duration if it pauses across a stop.
     """
 
+    __module__ = "osched"
+
     start: Reported
     end: Reported
     machine: Machine

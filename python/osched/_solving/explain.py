@@ -29,6 +29,8 @@ class Explanation:
         was_interrupted: Whether Ctrl-C ended the work.
     """
 
+    __module__ = "osched"
+
     requirements: tuple[Requirement, ...]
     is_minimal: bool
     was_interrupted: bool = False

@@ -38,6 +38,8 @@ class Heuristic:
             function from the node and the choice to a value, a start, or the task to go first.
     """
 
+    __module__ = "osched"
+
     select: "Sequence[Choice] | Callable[[Node], Choice | None]" = ()
     value: ValueOrder | Callable[[Node, Any], object] = "min"
 

@@ -1,6 +1,5 @@
 """What propagation has left open: the view of a selector, and the answer of `Model.propagate`."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,7 @@ from osched._errors import OschedError
 from osched._modelling.data import ShopData
 from osched._modelling.handles import Job, Machine, Task
 from osched._modelling.steps import Step
-from osched._modelling.variables import Variable
+from osched._modelling.variables import TasksAndVariables, Variable
 from osched._results.schedule import Array
 
 if TYPE_CHECKING:
@@ -19,12 +18,14 @@ if TYPE_CHECKING:
 _LARGEST_WHOLE_STEP = 2**31
 
 
-class Node:
+class Node(TasksAndVariables):
     """The windows, orders and domains at one node of a search.
 
     Arrays are NumPy's and read-only. They are in the model's unit, by `task.index` unless said
     otherwise. A node is a copy, so it may be kept.
     """
+
+    __module__ = "osched"
 
     def __init__(
         self, data: ShopData, step: Step, durations: list[int], snapshot: "_core._Snapshot"
@@ -32,16 +33,6 @@ class Node:
         """Takes times in steps, and data that nothing changes any more."""
         self._data, self._step, self._snapshot = data, step, snapshot
         self._duration_steps = durations
-
-    @property
-    def tasks(self) -> Sequence[Task]:
-        """The model's tasks."""
-        return Task._all(self._data)
-
-    @property
-    def variables(self) -> Sequence[Variable]:
-        """The model's integer variables."""
-        return Variable._all(self._data)
 
     @cached_property
     def est(self) -> Array:

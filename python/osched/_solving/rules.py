@@ -43,6 +43,8 @@ class Rules:
             "bounds" or, leaving "holes", to their union. It includes `positions`.
     """
 
+    __module__ = "osched"
+
     pairs: bool = False
     precedence_energy: bool = False
     overload: bool = False

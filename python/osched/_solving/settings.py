@@ -50,6 +50,7 @@ class Settings:
     The settings from `branching` on belong to the search "depth_first". To change one part of a
     published method, use `dataclasses.replace`:
 
+    >>> from dataclasses import replace
     >>> replace(Settings.named("rrcp"), restarts="walsh").branching
     'profile'
 
@@ -72,6 +73,8 @@ class Settings:
         discrepancy: Limited discrepancy search that goes against the branching "early" or "late".
         bisection: Try the makespan halfway between the bounds, not just below the best schedule.
     """
+
+    __module__ = "osched"
 
     search: Search = "portfolio"
     rules: Rules = RULE_SETS["auto"]

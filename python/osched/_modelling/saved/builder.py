@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import time
 from typing import Any, TypeVar
 
-from osched._checks import items, one_of, shown
+from osched._checks import LARGEST_TIME, items, one_of, shown
 from osched._errors import OschedError
 from osched._modelling.builder import ModelBuilder
-from osched._modelling.clock import Clock, TimeReader
-from osched._modelling.data import MOST_MACHINES, ShopData, require_room
+from osched._modelling.clock import NUMBERS, Clock, TimeReader
+from osched._modelling.data import MOST_MACHINES, ShopData, new_stamp, require_room
 from osched._modelling.features import family_of
 from osched._modelling.handles import Machine
 from osched._modelling.saved.values import (
@@ -40,12 +40,13 @@ _TASK_KEYS = (
 class Builder:
     """Reads one saved model."""
 
-    def __init__(self, saved: object) -> None:
+    def __init__(self, saved: object, warns: bool) -> None:
         self._saved = top = fields(saved, "the model", _REQUIRED, _OPTIONAL)
         if "time_zone" in top and "start" not in top:
             raise OschedError("time_zone needs a start")
         start = loaded_start(top["start"], top.get("time_zone")) if "start" in top else None
         self._model = ModelBuilder(start=start, permutation=top.get("permutation", False))
+        self._model._warns, self._stamp = warns, new_stamp()
         if "time_unit" in top:
             one_of(top["time_unit"], "time_unit", ("seconds",))
             self._model._data.clock = Clock(True, self._model._data.clock.origin)
@@ -72,6 +73,8 @@ class Builder:
             raise OschedError(f"the machines are past the limit of {MOST_MACHINES:,}")
         for key, add in parts.items():
             for index, row in enumerate(lists[key]):
+                if key == "tasks" and self._takes_plain_task(row):
+                    continue
                 with within(f"{key}[{index}]"):
                     add(row)
         if "frozen_until" in self._saved:
@@ -121,6 +124,24 @@ class Builder:
         _convert(given, self._moment, "release", "due", "deadline")
         _convert(given, loaded_number, "weight")
         self._model.add_job(**given)
+
+    def _takes_plain_task(self, row: Any) -> bool:
+        """Adds a task of three whole numbers that need no further check, many times faster."""
+        data = self._model._data
+        if type(row) is not dict or len(row) != 3 or data.clock != NUMBERS or data.is_permutation:
+            return False
+        job, machine, duration = row.get("job"), row.get("machine"), row.get("duration")
+        if not (
+            type(job) is int
+            and type(machine) is int
+            and type(duration) is int
+            and 0 <= job < len(data.job_tasks)
+            and 0 <= machine < len(data.machine_stamps)
+            and 0 <= duration <= LARGEST_TIME
+        ):
+            return False
+        data.append_task(job, machine, duration, self._stamp)
+        return True
 
     def _task(self, row: object) -> None:
         given = fields(row, "a task", ("job",), _TASK_KEYS)

@@ -25,13 +25,13 @@ FORMAT = "osched-model"
 FORMAT_VERSION = 1
 
 
-def model_from_dict(data: object, source_name: str) -> ShopData:
+def model_from_dict(data: object, source_name: str, *, warns: bool = True) -> ShopData:
     """Checks and builds a saved model, or the model within a saved result."""
     with within(source_name):
         if isinstance(data, Mapping) and data.get("format") == "osched-result" and "model" in data:
             data = data["model"]
         require_format(data, FORMAT, FORMAT_VERSION)
-        return Builder(data).build()
+        return Builder(data, warns).build()
 
 
 def model_to_dict(data: ShopData, *, attachments: bool = True) -> dict[str, Any]:
