@@ -1,20 +1,21 @@
 """Times the default method on one thread with one part switched off, or one more rule on.
 
-python benches/ablation.py --seeds 3 --seconds 5
+python -m benches.ablation open-mid job-quick --seeds 3 --seconds 5
 
 Each figure is the mean time as a multiple of the first row's, with the unproved runs in brackets.
 Those count at the limit, so such a figure is too low.
 """
 
 import argparse
-import tomllib
 from dataclasses import replace
 
-import osched
+from benches.bounds import Bounds
+from benches.instances import MissingDataError, shop_named
+from benches.ratios import speedup
+from benches.solvers.osched import model_of
+from benches.suites import SUITES
+from benches.support import print_table, require_release_build
 from osched import Rules, Settings
-from races import SHARED, speedup
-
-SUITES = ("open-mid", "job-quick")
 
 
 def with_rules(search="portfolio", **changes):
@@ -36,45 +37,47 @@ VARIANTS = {
 }
 
 
-def models_of(suite):
-    patterns = tomllib.loads((SHARED / "referee" / "suites.toml").read_text())[suite]
-    paths = (path for each in patterns for path in sorted(SHARED.glob(f"instances/{each}.txt")))
-    return {path.stem: osched.read(path) for path in paths}
-
-
-def times_of(models, method, options, optima):
-    """By instance and seed. All variants must prove the same optima."""
+def times_of(models, method, options, bounds):
+    """By instance and seed. No variant may contradict another."""
     times = {}
     for name, model in models.items():
         for seed in range(options.seeds):
             result = model.solve(method=method, threads=1, seed=seed, time_limit=options.seconds)
-            times[name, seed] = options.seconds
-            if result.status == "optimal":
-                assert optima.setdefault(name, result.objective) == result.objective, name
-                times[name, seed] = result.stats.seconds
+            bounds.admit(name, result.lower_bound, result.objective)
+            is_proved = result.status == "optimal"
+            times[name, seed] = result.stats.seconds if is_proved else options.seconds
     return times
+
+
+def rows(suites, options):
+    baselines, bounds = {}, Bounds()
+    for label, method in VARIANTS.items():
+        cells = []
+        for suite, models in suites.items():
+            times = times_of(models, method, options, bounds)
+            unproved = sum(time >= options.seconds for time in times.values())
+            ratio = speedup(baselines.setdefault(suite, times), times)
+            cells.append(f"{ratio:.2f}" + (f" ({unproved})" if unproved else ""))
+        yield label, *cells
 
 
 def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
+    parser.add_argument("suites", nargs="+", choices=SUITES, metavar="SUITE", help="as for a race")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--seconds", type=float, default=5, help="the limit of a run (5)")
     options = parser.parse_args()
-    if not SHARED.is_dir():
-        parser.error("the benchmark files are not in ../shared")
-    suites, baselines, optima = {suite: models_of(suite) for suite in SUITES}, {}, {}
-    print("| Method |", " | ".join(f"`{suite}`" for suite in SUITES), "|")
-    print("| --- " * (1 + len(SUITES)) + "|")
-    for label, method in VARIANTS.items():
-        cells = []
-        for suite, models in suites.items():
-            times = times_of(models, method, options, optima)
-            unproved = sum(time >= options.seconds for time in times.values())
-            ratio = speedup(baselines.setdefault(suite, times), times)
-            cells.append(f"{ratio:.2f}" + (f" ({unproved})" if unproved else ""))
-        print(f"| {label} |", " | ".join(cells), "|", flush=True)
+    require_release_build()
+    try:
+        suites = {
+            suite: {name: model_of(shop_named(name)) for name in SUITES[suite]}
+            for suite in options.suites
+        }
+    except MissingDataError as error:
+        parser.error(str(error))
+    print_table(["Method", *(f"`{suite}`" for suite in suites)], rows(suites, options))
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 """Draws a cactus plot of saved races, and lists the instances on which a peer beats osched.
 
-python benches/cactus.py open-mid.csv job-quick.csv --seconds 60 --output docs/images/cactus.svg
+python -m benches.cactus runs/*.csv --seconds 60 --output docs/images/cactus.svg
 
-Each file is one panel. It holds what `race` or fresh.py wrote with --csv, or what they printed.
+Each file is one panel. It holds what a race of one suite saved with --csv, or what it printed.
 """
 
 import argparse
@@ -14,24 +14,24 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from races import FIELDS, SHIFT, charged_seconds, mean_seconds, speedup
+from benches.ratios import FIELDS, SHIFT, charged_seconds, mean_seconds, speedup
+from benches.support import print_table
 
 # Each solver's name, colour and line.
 SOLVERS = {
     "osched": ("osched", "#0072b2", "-"),
     "cpsat": ("CP-SAT", "#d55e00", "--"),
-    "cpsat8": ("CP-SAT, 8 workers", "#cc79a7", "-."),
     "cpo": ("CP Optimizer", "#009e73", ":"),
 }
-PRINTED_BY_RACE = (*FIELDS[:6], "lower_bound", "seconds", "megabytes", "fault")
 
 
 def read_runs(path):
     lines = path.read_text(encoding="utf-8").splitlines()
     if lines and lines[0].startswith("instance,"):
         return list(csv.DictReader(lines))
-    runs = [words for words in map(str.split, lines) if len(words) > 6 and words[1] in SOLVERS]
-    rows = [zip(FIELDS if len(run) == 7 else PRINTED_BY_RACE, run, strict=False) for run in runs]
+    split = (line.split(maxsplit=len(FIELDS) - 1) for line in lines)
+    runs = [words for words in split if len(words) == len(FIELDS) and words[1] in SOLVERS]
+    rows = [zip(FIELDS, run, strict=True) for run in runs]
     return [{field: "" if word == "-" else word for field, word in row} for row in rows]
 
 
@@ -83,9 +83,11 @@ def report(races):
         for instance, peer, ours, theirs in peer_wins(times):
             figures = f"{ours:.3f}", f"{theirs:.3f}", f"{(ours + SHIFT) / (theirs + SHIFT):.2f}"
             wins.append((name, instance, SOLVERS[peer][0], *figures))
-    head = ("Race", "Instance", "Peer", "osched, s", "Peer, s", "Ratio")
-    table = [f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *wins)]
-    print("", *(table if wins else ["No peer wins."]), sep="\n")
+    print()
+    if wins:
+        print_table(("Race", "Instance", "Peer", "osched, s", "Peer, s", "Ratio"), wins)
+    else:
+        print("No peer wins.")
 
 
 def main(arguments=None):

@@ -1,8 +1,8 @@
 """How much faster a proof gets on several workers.
 
-python benches/cluster.py compare --seeds 0 1 2
-python benches/cluster.py delays
-python benches/cluster.py project j8-per0-1 --seed 0 --trace j8-per0-1.json
+python -m benches.cluster compare --seeds 0 1 2
+python -m benches.cluster delays
+python -m benches.cluster project j8-per0-1 --seed 0 --trace j8-per0-1.json
 
 `compare` measures two single-threaded Dask workers against one thread, and `delays` the round trips
 to them. `project` records the subproblems of one proof on one core, and replays their times on more
@@ -22,6 +22,9 @@ from statistics import geometric_mean, mean, median
 from typing import NamedTuple
 
 import osched
+from benches.instances import MissingDataError, shop_named
+from benches.solvers.osched import model_of
+from benches.suites import SUITES
 from osched import _core
 from osched._cluster.backends import open_workers
 from osched._cluster.dispatcher import OPENING_SECONDS, PARTS_PER_IDLE_WORKER
@@ -30,10 +33,7 @@ from osched._cluster.work_units import inbox_with
 from osched._cluster.workers import Answered, Finished
 from osched._modelling.scale.shop import ScaledShop
 from osched._solving.solve import checked_numbers
-from races import SHARED
 
-OPEN_SHOPS = SHARED / "instances" / "openshop"
-OPEN_HARD = ["j7-per0-0", "j7-per10-2", "j8-per0-1", "j8-per10-0", "j8-per10-1", "j8-per10-2"]
 NO_CALLBACKS = {"on_schedule": None, "on_bound": None, "on_heartbeat": None}
 # A recorded subproblem is split again after this part of a worker's fair share of the proof.
 TURN_SHARE = 0.25
@@ -41,8 +41,10 @@ SHORTEST_TURN = 0.05
 
 
 def model_named(name):
-    path = OPEN_SHOPS / f"{name}.txt"
-    return osched.read(path if path.exists() else name)
+    try:
+        return osched.read(name) if Path(name).is_file() else model_of(shop_named(name))
+    except MissingDataError as error:
+        sys.exit(str(error))
 
 
 def timed(function, *arguments, **options):
@@ -244,13 +246,13 @@ def main(arguments=None):
     )
     commands = parser.add_subparsers(dest="command", required=True)
     add = commands.add_parser("compare").add_argument
-    add("instances", nargs="*", default=OPEN_HARD, help="open shops' names, or files")
+    add("instances", nargs="*", default=SUITES["open-hard"], help="names as for a race, or files")
     add("--seeds", type=int, nargs="+", default=[0])
     add("--workers", type=int, default=2)
     add = commands.add_parser("delays").add_argument
     add("--repeats", type=int, default=100)
     add = commands.add_parser("project").add_argument
-    add("instance", help="an open shop's name, or a file")
+    add("instance", help="a name as for a race, or a file")
     add("--seed", type=int, default=0)
     add("--workers", type=int, nargs="+", default=[16, 64, 256])
     add("--trace", type=Path, help="keeps the recording; one that exists is replayed as it is")

@@ -1,10 +1,11 @@
 """Regenerates the main tables of the four papers, as Markdown, beside the published figures.
 
-    python benches/papers.py                  # every table
-    python benches/papers.py rrcp slack       # some of them
-    python benches/papers.py --patience 10    # with ten times the time limits
+    python -m benches.papers                  # every table
+    python -m benches.papers rrcp slack       # some of them
+    python -m benches.papers --patience 10    # with ten times the time limits
 
-Every solve runs on one thread with seed 0, and is checked against the known optimum.
+Every solve runs on one thread with seed 0, and is held to the known bounds and to the other solves
+of its instance. A table whose files are not under OSCHED_DATA is skipped.
 """
 
 import argparse
@@ -12,17 +13,20 @@ import csv
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache
+from fnmatch import fnmatch
 from itertools import groupby
 from statistics import fmean, geometric_mean, median
 from time import perf_counter
 
 import osched
-from osched import Result, Rules, Settings, _core
-from races import SHARED
+from benches.bounds import Bounds
+from benches.instances import MissingDataError, data_file, shop_named
+from benches.solvers.osched import model_of
+from benches.suites import BRUCKER, GUERET_PRINS, SUITES, TAILLARD_OPEN
+from benches.support import print_table, require_release_build
+from osched import Result, Rules, Settings
 
-GUERET_PRINS = [f"gp{size:02}-{number:02}" for size in range(3, 11) for number in range(1, 11)]
-TAILLARD = [f"tai_{n}x{n}_{number}" for n in (4, 5, 7, 10, 15, 20) for number in range(1, 11)]
+BOUNDS = Bounds()
 
 # Monette, Deville and Dupont. Table 1: instances solved, by size from 3 to 10.
 MONETTE_SOLVED = {
@@ -171,9 +175,13 @@ def position_preset_table(patience: float) -> None:
 
 def rrcp_table(patience: float) -> None:
     """Malapert et al.'s Tables 6, 8 and 9, by size."""
-    published = {row["instance"]: float(row["nodes"]) for row in paper_rows("malapert-results")}
-    brucker = [name for name in published if name.startswith("j")]
-    limits = dict.fromkeys(GUERET_PRINS + TAILLARD, 60) | dict.fromkeys(brucker, 10)
+    try:
+        published = {row["instance"]: float(row["nodes"]) for row in paper_rows("malapert-results")}
+    except MissingDataError as error:
+        print(f"The paper's figures are left out: {error}", file=sys.stderr)
+        published = {}
+    brucker = [name for name in BRUCKER if name.startswith(("j6", "j7", "j8"))]
+    limits = dict.fromkeys(GUERET_PRINS + TAILLARD_OPEN, 60) | dict.fromkeys(brucker, 10)
     runs = {name: solve(name, "rrcp", seconds * patience) for name, seconds in limits.items()}
     compared = [name for name in published if is_proved(runs[name])]
 
@@ -189,6 +197,8 @@ def rrcp_table(patience: float) -> None:
     heads = ["Instances", "Proved", "Mean nodes", "Slowest proof, s"]
     table(title, heads, (row(family, list(names)) for family, names in families))
     ratios = [nodes(runs[name]) / published[name] for name in compared if published[name]]
+    if not ratios:
+        return
     print(
         f"Our nodes over the paper's, on the {len(ratios)} proved instances where it searched: "
         f"median {median(ratios):.2f}, and above 3 on {sum(ratio > 3 for ratio in ratios)}.\n"
@@ -268,7 +278,7 @@ def bound_table(patience: float) -> None:
         for line in published:
             name = line["instance"]
             bound = osched.lower_bound(shop(name), level, rules, time_limit=seconds[level])
-            assert bound <= known_bounds()[name][1], f"{name}: a schedule beats the bound {bound}"
+            BOUNDS.admit(name, bound, None)
             trios.append((bound, int(line[column]), int(line["best_lower_bound_1999"])))
         gaps = [fmean(100 * (1 - trio[side] / trio[2]) for trio in trios) for side in (0, 1)]
         return [
@@ -324,36 +334,27 @@ def slack_tables(patience: float) -> None:
 
 
 def shop(name: str) -> osched.Model:
-    folder = "openshop" if name.startswith(("gp", "j", "tai_")) else "jobshop"
-    return osched.read(SHARED / "instances" / folder / f"{name}.txt")
+    return model_of(shop_named(name))
 
 
 def open_shops(pattern: str) -> list[str]:
-    return sorted(path.stem for path in (SHARED / "instances" / "openshop").glob(f"{pattern}.txt"))
+    return sorted(name for name in SUITES["open-all"] if fnmatch(name, pattern))
 
 
 def paper_rows(name: str) -> list[dict[str, str]]:
-    return list(csv.DictReader((SHARED / "papers" / f"{name}.csv").read_text().splitlines()))
-
-
-@cache
-def known_bounds() -> dict[str, tuple[int, int]]:
-    rows = csv.DictReader((SHARED / "instances" / "bounds.csv").read_text().splitlines())
-    shops = [row for row in rows if row["folder"] in ("openshop", "jobshop") and row["upper"]]
-    return {row["name"]: (int(row["lower"]), int(row["upper"])) for row in shops}
+    return list(csv.DictReader(data_file(f"{name}.csv").read_text().splitlines()))
 
 
 def solve(name: str, method: str | Settings, seconds: float) -> Result:
     result = uninterrupted(shop(name).solve(method=method, threads=1, time_limit=seconds))
-    lower, upper = known_bounds()[name]
-    assert result.lower_bound <= upper, f"{name}: a schedule beats the bound of {result}"
-    assert result.objective is None or result.objective >= lower, f"{name}: {result} is too good"
+    BOUNDS.admit(name, result.lower_bound, result.objective)
     return result
 
 
 def meet_optimum(name: str, method: Settings, seconds: float) -> Result:
-    model = shop(name)
-    model.add_deadline(known_bounds()[name][1])
+    model, best = shop(name), solve(name, "auto", 60)
+    assert is_proved(best), f"{name}: the default method found no proof"
+    model.add_deadline(best.objective)
     return first_schedule(model, method, seconds)
 
 
@@ -388,10 +389,8 @@ def beside(ours: object, published: object) -> str:
 
 
 def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Prints each row as soon as it is measured."""
-    print(f"{title}:\n\n| {' | '.join(heads)} |\n|{' --- |' * len(heads)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(figure, row))} |", flush=True)
+    print(f"{title}:\n")
+    print_table(heads, (map(figure, row) for row in rows))
     print()
 
 
@@ -416,14 +415,13 @@ def main() -> None:
     options = parser.parse_args()
     if unknown := set(options.tables) - set(TABLES):
         parser.error(f"unknown table {min(unknown)!r}; the tables are {', '.join(TABLES)}")
-    if not (SHARED / "instances").is_dir() or not (SHARED / "papers").is_dir():
-        print("skipped: the instances and the papers' tables are not in ../shared", file=sys.stderr)
-        return
-    if _core.DEBUG_BUILD:
-        sys.exit("this is a debug build of osched; time a release build")
+    require_release_build()
     print("Published figures stand in brackets, and a dash marks a run that did not finish.\n")
     for name in options.tables or TABLES:
-        TABLES[name](options.patience)
+        try:
+            TABLES[name](options.patience)
+        except MissingDataError as error:
+            print(f"skipped {name}: {error}", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -1,16 +1,16 @@
 """Time and memory from a file to a first schedule, at ten times the tasks in each row.
 
-python benches/scaling.py
+python -m benches.scaling
 """
 
 import multiprocessing
 import random
-import resource
 import tempfile
 import time
 from pathlib import Path
 
 import osched
+from benches.support import peak_megabytes, print_table
 
 # Jobs by machines. The long shops keep 10 machines, so that their queues grow tenfold too.
 SHAPES = {
@@ -19,40 +19,37 @@ SHAPES = {
 }
 
 
-def write_job_shop(path, jobs, machines):
-    rng = random.Random(jobs)
+def job_shop_file(folder, jobs, machines):
+    path, rng = Path(folder, "shop.txt"), random.Random(jobs)
     with path.open("w") as file:
         print(jobs, machines, file=file)
         for _ in range(jobs):
             route = rng.sample(range(machines), machines)
             print(*(f"{machine} {rng.randint(1, 99)}" for machine in route), file=file)
-
-
-def megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return path
 
 
 def first_schedule(path):
     """Seconds, and megabytes beyond those of the interpreter."""
-    began, before = time.perf_counter(), megabytes()
+    began, before = time.perf_counter(), peak_megabytes()
     result = osched.read(path).solve(threads=1, on_schedule=lambda progress: True)
     assert result.schedule is not None
-    return time.perf_counter() - began, megabytes() - before
+    return time.perf_counter() - began, peak_megabytes() - before
+
+
+def rows(folder):
+    for shape, sizes in SHAPES.items():
+        for jobs, machines in sizes:
+            path = job_shop_file(folder, jobs, machines)
+            # A fresh process, since the peak of memory never falls.
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                seconds, memory = pool.apply(first_schedule, [path])
+            yield shape, f"{jobs * machines:,}", f"{seconds:.3f}", f"{memory:.0f}"
 
 
 def main():
-    print("| Shape | Tasks | Seconds | MB |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "shop.txt")
-        for shape, sizes in SHAPES.items():
-            for jobs, machines in sizes:
-                write_job_shop(path, jobs, machines)
-                # A fresh process, since the peak of memory never falls.
-                with multiprocessing.get_context("spawn").Pool(1) as pool:
-                    seconds, memory = pool.apply(first_schedule, [path])
-                print(
-                    f"| {shape} | {jobs * machines:,} | {seconds:.3f} | {memory:.0f} |", flush=True
-                )
+        print_table(("Shape", "Tasks", "Seconds", "MB"), rows(folder))
 
 
 if __name__ == "__main__":

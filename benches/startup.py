@@ -1,4 +1,4 @@
-"""The fixed cost of osched in a fresh process: `python benches/startup.py [FILE KIND]`.
+"""The fixed cost of osched in a fresh process: `python -m benches.startup [FILE KIND]`.
 
 Prints what `import osched` adds to NumPy's import, which should be less than 50 ms, and what the
 first read, solve and `to_dict` take. Each is the median of the main thread's processor time,

@@ -3,18 +3,9 @@
 import pytest
 
 import osched
+from benches.scaling import job_shop_file
 
 pytestmark = pytest.mark.benchmark(group="overhead")
-
-
-def job_shop_file(folder, jobs, machines):
-    lines = [
-        " ".join(f"{(job + k) % machines} {1 + (job * 31 + k * 17) % 99}" for k in range(machines))
-        for job in range(jobs)
-    ]
-    path = folder / "shop.txt"
-    path.write_text("\n".join([f"{jobs} {machines}", *lines]))
-    return path
 
 
 def test_a_tiny_shop_from_file_to_dictionary(benchmark, tmp_path):

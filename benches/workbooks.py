@@ -1,6 +1,6 @@
 """Times reading and writing workbooks, in processor seconds.
 
-python benches/workbooks.py [ROWS]
+python -m benches.workbooks [ROWS]
 
 Other libraries are measured on the same cells, if they are installed.
 """

@@ -15,8 +15,6 @@ import pytest
 import osched
 
 ROOT = Path(__file__).resolve().parent.parent
-SHARED = ROOT.parent / "shared"
-INSTANCES = SHARED / "instances"
 FIRST_RELEASE = ROOT / "tests" / "released" / "fb6ae3a"
 DOCUMENTS = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 COMMAND = [sys.executable, "-m", "osched"]
@@ -25,10 +23,6 @@ SEARCHES = ("portfolio", "depth_first", "learning")
 UNSOLVED = "ta41"
 # Seconds after which a test gives up on what should take a moment.
 PATIENCE = 60
-
-needs_instances = pytest.mark.skipif(
-    not INSTANCES.is_dir(), reason="the benchmark files are not in ../shared/instances"
-)
 
 
 def refused(*phrases):

@@ -15,7 +15,6 @@ from contextlib import contextmanager
 
 import pytest
 
-import cluster as bench
 import osched
 from osched import _core
 from osched._cluster import dask_client, dask_workers, dispatcher, solver_for, work_units
@@ -458,14 +457,6 @@ def test_bad_clusters_are_refused(client):
     done = run_command("solve", "ta01", "--cluster", "nonsense://")
     assert done.returncode == 2
     assert "cannot reach a Dask scheduler at nonsense://" in done.stderr
-
-
-def test_the_benchmark_compares_and_measures_delays(client, capsys):
-    bench.compare(["tai_4x4_1"], [0, 1], client)
-    bench.delays(client, repeats=1)
-    rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines() if "|" in line]
-    assert [row[0] for row in rows[2:4]] == ["| tai_4x4_1", "| All"]
-    assert [float(row[1]) > 0 for row in rows[6:]] == [True] * 3
 
 
 def test_a_solve_that_ends_while_a_result_is_fetched_leaves_the_client_usable(client, monkeypatch):

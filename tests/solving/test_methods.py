@@ -5,8 +5,6 @@ import json
 import math
 import pickle
 import random
-import subprocess
-import sys
 from dataclasses import fields, replace
 from itertools import product
 
@@ -14,13 +12,10 @@ import pytest
 
 import osched
 from osched import Rules, Settings
-from tests.support import INSTANCES, PATIENCE, ROOT, UNSOLVED, needs_instances, refused, run_command
+from tests.data import data_file
+from tests.support import PATIENCE, UNSOLVED, refused, run_command
 
 PRESETS = ("rrcp", "position", "rank", "slack")
-TABLE_2 = INSTANCES.parent / "papers" / "torres-lopez-table2.csv"
-needs_table = pytest.mark.skipif(
-    not TABLE_2.exists(), reason="Torres and Lopez's Table 2 is not in ../shared/papers"
-)
 
 
 def small_shop(seed):
@@ -34,7 +29,7 @@ def small_shop(seed):
 
 
 def job_shop_file(name):
-    return osched.read(INSTANCES / "jobshop" / f"{name}.txt")
+    return osched.read(data_file(f"{name}.txt"))
 
 
 @pytest.mark.parametrize("method", PRESETS)
@@ -174,10 +169,8 @@ def test_a_bound_that_runs_out_of_time_is_still_valid():
     assert 0 < osched.lower_bound(osched.read(UNSOLVED), 3, time_limit=0.3) <= 2005
 
 
-@needs_instances
-@needs_table
 def test_lb1_is_that_of_torres_and_lopezs_table_2():
-    rows = list(csv.reader(TABLE_2.read_text().splitlines()))[1:]
+    rows = list(csv.reader(data_file("torres-lopez-table2.csv").read_text().splitlines()))[1:]
     differences = {}
     for row, (column, rules) in product(rows, enumerate(("R1", "R2", "R3"), start=6)):
         if (bound := osched.lower_bound(job_shop_file(row[0]), 1, rules)) != int(row[column]):
@@ -187,7 +180,6 @@ def test_lb1_is_that_of_torres_and_lopezs_table_2():
     assert differences == {("orb07", "R1"): 363}
 
 
-@needs_instances
 @pytest.mark.parametrize("discrepancy", ["early", "late"])
 def test_slack_meets_the_optimum_of_la02_with_a_few_discrepancies(discrepancy):
     model = job_shop_file("la02")
@@ -264,14 +256,6 @@ def test_the_command_refuses_bad_flags(arguments, phrase):
     done = run_command(*arguments.split())
     assert (done.returncode, done.stdout) == (2, "")
     assert phrase in done.stderr
-
-
-@needs_instances
-@needs_table
-def test_the_script_of_the_papers_tables_runs():
-    command = [sys.executable, ROOT / "benches" / "papers.py", "rank", "--patience", "0.0001"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
-    assert "| abz5 | - (146,464) | - (46,515) |" in done.stdout, done.stderr
 
 
 @pytest.mark.parametrize("branching", ["set_times", "block", "rank"])

@@ -3,10 +3,23 @@
 import pytest
 
 import osched
-from tests.support import INSTANCES, needs_instances, refused, rows
+from tests.data import data_file, data_files
+from tests.support import refused, rows
 
 JOB_SHOP = "2 2\n0 3 1 2\n1 1 0 4\n"
 JOB_SHOP_ROWS = [[(0, 3), (1, 2)], [(1, 1), (0, 4)]]
+PUBLIC_NAMES = {
+    "openshop": "gp??-?? j?-per* tai_*x*_*",
+    "jobshop": "abz? dmu?? ft?? la?? orb?? swv?? ta?? yn?",
+    "flowshop": "tfs???",
+    "large": "bel?? dct-* tai_*_*_*",
+    "flexible": "dpp* fattahi* kacem* la??_?data mk?? mt10* set[bi]*",
+}
+
+
+def public_files(family):
+    names = PUBLIC_NAMES[family].split()
+    return data_files(*(name + suffix for name in names for suffix in (".txt", ".fjs")))
 
 
 @pytest.fixture
@@ -134,14 +147,13 @@ def test_a_bad_flexible_shop_is_refused_with_its_line(read, rest, message):
         read(f"2 2 1\n1 1 2 4\n{rest}")
 
 
-@needs_instances
 def test_the_flexible_benchmarks_are_read_and_mk01_is_solved():
-    for path in (INSTANCES / "flexible").iterdir():
+    for path in public_files("flexible"):
         header, *lines = (line.split() for line in path.read_text().splitlines() if line.strip())
         model = osched.read(path)
         assert len(model.machines) == int(header[1]), path
         assert [len(job.tasks) for job in model.jobs] == [int(line[0]) for line in lines], path
-    model = osched.read(INSTANCES / "flexible" / "mk01.fjs")
+    model = osched.read(data_file("mk01.fjs", "mk01.txt"))
     assert sum(time for job in rows(model) for _, time in job) == 465
     assert model.solve().objective == 40
 
@@ -174,9 +186,8 @@ def test_a_file_wins_over_a_generated_instance(tmp_path, monkeypatch):
     assert rows(osched.read("ta01")) == JOB_SHOP_ROWS
 
 
-@needs_instances
 def test_the_generator_reproduces_the_published_files():
-    paths = [*INSTANCES.glob("openshop/tai_*"), *INSTANCES.glob("jobshop/ta[0-9][0-9].*")]
+    paths = data_files("tai_*x*_*.txt") + data_files("ta[0-9][0-9].txt")
     assert len(paths) == 140
     for path in paths:
         generated, stored = osched.read(path.stem), osched.read(path)
@@ -184,12 +195,11 @@ def test_the_generator_reproduces_the_published_files():
         assert generated.jobs[0].ordered == stored.jobs[0].ordered, path
 
 
-@needs_instances
-@pytest.mark.parametrize("folder", ["openshop", "jobshop", "flowshop", "large"])
-def test_every_benchmark_file_is_read_without_a_kind(folder):
-    for path in (INSTANCES / folder).iterdir():
+@pytest.mark.parametrize("family", ["openshop", "jobshop", "flowshop", "large"])
+def test_every_benchmark_file_is_read_without_a_kind(family):
+    for path in public_files(family):
         jobs, machines, *numbers = map(int, path.read_text().split())
-        tasks = len(numbers) if folder == "openshop" else (len(numbers) - numbers.count(-1)) // 2
+        tasks = len(numbers) if family == "openshop" else (len(numbers) - numbers.count(-1)) // 2
         model = osched.read(path)
         assert (len(model.jobs), len(model.machines), len(model.tasks)) == (jobs, machines, tasks)
-        assert model.jobs[0].ordered == (folder != "openshop"), path
+        assert model.jobs[0].ordered == (family != "openshop"), path

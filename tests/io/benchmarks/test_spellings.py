@@ -8,15 +8,12 @@ import pytest
 import osched
 from osched._io import text
 from osched._io.options import ReadOptions
+from tests.data import data_file
 from tests.generators.files.packing import gzipped, zipped
 from tests.generators.files.tables import workbook
 from tests.io.support import read_source
-from tests.support import SHARED, refused, rows, run_command
+from tests.support import refused, rows, run_command
 
-FORMATS = SHARED / "formats"
-needs_formats = pytest.mark.skipif(
-    not FORMATS.is_dir(), reason="the sample files are not in ../shared/formats"
-)
 SHOP, SHOP_ROWS = "2 2\n0 3 1 2\n1 1 0 4\n", [[(0, 3), (1, 2)], [(1, 1), (0, 4)]]
 TWO_MATRICES = "2 2 0 0 0 0\nTimes\n3 2\n1 4\nMachines\n1 2\n2 1\n"
 FAMILIES = "1 2 2\n1 5 1 1\n1 6 1 2\n1 20\n0 3\n30 0\n0\n0\n"
@@ -44,13 +41,18 @@ def read(tmp_path, monkeypatch):
     return read
 
 
-@needs_formats
-def test_each_sample_has_its_listed_problem_sizes_and_sum():
-    lines = (FORMATS / "README.md").read_text(encoding="utf-8").splitlines()
+@pytest.fixture
+def samples():
+    """A folder of files from many sources, whose README.md has a table of their sizes and sums."""
+    return data_file("js-orlib-jobshop1.txt").parent
+
+
+def test_each_sample_has_its_listed_problem_sizes_and_sum(samples):
+    lines = (samples / "README.md").read_text(encoding="utf-8").splitlines()
     listed = [line.strip("| ").split(" | ") for line in lines if line.startswith("| `")]
-    assert len(listed) == len(list(FORMATS.iterdir())) - 1
+    assert len(listed) == len(list(samples.iterdir())) - 1
     for name, _, problem, _, size, operations, total in listed:
-        path = FORMATS / name.strip("`")
+        path = samples / name.strip("`")
         if path.name in UNFIT:
             with refused(path.name, UNFIT[path.name]):
                 osched.read(path)
@@ -67,20 +69,19 @@ def test_each_sample_has_its_listed_problem_sizes_and_sum():
         assert (len(times), sums) == (int(operations), set(map(int, total.split("/")))), name
 
 
-@needs_formats
 @pytest.mark.filterwarnings("ignore:.*known makespan")
-def test_the_copies_of_one_instance_agree_in_their_labels():
+def test_the_copies_of_one_instance_agree_in_their_labels(samples):
     for pattern, kind, name in [
         ("os-*ta*4*", "openshop", "tai_4x4_1"),
         ("js-*tai01*", None, "ta01"),
     ]:
-        for path in FORMATS.glob(pattern):
+        for path in samples.glob(pattern):
             assert rows(osched.read(path, kind, instance=1)) == rows(osched.read(name)), path
-    copies = [rows(osched.read(path, "jobshop")) for path in FORMATS.glob("js-*ft06*")]
+    copies = [rows(osched.read(path, "jobshop")) for path in samples.glob("js-*ft06*")]
     assert copies == [copies[0]] * 4
-    brucker = osched.read(FORMATS / "os-brucker-j5-per0-0")
+    brucker = osched.read(samples / "os-brucker-j5-per0-0")
     assert [time for _, time in rows(brucker)[0]] == [111, 309, 282, 203, 95]
-    last = osched.read(FORMATS / "js-taillard-original-tai015_15.txt", instance=10)
+    last = osched.read(samples / "js-taillard-original-tai015_15.txt", instance=10)
     assert rows(last) == rows(osched.read("ta10"))
 
 

@@ -1,0 +1,1 @@
+"""The benchmarks. docs/benchmarks.md gives their commands and their figures."""

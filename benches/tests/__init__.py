@@ -1,0 +1,1 @@
+"""Tests of the benchmarks themselves. Nothing here is timed."""
