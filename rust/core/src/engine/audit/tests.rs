@@ -1,8 +1,9 @@
 //! Audited searches of mid-sized shops. `scripts/audit` runs the ignored test too.
 
-use std::fs::read_to_string;
+use std::env::var_os;
+use std::fs::{read_dir, read_to_string};
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
 use fastrand::Rng;
@@ -23,16 +24,26 @@ use crate::testing::{
     job_shop, open_shop, random_plain_shop, random_rules, root_of, unlimited_run,
 };
 
-const JOB_SHOPS: [&str; 8] = ["ft10", "abz5", "abz6", "la16", "la19", "la20", "orb02", "orb07"];
-const OPEN_SHOPS: [&str; 8] = [
-    "j6-per0-0",
-    "j6-per0-1",
-    "j6-per10-2",
-    "j7-per0-1",
-    "j7-per10-1",
-    "j7-per20-2",
-    "gp07-01",
-    "tai_7x7_1",
+/// Public instances with their published optima.
+const JOB_SHOPS: [(&str, Cost); 8] = [
+    ("ft10", 930),
+    ("abz5", 1234),
+    ("abz6", 943),
+    ("la16", 945),
+    ("la19", 842),
+    ("la20", 902),
+    ("orb02", 888),
+    ("orb07", 397),
+];
+const OPEN_SHOPS: [(&str, Cost); 8] = [
+    ("j6-per0-0", 1056),
+    ("j6-per0-1", 1045),
+    ("j6-per10-2", 1012),
+    ("j7-per0-1", 1055),
+    ("j7-per10-1", 1000),
+    ("j7-per20-2", 1003),
+    ("gp07-01", 1159),
+    ("tai_7x7_1", 435),
 ];
 
 /// The same sequences with every task as late as the makespan allows.
@@ -190,24 +201,34 @@ fn generated(seed: u64, extra: usize) -> Model {
     model
 }
 
-/// The benchmarks with their published optima, if `../shared` has them.
-fn benchmarks() -> Option<Vec<(String, Model, Option<Cost>)>> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/instances");
-    let bounds = read_to_string(folder.join("bounds.csv")).ok()?;
-    let load = |kind: &str, name: &str| {
-        let text = read_to_string(folder.join(kind).join(format!("{name}.txt"))).unwrap();
+/// The file with this name, at any depth under a folder.
+fn find_file(folder: &Path, name: &str) -> Option<PathBuf> {
+    let mut paths = read_dir(folder).ok()?.flatten().map(|entry| entry.path());
+    paths.find_map(|path| if path.ends_with(name) { Some(path) } else { find_file(&path, name) })
+}
+
+/// The public instances that are under the folder that `OSCHED_DATA` names, with their optima.
+fn benchmarks() -> Vec<(String, Model, Option<Cost>)> {
+    let mut shops = Vec::new();
+    for (name, optimum) in JOB_SHOPS.into_iter().chain(OPEN_SHOPS) {
+        let file = format!("{name}.txt");
+        let Some(path) = var_os("OSCHED_DATA").and_then(|data| find_file(Path::new(&data), &file))
+        else {
+            println!("{name} is skipped: there is no {file} under OSCHED_DATA.");
+            continue;
+        };
+        let text = read_to_string(path).unwrap();
         let numbers = |line: &str| line.split_whitespace().map(|n| n.parse().unwrap()).collect();
         let rows: Vec<Vec<i128>> = text.trim().lines().skip(1).map(numbers).collect();
         let route = |row: &Vec<i128>| row.chunks(2).map(|k| (k[0] as usize, k[1])).collect();
-        let model = match kind {
-            "openshop" => open_shop(&rows),
-            _ => job_shop(&rows.iter().map(route).collect::<Vec<_>>()),
+        let model = if OPEN_SHOPS.contains(&(name, optimum)) {
+            open_shop(&rows)
+        } else {
+            job_shop(&rows.iter().map(route).collect::<Vec<_>>())
         };
-        let row = bounds.lines().find(|row| row.starts_with(&format!("{kind},{name},"))).unwrap();
-        (name.to_owned(), model, Some(row.split(',').nth(3).unwrap().parse().unwrap()))
-    };
-    let job_shops = JOB_SHOPS.map(|name| load("jobshop", name));
-    Some(job_shops.into_iter().chain(OPEN_SHOPS.map(|name| load("openshop", name))).collect())
+        shops.push((name.to_owned(), model, Some(optimum)));
+    }
+    shops
 }
 
 #[test]
@@ -220,10 +241,7 @@ fn searches_explain_validly_and_keep_every_known_optimum() {
 #[test]
 #[ignore = "it takes minutes; scripts/audit runs it"]
 fn searches_of_mid_sized_shops_pass_the_audit() {
-    let mut shops = benchmarks().unwrap_or_else(|| {
-        println!("The benchmarks are skipped: they are not in ../shared/instances.");
-        Vec::new()
-    });
+    let mut shops = benchmarks();
     shops.extend((10..19).map(|seed| (format!("generated {seed}"), generated(seed, 2), None)));
     let line = |name: &str, optimum: &str, [a, b, c]: [String; 3]| {
         println!("{name:14} {optimum:>7} {a:>12} {b:>9} {c:>9}");
