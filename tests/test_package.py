@@ -1,12 +1,6 @@
-"""The package as it ships: its stub, its imports and the examples in its documents."""
+"""The package as it ships: its stub, its imports and its extras."""
 
 import ast
-import doctest
-import importlib
-import pkgutil
-import re
-import shlex
-import shutil
 import subprocess
 import sys
 import tomllib
@@ -17,11 +11,7 @@ from packaging.requirements import Requirement
 
 import osched
 from tests.support import (
-    DOCUMENTS,
     ROOT,
-    assert_examples_print_their_comments,
-    examples,
-    run_command,
 )
 
 
@@ -114,46 +104,3 @@ def test_a_missing_extra_says_so_if_this_python_has_no_ortools(extra, minor):
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert f"had no build for Python 3.{minor}" in done.stderr
     assert f"Python 3.{minor - 1}" in done.stderr.splitlines()[-1]
-
-
-def test_the_examples_in_docstrings_hold():
-    names = ["osched", *(info.name for info in pkgutil.walk_packages(osched.__path__, "osched."))]
-    names = [name for name in names if not name.startswith("osched.adapters.")]
-    outcomes = [doctest.testmod(importlib.import_module(name)) for name in names]
-    assert sum(outcome.attempted for outcome in outcomes) > 0
-    assert sum(outcome.failed for outcome in outcomes) == 0
-
-
-@pytest.mark.parametrize("blocks", examples("python"))
-def test_python_examples_print_what_their_comments_say(blocks, tmp_path, monkeypatch, capsys):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    assert_examples_print_their_comments(blocks, capsys)
-
-
-@pytest.mark.parametrize("blocks", examples("console"))
-def test_command_examples_succeed(blocks, tmp_path):
-    commands = re.findall(r"^\$ osched (.*)$", "".join(blocks), re.MULTILINE)
-    assert commands
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for command in commands:
-        assert run_command(*shlex.split(command), cwd=tmp_path).returncode == 0, command
-
-
-def test_the_first_command_of_the_readme_makes_a_chart(tmp_path):
-    (command,) = re.findall(r"\.venv/bin/osched (.*)", (ROOT / "README.md").read_text("utf-8"))
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    assert run_command(*shlex.split(command), cwd=tmp_path).returncode == 0
-    assert (tmp_path / "plan.html").stat().st_size > 0
-
-
-@pytest.mark.parametrize("document", DOCUMENTS, ids=lambda path: path.name)
-def test_links_lead_to_files_and_headings_that_exist(document):
-    text = re.sub(r"```.*?```|`[^`\n]*`", "", document.read_text("utf-8"), flags=re.DOTALL)
-    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
-        target = document.parent / name if name else document
-        assert target.exists(), name
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
-            assert anchor in slugs, f"{name}#{anchor}"

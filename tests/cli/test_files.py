@@ -1,4 +1,4 @@
-"""The files that the command writes: --output, --gantt, convert and generate."""
+"""The files that the command writes: --output, --gantt and convert."""
 
 import errno
 import json
@@ -9,9 +9,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from datetime import datetime, timedelta
-from fractions import Fraction
-from random import Random
 
 import pytest
 
@@ -19,24 +16,9 @@ import osched
 from osched import _cli
 from osched._cli import autosave
 from tests.generators.everything import MODELS
-from tests.support import COMMAND, ROOT, UNSOLVED, refused, rows, run_command, started, wait_until
+from tests.support import COMMAND, ROOT, UNSOLVED, rows, run_command, started, wait_until
 
 TABLE = ROOT / "examples" / "workshop.csv"
-HOUR = timedelta(hours=1)
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs the command in this process and in an empty folder, and gives what it printed."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, code=0):
-        ended = _cli.main(list(map(str, arguments)))
-        printed = capsys.readouterr()
-        assert ended == code, printed.err
-        return printed
-
-    return run
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
@@ -161,57 +143,6 @@ def test_a_converted_benchmark_is_the_same_shop(suffix, run):
     assert rows(osched.read(f"ta01.{suffix}")) == rows(osched.read("ta01"))
 
 
-def test_a_workbook_holds_operators_setups_and_stops(tmp_path):
-    start = datetime(2027, 3, 15, 8)
-    model = osched.Model(start=start)
-    setups = {"setups": {("steel", "brass"): 2 * HOUR}, "initial_setups": {"brass": 4 * HOUR}}
-    lathe = model.add_machine("=lathe", downtime=[(start + HOUR, start + 3 * HOUR)], **setups)
-    fitters = [model.add_machine(name) for name in ("Ana", "Bo")]
-    for family in ("brass", "steel"):
-        job = model.add_job(family, due=start + 5 * HOUR, weight=1.5)
-        job.add_task(lathe, 1.5 * HOUR, family=family, operator=fitters)
-    model.save(tmp_path / "shop.xlsx")
-    copy, result = osched.read(tmp_path / "shop.xlsx"), model.solve()
-    assert copy.check(result) == []
-    assert copy.solve().objective == result.objective == 7 * HOUR
-    with refused("it would lose 'downtime', 'initial_setups', 'setups' of the machines"):
-        model.save(tmp_path / "shop.csv")
-
-
-def test_a_table_that_would_be_read_as_another_shop_is_not_written(tmp_path):
-    model = osched.Model()
-    model.add_job().add_task(model.add_machine("saw | press"), 1)
-    with refused("it would not give the same shop back"):
-        model.save(tmp_path / "shop.csv")
-    assert list(tmp_path.iterdir()) == []
-
-
-@pytest.mark.parametrize(
-    ("shop", "problem"),
-    [
-        ("openshop", "open shop"),
-        ("jobshop", "job shop"),
-        ("flowshop", "flow shop"),
-        ("flexible", "flexible job shop"),
-        ("sadeh", "job shop with releases and deadlines"),
-    ],
-)
-def test_a_generated_shop_is_of_its_kind_and_goes_by_its_seed(shop, problem, run):
-    flags = ["generate", shop, "--jobs", 4, "--machines", 3, "--seed"]
-    assert run(*flags, 1).out == run(*flags, 1).out != run(*flags, 2).out
-    run(*flags, 1, "--output", "shop.json")
-    assert osched.read("shop.json").to_dict() == json.loads(run(*flags, 1).out)
-    said = run("solve", "shop.json").err
-    assert said.startswith(f"shop.json: {problem}, 4 \N{MULTIPLICATION SIGN} 3")
-
-
-def test_generated_shops_stay_as_they_are(run, tmp_path):
-    run("generate", "jobshop", "--jobs", 2, "--machines", 2, "--output", "shop.txt")
-    assert (tmp_path / "shop.txt").read_text() == "2 2\n1 84 0 76\n1 42 0 26\n"
-    run("generate", "tai_4x4_1", "--output", "tai.txt")
-    assert osched.read("tai.txt", "openshop").to_dict() == osched.read("tai_4x4_1").to_dict()
-
-
 def test_the_example_in_each_help_runs(run, capsys):
     for subcommand in [[], ["solve"], ["check"], ["convert"], ["generate"], ["bound"]]:
         with pytest.raises(SystemExit):
@@ -272,37 +203,3 @@ def test_a_refused_rename_is_tried_again(refusals, code, run, tmp_path, monkeypa
     printed = run("convert", "ta01", "shop.json", code=code)
     assert ("cannot write shop.json: Access is denied" in printed.err) == bool(code)
     assert [file.name for file in tmp_path.iterdir()] == ["shop.json"] * (not code)
-
-
-@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-@pytest.mark.parametrize("last", ["lathe", "SAW", "n/a", "a|b"])
-def test_a_large_shop_is_refused_for_one_name_that_does_not_read_back(last, suffix, tmp_path):
-    model, path = osched.Model(), tmp_path / f"shop.{suffix}"
-    saw, odd = model.add_machine("saw"), model.add_machine(last)
-    for number in range(100):
-        job = model.add_job(f"J{number}")
-        for step in range(12):
-            job.add_task(odd if (number, step) == (70, 5) else saw, 1 + step)
-    if last == "lathe":
-        model.save(path)
-        assert len(osched.read(path).tasks) == 1200
-    else:
-        with refused("would not give the same shop back"):
-            model.save(path)
-
-
-@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-@pytest.mark.parametrize("is_real", [False, True])
-def test_short_decimals_read_back_and_a_long_one_is_refused(is_real, suffix, tmp_path):
-    random, model, path = Random(0), osched.Model(), tmp_path / f"shop.{suffix}"
-    saw, job = model.add_machine("saw"), model.add_job("a")
-    for _ in range(1200):
-        digits, decimals = random.randrange(10 ** random.randint(1, 9)), random.randint(0, 6)
-        span = timedelta(microseconds=digits * 10 ** (6 - decimals))
-        job.add_task(saw, span if is_real else Fraction(digits, 10**decimals))
-    model.save(path)
-    assert osched.read(path)._data.durations == model._data.durations
-    if not is_real:
-        job.add_task(saw, Fraction(1, 7))
-        with refused("would not give the same shop back"):
-            model.save(path)

@@ -1,35 +1,17 @@
-"""The papers' methods and bounds, from Python and from the command line."""
+"""The papers' methods, and the settings that they are made of."""
 
-import csv
-import json
 import math
 import pickle
-import random
-from dataclasses import fields, replace
-from itertools import product
+from dataclasses import replace
 
 import pytest
 
 import osched
 from osched import Rules, Settings
-from tests.data import data_file
-from tests.support import PATIENCE, UNSOLVED, refused, run_command
+from tests.solving.support import job_shop_file, small_shop
+from tests.support import PATIENCE, UNSOLVED, refused
 
 PRESETS = ("rrcp", "position", "rank", "slack")
-
-
-def small_shop(seed):
-    """An open shop or a job shop in which about one task in six has no length."""
-    rng = random.Random(seed)
-    jobs, machines = rng.randint(2, 4), rng.randint(2, 3 + seed % 2)
-    times = [[max(rng.randint(-3, 20), 0) for _ in range(machines)] for _ in range(jobs)]
-    if seed % 2 == 0:
-        return osched.open_shop(times)
-    return osched.job_shop([rng.sample(range(machines), machines) for _ in times], times)
-
-
-def job_shop_file(name):
-    return osched.read(data_file(f"{name}.txt"))
 
 
 @pytest.mark.parametrize("method", PRESETS)
@@ -147,39 +129,6 @@ def test_a_resource_too_large_for_a_rule_is_refused():
         osched.flow_shop([[1] * 10_001]).solve(method="rrcp")
 
 
-def test_bounds_are_whole_valid_and_rise_with_the_level():
-    for seed, rules in product(range(60), ("R1", "R2", "R3")):
-        model = small_shop(seed)
-        bounds = [osched.lower_bound(model, level, rules) for level in (1, 2, 3)]
-        assert all(type(bound) is int for bound in bounds)
-        assert bounds == sorted(bounds)
-        assert bounds[-1] <= model.solve(threads=1).objective
-
-
-def test_a_bound_is_in_the_models_unit_and_infinite_without_a_schedule():
-    model = osched.flow_shop([[1.5, 1], [0.5, 2]])
-    assert osched.lower_bound(model) == 3.5
-    model.add_deadline(3)
-    assert osched.lower_bound(model) == math.inf
-    assert osched.lower_bound(osched.Model(), 3) == 0
-
-
-def test_a_bound_that_runs_out_of_time_is_still_valid():
-    # The best known schedule of ta41 takes 2005.
-    assert 0 < osched.lower_bound(osched.read(UNSOLVED), 3, time_limit=0.3) <= 2005
-
-
-def test_lb1_is_that_of_torres_and_lopezs_table_2():
-    rows = list(csv.reader(data_file("torres-lopez-table2.csv").read_text().splitlines()))[1:]
-    differences = {}
-    for row, (column, rules) in product(rows, enumerate(("R1", "R2", "R3"), start=6)):
-        if (bound := osched.lower_bound(job_shop_file(row[0]), 1, rules)) != int(row[column]):
-            differences[row[0], rules] = bound
-    assert len(rows) == 33
-    # The paper prints 358 for the one shop that has a task of no length.
-    assert differences == {("orb07", "R1"): 363}
-
-
 @pytest.mark.parametrize("discrepancy", ["early", "late"])
 def test_slack_meets_the_optimum_of_la02_with_a_few_discrepancies(discrepancy):
     model = job_shop_file("la02")
@@ -188,74 +137,6 @@ def test_slack_meets_the_optimum_of_la02_with_a_few_discrepancies(discrepancy):
     result = model.solve(method=method, target=655, time_limit=PATIENCE)
     assert result.objective == 655
     assert 1 <= result.stats.counters["discrepancies"] <= 4
-
-
-def test_sadeh_shops_have_windows_and_a_common_place_for_each_bottleneck():
-    statuses = []
-    for seed in range(20):
-        model = osched.sadeh_shop(bottlenecks=2, spread=0.1, seed=seed)
-        for job in model.jobs:
-            route = [machine.index for task in job.tasks for machine in task.durations]
-            assert (sorted(route), route[1], route[3]) == ([0, 1, 2, 3, 4], 0, 1)
-        statuses.append(model.solve(threads=1).status)
-    assert statuses.count("optimal") >= 15
-    wide, again, other = (osched.sadeh_shop(seed=seed).propagate("none") for seed in (1, 1, 2))
-    assert wide.est.tolist() == again.est.tolist() != other.est.tolist()
-    assert len(set(wide.est[::5])) > 1
-    assert len(set(wide.lct[4::5])) > 1
-
-
-def test_the_command_takes_every_setting():
-    flags = "--method rank --search depth_first --symmetry-cut prec --first-schedule crosh"
-    flags += " --crosh-iterations 9 --branching composite_slack --slack-roots 3 4 --restarts luby"
-    flags += " --restart-scale 0.5 --restart-factor 2 --no-nogoods --discrepancy none"
-    flags += " --no-bisection --rules R1 --rule pairs=on --rule position_shaving=holes"
-    assert all(setting.name.replace("_", "-") in flags for setting in fields(Settings))
-    method = Settings(
-        search="depth_first",
-        rules=Rules(edge_finding="both", pairs=True, position_shaving="holes"),
-        symmetry_cut="prec",
-        first_schedule="crosh",
-        crosh_iterations=9,
-        branching="composite_slack",
-        slack_roots=(3, 4),
-        restarts="luby",
-        restart_scale=0.5,
-        restart_factor=2,
-        nogoods=False,
-    )
-    printed = json.loads(run_command("solve", "tai_4x4_1", "--json", *flags.split()).stdout)
-    expected = osched.read("tai_4x4_1").solve(method=method).stats.counters
-    assert (printed["objective"], printed["stats"]["counters"]) == (193, expected)
-
-
-def test_the_command_posts_a_deadline():
-    assert run_command("solve", "tai_4x4_1", "--method", "slack", "--deadline", 192).returncode == 1
-
-
-def test_the_command_prints_a_bound():
-    bound = osched.lower_bound(osched.read("tai_5x5_1"), 2, "R1")
-    flags = ["bound", "tai_5x5_1", "--level", 2, "--rules", "R1"]
-    assert run_command(*flags).stdout == f"{bound}\n"
-    assert json.loads(run_command(*flags, "--json").stdout)["lower_bound"] == bound
-    cut_short = run_command("bound", UNSOLVED, "--level", 3, "--time-limit", 0.1)
-    assert (cut_short.returncode, "time_limit" in cut_short.stderr) == (0, True)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "phrase"),
-    [
-        ("solve tai_4x4_1 --rule pairs", "--rule pairs=VALUE must be 'on' or 'off'"),
-        ("solve tai_4x4_1 --rule magic=on", "not 'magic'"),
-        ("solve ta01 --method rrcp --symmetry-cut prec", "the same backwards"),
-        ("solve ta01 --deadline -1", "the deadline must not be negative"),
-        ("bound ta01 --time-limit -1", "time_limit must not be negative"),
-    ],
-)
-def test_the_command_refuses_bad_flags(arguments, phrase):
-    done = run_command(*arguments.split())
-    assert (done.returncode, done.stdout) == (2, "")
-    assert phrase in done.stderr
 
 
 @pytest.mark.parametrize("branching", ["set_times", "block", "rank"])
