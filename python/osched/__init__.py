@@ -24,6 +24,7 @@ from osched._modelling.variables import Variable
 from osched._results.result import Progress, Stats, Status
 from osched._results.schedule import Placement
 from osched._solving.heuristics import Heuristic
+from osched._solving.node import Node
 from osched._solving.rules import Rules
 from osched._solving.settings import Settings
 
@@ -31,7 +32,6 @@ from osched._solving.settings import Settings
 _MODULES = {
     "Explanation": "osched._solving.explain",
     "Gantt": "osched._charts.gantt",
-    "Node": "osched._solving.node",
     "Requirement": "osched._results.requirements",
     "Solved": "osched._api.batches",
     "Violation": "osched._results.check",
@@ -48,7 +48,6 @@ if TYPE_CHECKING:
     from osched._results.check import Violation
     from osched._results.requirements import Requirement
     from osched._solving.explain import Explanation
-    from osched._solving.node import Node
 else:
 
     def __getattr__(name: str) -> object:

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Container, Sequence
 from typing import TextIO
 from unicodedata import category, east_asian_width
 
@@ -22,6 +22,17 @@ def width(text: str) -> int:
         return len(text)
     spacing = (each for each in text if category(each) not in ("Mn", "Me"))
     return sum(2 if east_asian_width(each) in "WF" else 1 for each in spacing)
+
+
+def conjoined(words: Collection[str], conjunction: str = "and") -> str:
+    """Such as "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def first_few(words: Sequence[str], most: int) -> str:
+    """Such as "a, b and 3 more"."""
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Container[int] = ()) -> str:

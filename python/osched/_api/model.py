@@ -3,18 +3,15 @@
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, Literal, Self, cast, overload
+from typing import TYPE_CHECKING, Any, Self
 
-from osched._api.schedule import Schedule
+from osched._api.schedule import Schedule, ScheduleViews
 from osched._cluster import solver_for
 from osched._errors import OschedError
 from osched._io.schedule_rows import schedule_rows
 from osched._modelling.builder import ModelBuilder
-from osched._modelling.clock import Moment, Reported, Span
-from osched._modelling.handles import Machine, Task
-from osched._modelling.variables import Variable
+from osched._modelling.clock import Moment, Span
 from osched._results.result import BaseResult, Status
-from osched._results.schedule import Array, Placement
 from osched._solving.heuristics import Heuristic
 from osched._solving.rules import Rules
 from osched._solving.settings import Settings
@@ -23,9 +20,7 @@ from osched._solving.solve import Callback, Solve, with_warnings
 # What reading and solving do not need is imported at its first use.
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-    from pandas import DataFrame
 
-    from osched._charts.gantt import Gantt
     from osched._results.check import Violation
     from osched._results.entries import AnySchedule
     from osched._solving.explain import Explanation
@@ -213,7 +208,7 @@ class Model(ModelBuilder):
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Result(BaseResult):
+class Result(BaseResult, ScheduleViews):
     """The end of a solve. `result[task]` is a `Placement`, and `result[variable]` a value.
 
     Attributes:
@@ -242,40 +237,6 @@ class Result(BaseResult):
         """A copy of the model as it was solved."""
         return Model._of(self._scaled.data.copy())
 
-    @overload
-    def __getitem__(self, key: Task) -> Placement: ...
-    @overload
-    def __getitem__(self, key: Variable) -> int: ...
-    def __getitem__(self, key: Task | Variable) -> Placement | int:
-        return self._best()[key]
-
-    @property
-    def starts(self) -> Array:
-        """Each task's start, by `task.index`, as a read-only NumPy array."""
-        return self._best().starts
-
-    @property
-    def ends(self) -> Array:
-        """Each task's end, by `task.index`, as a read-only NumPy array."""
-        return self._best().ends
-
-    @property
-    def machines(self) -> Array:
-        """The index of each task's machine, by `task.index`, as a read-only NumPy array."""
-        return self._best().machines
-
-    def critical_path(self) -> list[Task]:
-        """A chain of tasks up to the one that ends last, of which each holds back the next."""
-        return self._best().critical_path()
-
-    def slack(self) -> dict[Task, Reported]:
-        """How much later each task could start within the makespan and the model's rules."""
-        return self._best().slack()
-
-    def utilisation(self) -> dict[Machine, float]:
-        """The share of its working time up to the makespan that each machine spends on tasks."""
-        return self._best().utilisation()
-
     def explain(self, *, time_limit: float | None = None) -> "Explanation":
         """Why the model is infeasible: requirements that cannot all hold, none of them to spare.
 
@@ -288,23 +249,11 @@ class Result(BaseResult):
 
         return explain(self._scaled, time_limit)
 
-    def gantt(
-        self, by: Literal["machine", "job"] = "machine", *, title: str | None = None
-    ) -> "Gantt":
-        """A chart with a row per machine or per job, to save, print or show in a notebook."""
-        from osched._charts.gantt import Gantt
-
-        return Gantt(self, by, title=title)
-
     def plot_progress(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Plots the objective and the lower bound over time, and saves it as PNG, SVG or PDF."""
         from osched._charts.gantt import plot_progress
 
         return plot_progress(self, path)
-
-    def to_frame(self) -> "DataFrame":
-        """The schedule as a pandas data frame with a row per task."""
-        return self._best().to_frame()
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the schedule as .csv or .xlsx, or as .json all that `read_result` gives back."""
@@ -312,9 +261,6 @@ class Result(BaseResult):
         from osched._io.result_files import save_result
 
         save_result(self, path_of(path))
-
-    def _best(self) -> Schedule:
-        return cast("Schedule", BaseResult._best(self))
 
 
 def _with_public_schedule(callback: Callback | None) -> Callback | None:

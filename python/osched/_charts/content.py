@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import takewhile
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 from osched._charts.axis import Axis, span_text
-from osched._charts.words import counted, objective_name, outcome
+from osched._charts.words import counted, outcome
 from osched._checks import Exact
-from osched._modelling.shifts import joined
+from osched._modelling.shifts import Calendar, Interval, breaks, joined
 from osched._results.result import BaseResult
 from osched._results.schedule import BaseSchedule
 from osched._text import printable
@@ -65,8 +65,7 @@ class Content:
         self._runs = list(zip(schedule._start_steps, schedule._end_steps, strict=True))
         self._order = sorted(range(len(self._runs)), key=self._runs.__getitem__)
         self._makespan = max(schedule._end_steps, default=0)
-        self._shop, self._step = schedule._scaled.unrolled(self._makespan), schedule._scaled.step
-        self._analysis = schedule._analysis()
+        self._step, self._analysis = schedule._scaled.step, schedule._analysis()
         data = self._data
 
         self.title = printable(title or "")
@@ -151,16 +150,24 @@ class Content:
 
     def _calendars(self) -> tuple[list[list[Steps]], list[int]]:
         """The distinct lists of stops, of which the first is empty, and each machine's."""
-        downtimes = self._shop["downtimes"]
-        sources: list[tuple[int, ...]] = [()] * len(self._machines)
-        for source, (machines, _) in enumerate(downtimes):
-            for machine in machines:
-                sources[machine] += (source,)
-        places = {key: place for place, key in enumerate(dict.fromkeys([(), *sources]))}
-        end = self._makespan
-        sooner = [[(a, min(b, end)) for a, b in stops if a < end] for _, stops in downtimes]
-        stops = [joined(stop for source in key for stop in sooner[source]) for key in places]
-        return stops, [places[key] for key in sources]
+        data, count, end = self._data, self._step.count, self._step.exact(self._makespan)
+        own: dict[int, list[Interval]] = defaultdict(list)
+        for machine, start, stop in data.stops:
+            own[machine].append((start, stop))
+
+        @cache
+        def between(shifts: Calendar) -> list[Interval]:
+            return list(takewhile(lambda stop: stop[0] < end, breaks(shifts, data.clock, 0)))
+
+        # Machines share a list if they have the same shifts and no stops of their own.
+        keys = [
+            (machine if machine in own else -1, data.machine_shifts.get(machine, ()))
+            for machine in range(len(self._machines))
+        ]
+        places = {key: place for place, key in enumerate(dict.fromkeys([(-1, ()), *keys]))}
+        lists = (own[machine] + between(shifts) for machine, shifts in places)
+        stops = [joined((count(a), count(min(b, end))) for a, b in each) for each in lists]
+        return stops, [places[key] for key in keys]
 
     def _stops_within(self, machine: int, start: int, end: int) -> list[Steps]:
         stops = self._stops[self._calendar_of[machine]]
@@ -184,16 +191,15 @@ class Content:
         A setup may lie anywhere in its gap. It is shown just before its task, unless the machine
         is stopped then and is not at the gap's beginning.
         """
-        families = dict(self._shop["families"])
-        lengths = {setup[:3]: setup[3] for setup in self._shop["setups"]}
-        # By machine, the end and the family of its latest task. No setup follows family -1.
-        last: dict[int, tuple[int, int | None]] = {}
-        for task in self._order if lengths else ():
-            (start, end), family = self._runs[task], families.get(task, -1)
+        families, setups = self._data.task_families, self._data.machine_setups
+        # By machine, the end and the family of its latest task, or `...` if that has none.
+        last: dict[int, tuple[int, Any]] = {}
+        for task in self._order if setups else ():
+            (start, end), family = self._runs[task], families.get(task, cast("Any", ...))
             for machine in self._held(task) if start < end else ():
                 free, before = last.get(machine, (0, None))
                 last[machine] = end, family
-                if length := lengths.get((machine, before, family)):
+                if length := self._step.count(setups.get(machine, {}).get((before, family), 0)):
                     begin = min(
                         (start - length, free),
                         key=lambda time: bool(self._stops_within(machine, time, time + length)),
@@ -235,7 +241,7 @@ class Content:
             zone = getattr(last.tzinfo, "key", None) or last.tzname()
             place = printable(f" ({zone})") if zone else ""
             yield f"ends {self.axis.moment_text(makespan)}{place}"
-        elif result is None or objective_name(data.objectives[0]) != "makespan":
+        elif result is None or data.objectives[0].name != "makespan":
             yield f"makespan {self._span(makespan)}"
         if result is not None:
             yield outcome(result)

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from osched._charts.colours import GRID, INK, MUTED
 from osched._charts.figures import Picture, quieten
-from osched._charts.words import objective_name, value_text
+from osched._charts.words import value_text
 from osched._modelling.clock import Reported
 from osched._results.result import BaseResult, Progress
 
@@ -39,7 +39,7 @@ def _draw_stage(axes: Axes, result: BaseResult, stage: int) -> None:
     objective, bound = result.objectives[stage], result.lower_bounds[stage]
     states = [state for state in result.stats.history if state.stage == stage]
     states.append(Progress(result.stats.seconds, objective, bound))
-    name, unit = objective_name(result._scaled.data.objectives[stage]), None
+    name, unit = result._scaled.data.objectives[stage].name, None
     spans = [v for s in states for v in (s.objective, s.lower_bound) if isinstance(v, timedelta)]
     if spans:
         fitting = (each for each in _UNITS.items() if max(spans) >= 2 * each[1])

@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from osched._charts.axis import span_text
 from osched._modelling.clock import Reported, seconds
-from osched._modelling.objectives import CRITERIA, Objective
 from osched._results.result import BaseResult, Status
 
 _LEAST_KEPT = 4
@@ -27,13 +26,6 @@ def shortened(text: str, room: float, measure: Callable[[str], float], gap: str 
     return ""
 
 
-def objective_name(objective: Objective) -> str:
-    """Such as "total tardiness"."""
-    terms = [(name, weight) for name, weight in zip(CRITERIA, objective, strict=False) if weight]
-    is_plain = len(terms) == 1 and terms[0][1] == 1 and not objective.prices_in_time
-    return terms[0][0].replace("_", " ") if is_plain else "objective"
-
-
 def value_text(value: Reported) -> str:
     """The value of an objective."""
     if isinstance(value, timedelta):
@@ -43,7 +35,7 @@ def value_text(value: Reported) -> str:
 
 def outcome(result: BaseResult) -> str:
     """How good a result's schedule is, such as "total tardiness 16, optimal"."""
-    name = objective_name(result._scaled.data.objectives[0])
+    name = result._scaled.data.objectives[0].name
     verdict = "optimal" if result.status is Status.OPTIMAL else "not proved optimal"
     if result.gap:
         verdict = f"lower bound {value_text(result.lower_bound)}"

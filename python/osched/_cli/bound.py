@@ -4,9 +4,8 @@ import argparse
 import json
 
 from osched._cli.console import ExitCode, show
-from osched._cli.files import announce
 from osched._cli.method import add_rule_flags, chosen_rules
-from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
+from osched._cli.shop import FILE_HELP, add_shop_options, read_shop
 from osched._modelling.clock import jsonable
 from osched._solving.queries import Query
 from osched._solving.rules import RULE_SETS
@@ -40,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads, refutes and prints."""
     rules = chosen_rules(options, RULE_SETS["R2"])
-    model = announce(options.file, read_shop(options.file, shop_options(options)))
+    model = read_shop(options.file, options)
     query = Query(model._data, rules, None)
     bound, stop_reason = query.lower_bound(options.level, options.time_limit)
     if stop_reason in ("time_limit", "interrupted"):

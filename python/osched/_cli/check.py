@@ -4,8 +4,7 @@ import argparse
 import json
 
 from osched._cli.console import ExitCode, show
-from osched._cli.files import announce
-from osched._cli.shop import FILE_HELP, add_shop_options, read_shop, shop_options
+from osched._cli.shop import FILE_HELP, add_shop_options, read_shop
 from osched._results.check import Violation
 
 SUMMARY = "list the rules that a schedule breaks"
@@ -27,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads, checks and prints."""
-    model = announce(options.file, read_shop(options.file, shop_options(options)))
+    model = read_shop(options.file, options)
     violations = model.check(options.schedule)
     if options.json:
         listed = [_plain(violation) for violation in violations]

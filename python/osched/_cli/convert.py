@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from osched._api.model import Result
 from osched._charts.gantt import CHART_SUFFIXES
 from osched._cli.console import ExitCode
-from osched._cli.files import add_chart_flag, announce, require_distinct, save_chart
-from osched._cli.shop import FILE_HELP, ShopOptions, add_shop_options, read_shop, shop_options
+from osched._cli.files import add_chart_flag, require_distinct, save_chart
+from osched._cli.shop import FILE_HELP, add_shop_options, read_options, read_shop
 from osched._errors import OschedError
 from osched._io.json_text import parse_json
 from osched._io.model_files import MODEL_SUFFIXES
+from osched._io.options import ReadOptions
 from osched._io.output import check_output, suffix_of
 from osched._io.result_files import RESULT_SUFFIXES, result_from_dict
 from osched._io.text import read_text
@@ -42,13 +43,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> ExitCode:
     """Reads and writes."""
-    shop, output = shop_options(options), options.output
+    reading, output = read_options(options), options.output
     require_distinct(output, [options.file, options.setups, options.downtime])
     result = _saved_result(options.file)
     if result is None:
         check_output(output, MODEL_SUFFIXES)
-        announce(options.file, read_shop(options.file, shop)).save(output)
-    elif shop != ShopOptions():
+        read_shop(options.file, options).save(output)
+    elif reading != ReadOptions() or options.deadline is not None or options.permutation:
         raise OschedError(f"{options.file} is a result, to which the flags of a shop do not apply")
     elif suffix_of(output, RESULT_SUFFIXES + CHART_SUFFIXES) in CHART_SUFFIXES:
         save_chart(result, output, options)

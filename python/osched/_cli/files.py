@@ -4,25 +4,15 @@ import argparse
 import os
 from collections.abc import Iterable
 
-from osched._api.model import Model, Result
+from osched._api.model import Result
 from osched._charts.gantt import CHART_SUFFIXES
 from osched._cli.console import show
 from osched._errors import OschedError
-from osched._io.advice import Caution
-from osched._io.options import Reading
 from osched._io.text import name_of
 from osched._text import tell
 
 # In place of a chart's file.
 TERMINAL = "-"
-
-
-def announce(file: str, reading: Reading) -> Model:
-    """Says what was read."""
-    tell(f"{name_of(file)}: {reading.summary}\n")
-    for note in reading.notes:
-        tell(f"osched: {'warning' if isinstance(note, Caution) else 'note'}: {note}\n")
-    return Model._of(reading.data)
 
 
 def require_distinct(output: str, others: Iterable[str | None]) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from osched._api.model import Result
 from osched._io.sheets import cell_text
-from osched._modelling.objectives import CRITERIA
 from osched._results.result import Status
 
 
@@ -17,9 +16,11 @@ def result_json(result: Result, more: Mapping[str, Any]) -> str:
 
 def summary(result: Result) -> str:
     """The status, the bounds, the time and the reason for stopping."""
+    first, *others = result._scaled.data.objectives
+    name = "objective" if others else first.name
     facts = {
         "status": result.status,
-        _objective_name(result): None if result.objective is None else _stages(result.objectives),
+        name: None if result.objective is None else _stages(result.objectives),
         "lower bound": None if result.status is Status.INFEASIBLE else _stages(result.lower_bounds),
         "gap": None if result.gap is None else f"{result.gap:.2%}",
         "seconds": f"{result.stats.seconds:.3f}",
@@ -28,13 +29,6 @@ def summary(result: Result) -> str:
     given = {name: value for name, value in facts.items() if value is not None}
     width = max(12, *map(len, given))
     return "".join(f"{name:{width}} {value}\n" for name, value in given.items())
-
-
-def _objective_name(result: Result) -> str:
-    first, *others = result._scaled.data.objectives
-    weights = {name: getattr(first, name) for name in CRITERIA if getattr(first, name)}
-    is_plain = not others and list(weights.values()) == [1]
-    return next(iter(weights)).replace("_", " ") if is_plain else "objective"
 
 
 def _stages(values: Iterable[object]) -> str:

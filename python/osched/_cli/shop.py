@@ -3,34 +3,23 @@
 import argparse
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import partial
 
 from osched._api.model import Model
 from osched._cli.commands import command_with
 from osched._errors import OschedError
-from osched._io.advice import AdvisedError
+from osched._io.advice import AdvisedError, Caution
 from osched._io.kinds import KINDS
-from osched._io.options import TIME_BASES, Reading, ReadOptions, unit_name
+from osched._io.options import TIME_BASES, ReadOptions, unit_name
 from osched._io.reading import read_source
 from osched._io.tables.dates import ORDERS
-from osched._io.tables.vocabulary import UNITS
+from osched._io.text import name_of
+from osched._io.vocabulary import UNITS
 from osched._modelling.features import require_permutation_shop
+from osched._text import tell
 
 FILE_HELP = "a benchmark file, a table, a saved model, - for standard input, or a name such as ta01"
-
-
-@dataclass(frozen=True)
-class ShopOptions:
-    """How to read a file, and the rules that it cannot state. It can be pickled."""
-
-    reading: ReadOptions = field(default_factory=ReadOptions)
-    deadline: float | timedelta | datetime | None = None
-    permutation: bool = False
-    # As it was typed, after "osched", and the files that it names.
-    command: tuple[str, ...] = field(default=(), compare=False)
-    files: tuple[str, ...] = field(default=(), compare=False)
 
 
 def add_shop_options(parser: argparse.ArgumentParser) -> None:
@@ -96,8 +85,8 @@ def _moment(text: str) -> float | timedelta | datetime:
         raise argparse.ArgumentTypeError(f"{text!r} is not {expected}") from None
 
 
-def shop_options(options: argparse.Namespace) -> ShopOptions:
-    """The record of those flags."""
+def read_options(options: argparse.Namespace) -> ReadOptions:
+    """The arguments of `osched.read` that the flags stand for."""
     columns: dict[str, str | None] = {}
     for pair in options.column:
         role, equals, header = pair.partition("=")
@@ -107,22 +96,23 @@ def shop_options(options: argparse.Namespace) -> ShopOptions:
             raise OschedError(f"--column gives the {role} twice")
         columns[role] = header or None
     given = {name: getattr(options, name) for name in ReadOptions._fields if name != "columns"}
-    reading = ReadOptions(columns=columns or None, **given)
-    files = tuple(getattr(options, "files", ()))
-    return ShopOptions(reading, options.deadline, options.permutation, options.command, files)
+    return ReadOptions(columns=columns or None, **given)
 
 
-def read_shop(file: str, options: ShopOptions) -> Reading:
-    """The file's model under those rules, with its `summary` and `notes`."""
+def read_shop(file: str, options: argparse.Namespace) -> Model:
+    """The file's model under the flags. It says what was read."""
     try:
-        reading = read_source(file, options.reading)
+        reading = read_source(file, read_options(options))
     except AdvisedError as error:
-        others = [other for other in options.files if other != file]
+        others = [other for other in getattr(options, "files", ()) if other != file]
         raise error.worded(partial(command_with, options.command, others)) from None
-    data = reading.data
+    model = Model._of(reading.data)
     if options.deadline is not None:
-        Model._of(data).add_deadline(options.deadline)
+        model.add_deadline(options.deadline)
     if options.permutation:
-        require_permutation_shop(data)
-        data.is_permutation = True
-    return reading
+        require_permutation_shop(reading.data)
+        reading.data.is_permutation = True
+    tell(f"{name_of(file)}: {reading.summary}\n")
+    for note in reading.notes:
+        tell(f"osched: {'warning' if isinstance(note, Caution) else 'note'}: {note}\n")
+    return model

@@ -8,11 +8,11 @@ from osched._charts.gantt import check_chart_path
 from osched._cli import batch
 from osched._cli.autosave import Autosave
 from osched._cli.console import ExitCode, show
-from osched._cli.files import TERMINAL, add_chart_flag, announce, require_distinct, save_chart
+from osched._cli.files import TERMINAL, add_chart_flag, require_distinct, save_chart
 from osched._cli.method import add_method_flags, chosen_settings
 from osched._cli.progress import ProgressDisplay
 from osched._cli.report import result_json, summary
-from osched._cli.shop import FILE_HELP, add_shop_options, number_or_hours, read_shop, shop_options
+from osched._cli.shop import FILE_HELP, add_shop_options, number_or_hours, read_shop
 from osched._cluster import solver_for
 from osched._errors import OschedError
 from osched._io.output import check_output
@@ -103,7 +103,7 @@ def _check_outputs(options: argparse.Namespace) -> None:
 
 
 def _model(file: str, options: argparse.Namespace) -> Model:
-    model = announce(file, read_shop(file, shop_options(options)))
+    model = read_shop(file, options)
     data = model._data
     for objective in options.minimize or ():
         if objective in _OF_DUE_DATES and not data.job_dues:

@@ -3,8 +3,8 @@
 import pickle
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from itertools import count
+from typing import Any
 from uuid import uuid4
 
 from osched import _core
@@ -22,14 +22,7 @@ from osched._cluster.work_units import (
     inbox_with,
     run_unit,
 )
-from osched._cluster.workers import (
-    Answered,
-    ClusterError,
-    Event,
-    Finished,
-    LostTaskError,
-    Workers,
-)
+from osched._cluster.workers import Answered, ClusterError, Event, Finished, LostTaskError, Workers
 from osched._modelling.scale.shop import ScaledShop
 from osched._solving.solve import Solver
 
@@ -54,21 +47,15 @@ def shared_solver(
         _core.survey(scaled.plain, options)
     state = SearchState(scaled, checkpoint)
     with open_workers(cluster, options["threads"]) as workers:
-        yield partial(_solve, workers, state)
 
+        def solve(*call: Any) -> "_core._Outcome":
+            try:
+                return _Search(workers, state, *call).run()
+            finally:
+                workers.cancel()
+                state.save()
 
-def _solve(
-    workers: Workers,
-    state: SearchState,
-    shop: "_core._Shop",
-    options: "_core._Options",
-    callbacks: "_core._Callbacks",
-) -> "_core._Outcome":
-    try:
-        return _Search(workers, state, shop, options, callbacks).run()
-    finally:
-        workers.cancel()
-        state.save()
+        yield solve
 
 
 class _Search:

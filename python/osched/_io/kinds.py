@@ -8,6 +8,7 @@ from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._modelling.data import ShopData
+from osched._text import conjoined
 
 KINDS = ("openshop", "jobshop", "flowshop", "flexible")
 _SUFFIXES = {".osp": "openshop", ".jsp": "jobshop", ".fsp": "flowshop", ".fjs": "flexible"}
@@ -36,14 +37,14 @@ def settle_kind(fitting: Collection[str], kind: str | None, path: str) -> str:
     """One of the kinds that the contents fit: by the user's word, the suffix or the folder."""
     if kind is not None:
         if kind not in fitting:
-            raise OschedError(f"{path}: the contents fit {_joined(fitting)}, not {kind}")
+            raise OschedError(f"{path}: the contents fit {conjoined(fitting)}, not {kind}")
         return kind
     if len(fitting) == 1:
         return next(iter(fitting))
     if hint := hinted_kind(fitting, path):
         return hint
     raise UnsettledKindError(
-        f"{path}: the contents fit {_joined(fitting)}; "
+        f"{path}: the contents fit {conjoined(fitting)}; "
         "say which it is with kind= (--kind on the command line)",
         *({"kind": each} for each in fitting),
     )
@@ -91,12 +92,7 @@ def problem_of(data: ShopData) -> str:
         "downtime": data.stops,
     }
     present = [name for name, items in features.items() if items]
-    return f"{shop} with {_joined(present)}" if present else shop
-
-
-def _joined(words: Collection[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{shop} with {conjoined(present)}" if present else shop
 
 
 def _has_one_route(data: ShopData) -> bool:

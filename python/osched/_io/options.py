@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from osched._checks import one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._io.kinds import KINDS, problem_of
-from osched._io.tables.vocabulary import UNIT_WORDS, UNITS
+from osched._io.vocabulary import UNIT_NAMES, UNIT_WORDS, UNITS
 from osched._modelling.data import ShopData
 
 TIME_BASES = ("piece", "lot")
@@ -16,7 +16,7 @@ TIME_BASES = ("piece", "lot")
 def unit_name(unit: object) -> str:
     """The full name of a unit such as "h", "Min" or "Stunden"."""
     size = UNIT_WORDS.get(unit.strip(" .").lower()) if isinstance(unit, str) else None
-    return one_of(next((name for name in UNITS if UNITS[name] == size), unit), "unit", UNITS)
+    return one_of(UNIT_NAMES.get(size, unit), "unit", UNITS)
 
 
 class ReadOptions(NamedTuple):

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._extras import require
+from osched._text import conjoined
 
 # The seconds between the tries to replace a file.
 _PAUSES: tuple[float, ...] = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4)
@@ -27,8 +28,7 @@ def suffix_of(path: str, allowed: Sequence[str]) -> str:
     for suffix in allowed:
         if path.lower().endswith(suffix):
             return suffix
-    listed = " or ".join(filter(None, [", ".join(allowed[:-1]), allowed[-1]]))
-    raise OschedError(f"cannot write {path}: the name must end in {listed}")
+    raise OschedError(f"cannot write {path}: the name must end in {conjoined(allowed, 'or')}")
 
 
 def check_output(path: str, suffixes: Sequence[str]) -> None:

@@ -117,7 +117,7 @@ def _of_json(text: str, name: str, options: ReadOptions) -> Reading:
                 "and this one to `osched check` or --start-from"
             )
     if shop := json_shop(document, name, options):
-        return Reading(shop.data, shop.spelling, shop.notes)
+        return shop
     from osched._io.records.shop import records_shop
 
     return records_shop(document, name, options)

@@ -36,9 +36,13 @@ class Row(NamedTuple):
         """Its numbers, which must be so many, and none negative."""
         if len(self.numbers) != count:
             raise self.error(f"expected {what}, {count} in all, but found {len(self.numbers)}")
-        if self.numbers and min(self.numbers) < 0:
-            raise self.error(f"the duration {plain(min(self.numbers))} is negative")
-        return self.numbers
+        return self.durations(self.numbers)
+
+    def durations(self, numbers: list[Exact]) -> list[Exact]:
+        """Some of its numbers, of which none is negative."""
+        if numbers and min(numbers) < 0:
+            raise self.error(f"the duration {plain(min(numbers))} is negative")
+        return numbers
 
     def parsed(self) -> "Row":
         """The row with its caption as numbers, or an error that names the first other word."""

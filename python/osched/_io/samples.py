@@ -10,7 +10,7 @@ from functools import cache
 from typing import TypeAlias
 
 from osched._checks import Exact
-from osched._io.tables.cells import Grid, clean
+from osched._io.cells import Grid, clean
 from osched._io.tables.columns import Column, Entry
 from osched._modelling.data import ShopData
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from osched._extras import require
+from osched._io.cells import clean
 from osched._io.garbage import collection_paused
 from osched._io.sheets import UNWRITABLE, Sheet, cell_text, csv_text, xlsx_bytes
-from osched._io.tables.cells import clean
 from osched._results.entries import loosely
 from osched._results.schedule import BaseSchedule
 from osched._text import aligned

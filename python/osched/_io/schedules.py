@@ -9,17 +9,17 @@ from typing import Any
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.archives import unpack
+from osched._io.cells import Grid, Measured, Rounded, Unreadable
 from osched._io.json_text import parse_json
-from osched._io.sheets import is_repeated
-from osched._io.tables.cells import Grid, Measured, Rounded, Unreadable
 from osched._io.tables.columns import Column, Entry, is_total
-from osched._io.tables.dates import AmbiguousDateError, date_of, date_order, without_pytz
+from osched._io.tables.dates import AmbiguousDateError, as_datetime, date_of, date_order
 from osched._io.tables.delimited import text_grid
 from osched._io.tables.headers import key_of
-from osched._io.tables.numbers import decimal_marks, decimal_of, require_readable, span_of
+from osched._io.tables.numbers import decimal_marks, decimal_of, span_of
 from osched._io.tables.workbooks import workbook_grids
 from osched._io.text import decode, name_of, read_bytes
 from osched._modelling.clock import Clock
+from osched._modelling.zones import is_repeated, without_pytz
 
 _TIMES = ("start", "end")
 _ITEMS = ("job", "operation", "machine", "operator")
@@ -74,7 +74,7 @@ def table_rows(grids: list[Grid], clock: Clock) -> Iterator[tuple[str, dict[str,
         for number, (key, cell) in enumerate(zip(columns, cells, strict=False)):
             # An error may be a name, and is refused later if it is none.
             if key is not None and isinstance(cell, Unreadable) and cell.startswith("="):
-                require_readable(Column(grid, number, grid.rows[top][number]).at(index))
+                Column(grid, number, grid.rows[top][number]).at(index).require_readable()
             if key is not None and cell is not None:
                 # A spreadsheet or a data frame makes a number of a name such as "1001".
                 row[key] = str(cell)
@@ -83,7 +83,7 @@ def table_rows(grids: list[Grid], clock: Clock) -> Iterator[tuple[str, dict[str,
         for key, column in times.items():
             if (entry := column.at(index)).value is None:
                 raise OschedError(f"{place} has no {key}")
-            require_readable(entry)
+            entry.require_readable()
             row[key] = _date(entry, origin, order) if origin else _time(entry, marks, clock)
         yield place, row
 
@@ -128,8 +128,7 @@ def _time(entry: Entry, marks: set[str], clock: Clock) -> object:
 
 def _date(entry: Entry, origin: datetime, order: str | None) -> datetime:
     """A spreadsheet knows no zones, so a date without one is on the model's clock."""
-    cell = _day(entry, order)
-    moment = datetime.combine(cell, cell.timetz() if isinstance(cell, datetime) else time())
+    moment = as_datetime(_day(entry, order))
     if moment.tzinfo is not None or origin.tzinfo is None:
         return moment
     local = moment.replace(tzinfo=origin.tzinfo)

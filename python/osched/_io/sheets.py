@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from osched._errors import OschedError
 from osched._extras import require
 from osched._io.spreadsheets.formats import DAY, EPOCH_1900
-from osched._io.tables.dates import without_pytz
+from osched._modelling.zones import is_repeated
 
 # A header and its rows.
 Sheet: TypeAlias = tuple[Sequence[str], Sequence[Sequence[Any]]]
@@ -119,11 +119,3 @@ def _xlsx_value(value: object) -> object:
         return cell_text(value) if value.microseconds else value
     is_too_large = isinstance(value, int) and abs(value) >= _LARGEST_EXACT
     return cell_text(value) if is_too_large or value in (inf, -inf) else value
-
-
-def is_repeated(moment: datetime) -> bool:
-    """Whether the clocks of its zone show this time twice, or skip it."""
-    if moment.tzinfo is None:
-        return False
-    local = without_pytz(moment)
-    return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()

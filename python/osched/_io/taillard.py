@@ -4,11 +4,13 @@ E. Taillard, "Benchmarks for basic scheduling problems", European Journal of Ope
 64 (1993).
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from osched._errors import OschedError
 from osched._io.taillard_seeds import JOB_SHOPS, OPEN_SHOPS
 from osched._modelling.data import ShopData
+
+Time = TypeVar("Time")
 
 _MODULUS = 2**31 - 1
 _MULTIPLIER = 16807
@@ -66,9 +68,11 @@ def generate(name: str, kind: str | None) -> ShopData:
     durations = [[times.draw(1, _LONGEST_DURATION) for _ in operations] for _ in range(shop.jobs)]
     routes = [machines.shuffled(shop.machines) for _ in range(shop.jobs)]
     if shop.kind == "openshop":
-        by_machine = (
-            sorted(zip(*pair, strict=True)) for pair in zip(routes, durations, strict=True)
-        )
-        durations = [[duration for _, duration in row] for row in by_machine]
+        durations = list(map(by_machine, routes, durations))
         routes = [list(operations)] * shop.jobs
     return ShopData.from_rows(shop.machines, routes, durations, ordered=shop.kind == "jobshop")
+
+
+def by_machine(route: list[int], durations: list[Time]) -> list[Time]:
+    """The durations of an open shop's job, which Taillard gives in the order of a route."""
+    return [duration for _, duration in sorted(zip(route, durations, strict=True))]

@@ -3,18 +3,18 @@
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
+from itertools import islice
 from typing import Any, Literal, Self, TypeAlias, get_args
 
-from osched._checks import Number, exact_time, flag, one_of, shown
+from osched._checks import LARGEST_TIME, Number, exact_time, flag, one_of, shown, whole_number
 from osched._errors import OschedError
-from osched._modelling import variables as _variables
 from osched._modelling.clock import Clock, Moment, Span, TimeReader, checked_datetime
 from osched._modelling.data import Precedence, ShopData, Stop, new_stamp
 from osched._modelling.features import idle_lag, setups_of, stops_of
 from osched._modelling.handles import Job, Machine, Task, claim_name
 from osched._modelling.objectives import StatedObjective, objectives_of
 from osched._modelling.shifts import Shifts, calendar_of
-from osched._modelling.variables import Comparison, TasksAndVariables, Variable
+from osched._modelling.variables import MOST_VALUES, Comparison, TasksAndVariables, Variable
 
 PrecedenceKind: TypeAlias = Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"]
 
@@ -175,17 +175,47 @@ class ModelBuilder(TasksAndVariables):
         self, values: Iterable[int], name: str | None = None, *, data: Any = None
     ) -> Variable:
         """Adds a variable that takes one of these integers, such as `range(8)`."""
-        return _variables.add_variable(self._data, values, name, data)
+        shop, index = self._data, len(self.variables)
+        place = f"variable {index if name is None else name!r}"
+        if not isinstance(values, Iterable) or isinstance(values, str | bytes):
+            raise OschedError(
+                f"{place}: the values must be integers, such as range(8), not {shown(values)}"
+            )
+        given = list(islice(values, MOST_VALUES + 1))
+        if not 1 <= len(given) <= MOST_VALUES:
+            raise OschedError(f"{place}: it must have from 1 to {MOST_VALUES:,} values")
+        domain = sorted({_integer(value, f"{place}: a value") for value in given})
+        if name is not None:
+            shop.variable_names[index] = claim_name(shop, "variable", name, "the variable")
+        if data is not None:
+            shop.variable_data[index] = data
+        shop.variable_stamps.append(new_stamp())
+        shop.variable_domains.append(tuple(domain))
+        return Variable(shop, index)
 
     def add_relation(
         self, left: Variable, comparison: Comparison, right: Variable, offset: int = 0
     ) -> None:
         """Requires `left == right + offset`, or the same with "!=" or "<="."""
-        _variables.add_relation(self._data, left, comparison, right, offset)
+        first = Variable._index_in(self._data, left, "the left side of a relation")
+        second = Variable._index_in(self._data, right, "the right side of a relation")
+        place = f"the relation between {left!r} and {right!r}"
+        symbol = one_of(comparison, f"{place}: the comparison", get_args(Comparison))
+        self._data.relations.append(
+            (first, symbol, second, _integer(offset, f"{place}: the offset"))
+        )
 
     def add_all_different(self, variables: Iterable[Variable]) -> None:
         """Requires that no two of the variables take the same value."""
-        _variables.add_all_different(self._data, variables)
+        if not isinstance(variables, Iterable):
+            raise OschedError(f"all_different takes a list of variables, not {shown(variables)}")
+        group: dict[int, None] = {}
+        for place, variable in enumerate(variables):
+            index = Variable._index_in(self._data, variable, f"all_different: item {place}")
+            if index in group:
+                raise OschedError(f"all_different: item {place} repeats {variable!r}")
+            group[index] = None
+        self._data.all_different.append(tuple(group))
 
     def minimize(self, objective: "StatedObjective | Sequence[StatedObjective]") -> None:
         """States the objective, in place of any earlier one.
@@ -197,3 +227,7 @@ class ModelBuilder(TasksAndVariables):
         """
         times = TimeReader(self._data.clock)
         self._data.objectives, self._data.clock = objectives_of(objective, times), times.clock
+
+
+def _integer(value: object, what: str) -> int:
+    return whole_number(value, what, -LARGEST_TIME, LARGEST_TIME)

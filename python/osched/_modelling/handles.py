@@ -1,7 +1,8 @@
 """Machines, jobs and tasks: light references into a model's columns."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Self, TypeVar, overload
+from operator import attrgetter
+from typing import Any, ClassVar, Self, TypeVar, overload
 
 from osched._checks import Exact, flag, shown
 from osched._errors import OschedError
@@ -14,6 +15,9 @@ class Handle:
     """Equal to the handle of the same item in any copy of the model."""
 
     __slots__ = ("_data", "_index")
+    # The columns that identify and that name the items of this class.
+    _stamps: "ClassVar[attrgetter[list[bytes]]]"
+    _names: "ClassVar[attrgetter[dict[int, str]]]"
 
     def __init__(self, data: ShopData, index: int) -> None:
         self._data = data
@@ -24,10 +28,10 @@ class Handle:
         """Its number in the model, from 0 in the order of creation."""
         return self._index
 
-    @staticmethod
-    def _stamps(data: ShopData) -> list[bytes]:
-        """The column that identifies items of this class."""
-        return []
+    @property
+    def name(self) -> str | None:
+        """The name that it was given."""
+        return self._names(self._data).get(self._index)
 
     @classmethod
     def _all(cls, data: ShopData) -> "Sequence[Self]":
@@ -64,6 +68,9 @@ class Handle:
     def __hash__(self) -> int:
         return hash(self._identity())
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self._index if self.name is None else self.name!r}>"
+
 
 H = TypeVar("H", bound=Handle)
 
@@ -95,11 +102,7 @@ class Machine(Handle):
 
     __module__ = "osched"
     __slots__ = ()
-
-    @property
-    def name(self) -> str | None:
-        """The name that it was given."""
-        return self._data.machine_names.get(self._index)
+    _stamps, _names = attrgetter("machine_stamps"), attrgetter("machine_names")
 
     def add_downtime(self, start: Moment, end: Moment) -> None:
         """Stops the machine from `start` up to `end`, as in a breakdown."""
@@ -108,24 +111,13 @@ class Machine(Handle):
         data.stops.append(Stop(self._index, *stop))
         data.clock = times.clock
 
-    @staticmethod
-    def _stamps(data: ShopData) -> list[bytes]:
-        return data.machine_stamps
-
-    def __repr__(self) -> str:
-        return f"<Machine {self._data.machine_names.get(self._index, self._index)!r}>"
-
 
 class Task(Handle):
     """An operation of a job. Made by `Job.add_task`."""
 
     __module__ = "osched"
     __slots__ = ()
-
-    @property
-    def name(self) -> str | None:
-        """The name that it was given."""
-        return self._data.task_names.get(self._index)
+    _stamps, _names = attrgetter("task_stamps"), attrgetter("task_names")
 
     @property
     def job(self) -> "Job":
@@ -189,10 +181,6 @@ class Task(Handle):
         """Undoes `pin`, or what `Model.freeze` fixed of this task."""
         self._editable().pins.pop(self._index, None)
 
-    @staticmethod
-    def _stamps(data: ShopData) -> list[bytes]:
-        return data.task_stamps
-
     def __repr__(self) -> str:
         return f"<Task of {self._data.task_label(self._index)}>"
 
@@ -202,11 +190,7 @@ class Job(Handle):
 
     __module__ = "osched"
     __slots__ = ()
-
-    @property
-    def name(self) -> str | None:
-        """The name that it was given."""
-        return self._data.job_names.get(self._index)
+    _stamps, _names = attrgetter("job_stamps"), attrgetter("job_names")
 
     @property
     def ordered(self) -> bool:
@@ -280,13 +264,6 @@ class Job(Handle):
         data.clock = times.clock
         data.append_task(job, *next(iter(choices.items())), new_stamp())
         return Task(data, task)
-
-    @staticmethod
-    def _stamps(data: ShopData) -> list[bytes]:
-        return data.job_stamps
-
-    def __repr__(self) -> str:
-        return f"<Job {self._data.job_names.get(self._index, self._index)!r}>"
 
 
 def _machines(data: ShopData, given: object, what: str) -> list[int]:

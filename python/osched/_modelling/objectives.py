@@ -31,6 +31,13 @@ class Objective(NamedTuple):
         """Whether its value is a length of time, and not a count."""
         return self.prices_in_time or any(self[:4])
 
+    @property
+    def name(self) -> str:
+        """Such as "total tardiness", or "objective" for a weighted sum."""
+        terms = [name for name in CRITERIA if getattr(self, name)]
+        is_plain = len(terms) == 1 and getattr(self, terms[0]) == 1 and not self.prices_in_time
+        return terms[0].replace("_", " ") if is_plain else "objective"
+
     def require_one_unit(self, clock: Clock) -> None:
         """Jobs and `timedelta`s have no sum."""
         if clock.is_real and self.tardy_jobs and self.is_a_time and not self.prices_in_time:

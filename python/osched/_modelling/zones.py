@@ -53,6 +53,23 @@ def localized(reading: datetime, zone: tzinfo | None) -> datetime:
     return reading.replace(tzinfo=timezone(timedelta(seconds=new if is_past else old)))
 
 
+def without_pytz(moment: datetime) -> datetime:
+    """In the standard library's zone, since one of pytz keeps its offset on any other day."""
+    if (name := getattr(moment.tzinfo, "zone", None)) is None:
+        return moment
+    from zoneinfo import ZoneInfo
+
+    return moment.astimezone(ZoneInfo(name))
+
+
+def is_repeated(moment: datetime) -> bool:
+    """Whether the clocks of its zone show this time twice, or skip it."""
+    if moment.tzinfo is None:
+        return False
+    local = without_pytz(moment)
+    return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+
+
 def clock_changes(clock: Clock, span: Exact) -> tuple[list[tuple[Exact, Exact]], Exact]:
     """The offsets of the local clocks for a span from the start, and the span that they cover.
 

@@ -48,6 +48,7 @@ class BaseSchedule:
         self._machines: list[int] = machines
         self._operators: list[int | None] = operators
         self._starts, self._ends = scaled.moments(starts), scaled.moments(ends)
+        self._arrays: dict[str, Array] = {}
 
     def _json_rows(self) -> list[dict[str, Any]]:
         if not self._data.clock.is_real:
@@ -104,3 +105,14 @@ class BaseSchedule:
             {"variable": variable, "value": value, "variable_name": names.get(variable)}
             for variable, value in enumerate(self._values)
         ]
+
+    def _array(self, name: str) -> Array:
+        if name not in self._arrays:
+            # NumPy takes longer to import than a small shop takes to solve.
+            import numpy as np
+
+            column = getattr(self, name)
+            array = np.array(column, dtype=None if column else np.int64)
+            array.flags.writeable = False
+            self._arrays[name] = array
+        return self._arrays[name]

@@ -4,8 +4,9 @@ import re
 from operator import attrgetter
 
 from osched._errors import OschedError
-from osched._io.benchmarks.plain import Shop, plain_shop
+from osched._io.benchmarks.plain import plain_shop
 from osched._io.kinds import choose_instance
+from osched._io.options import Reading
 from osched._io.rows import number_rows
 
 _CAPTION = attrgetter("caption")
@@ -17,7 +18,7 @@ def opens_with_sizes(text: str) -> bool:
     return _SIZES.match(text, 0, 4096) is not None
 
 
-def benchmark_shop(text: str, path: str, kind: str | None, instance: str | int | None) -> Shop:
+def benchmark_shop(text: str, path: str, kind: str | None, instance: str | int | None) -> Reading:
     """The shop in a text, or one of its shops."""
     rows = number_rows(text, path)
     if not rows:

@@ -7,9 +7,8 @@ from typing import Any
 from osched._checks import Exact, exact_time, shown, whole_number
 from osched._errors import OschedError
 from osched._io.benchmarks.flexible import Choices, shop_with_choices
-from osched._io.benchmarks.plain import Shop
 from osched._io.kinds import choose_instance, require_kind
-from osched._io.options import ReadOptions
+from osched._io.options import Reading, ReadOptions
 from osched._modelling.data import MOST_MACHINES, MOST_TASKS, Precedence, ShopData
 
 # Keys that describe an instance and do not change it.
@@ -20,7 +19,7 @@ _OPTION_KEYS = {"operation", "option", "machine", "duration"}
 _WINDOW_KEYS = {"durations", "resources", "releaseDate", "dueDate"}
 
 
-def json_shop(document: Any, path: str, options: ReadOptions) -> Shop | None:
+def json_shop(document: Any, path: str, options: ReadOptions) -> Reading | None:
     """The shop in a JSON object, if that is of one of these collections."""
     if not isinstance(document, dict):
         return None
@@ -79,7 +78,7 @@ def _is_time_windows(document: dict[str, Any]) -> bool:
     )
 
 
-def _listed_operations(document: dict[str, Any], path: str, kind: str | None) -> Shop:
+def _listed_operations(document: dict[str, Any], path: str, kind: str | None) -> Reading:
     _require_keys(document, {"jobs", "machines", "data"}, _LABELS, path)
     entries = list(_entries(document, "data", {"job", "machine", "duration"}, {"operation"}, path))
     job_count = whole_number(document["jobs"], f"{path}: jobs", 0, MOST_TASKS)
@@ -104,10 +103,10 @@ def _listed_operations(document: dict[str, Any], path: str, kind: str | None) ->
     routes = [[machine for machine, _ in row] for row in rows]
     durations = [[duration for _, duration in row] for row in rows]
     data = ShopData.from_rows(machines, routes, durations, ordered=not is_open)
-    return Shop(data, "ScheduleOpt's JSON")
+    return Reading(data, "ScheduleOpt's JSON")
 
 
-def _listed_options(document: dict[str, Any], path: str) -> Shop:
+def _listed_options(document: dict[str, Any], path: str) -> Reading:
     _require_keys(document, {"operations", "precedences"}, _LABELS, path)
     operations: dict[int, Choices] = {}
     needed = {"operation", "machine", "duration"}
@@ -127,7 +126,7 @@ def _listed_options(document: dict[str, Any], path: str) -> Shop:
     data = shop_with_choices([[operations[k] for k in chain] for chain in chains], machines, 0)
     within = {link for chain in chains for link in pairwise(chain)}
     data.precedences += [Precedence(*link, 0, None) for link in sorted(links - within)]
-    return Shop(data, "ScheduleOpt's JSON")
+    return Reading(data, "ScheduleOpt's JSON")
 
 
 def _chains(count: int, links: set[tuple[int, int]]) -> list[list[int]]:
@@ -140,7 +139,7 @@ def _chains(count: int, links: set[tuple[int, int]]) -> list[list[int]]:
     return chains
 
 
-def _time_windows(document: dict[str, Any], path: str) -> Shop:
+def _time_windows(document: dict[str, Any], path: str) -> Reading:
     _require_keys(document, {"jobs"}, _LABELS, path)
     routes, durations, releases, deadlines = [], [], {}, {}
     jobs = _entries(document, "jobs", {"durations", "resources"}, {"releaseDate", "dueDate"}, path)
@@ -159,7 +158,7 @@ def _time_windows(document: dict[str, Any], path: str) -> Shop:
     machine_count = 1 + max((machine for route in routes for machine in route), default=-1)
     data = ShopData.from_rows(machine_count, routes, durations, ordered=True)
     data.job_releases, data.job_deadlines = releases, deadlines
-    return Shop(data, "PyCSP3's JSON with time windows")
+    return Reading(data, "PyCSP3's JSON with time windows")
 
 
 def _entries(

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from osched._checks import plain
 from osched._errors import OschedError
-from osched._io.benchmarks.plain import Shop, job_shop, sized_table
+from osched._io.benchmarks.plain import job_shop, sized_table
+from osched._io.options import Reading
 from osched._io.rows import Row
 
 _INSTANCE = re.compile(r"instance \S+", re.IGNORECASE)
@@ -36,7 +37,7 @@ def instance_numbers(rows: list[Row]) -> list[Row]:
     return [row.parsed() for row in rows[start:end]]
 
 
-def ruled_table(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def ruled_table(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """Sizes in comments, column titles over a rule, and a row of a job's number and its pairs."""
     rule = next((k for k, row in enumerate(rows[:3]) if row.caption.startswith("--")), 0)
     if not rule or not _COLUMNS.fullmatch(rows[rule - 1].caption) or rows[0].numbers:
@@ -49,7 +50,7 @@ def ruled_table(rows: list[Row], text: str, path: str, kind: str | None) -> Shop
             raise row.error(f"the job id {plain(row.numbers[0])} is out of order")
     sizes = header._replace(numbers=[_size(noun, text, path) for noun in ("jobs", "machines")])
     table = sized_table(sizes, [row._replace(numbers=row.numbers[1:]) for row in jobs])
-    return Shop(job_shop(table).data, "a ruled table of machines and times")
+    return Reading(job_shop(table).data, "a ruled table of machines and times")
 
 
 def _size(noun: str, text: str, path: str) -> int:

@@ -3,9 +3,8 @@
 import re
 from itertools import pairwise
 
-from osched._checks import Exact, plain, shown
+from osched._checks import plain, shown
 from osched._io.benchmarks.plain import (
-    Shop,
     Table,
     are_full_routes,
     checked_route,
@@ -18,8 +17,9 @@ from osched._io.benchmarks.plain import (
     sized_table,
 )
 from osched._io.kinds import settle_kind
+from osched._io.options import Reading
 from osched._io.rows import Row, is_permutation
-from osched._io.taillard import INSTANCES
+from osched._io.taillard import INSTANCES, by_machine
 
 _SIZES = re.compile(r"(nb|number)[ _](of )?jobs\b", re.IGNORECASE)
 TIMES_CAPTION = re.compile(r"(processing[ _])?times ?:?", re.IGNORECASE)
@@ -40,7 +40,7 @@ def taillard_sections(rows: list[Row]) -> list[list[Row]]:
     return [rows] if len(rows) > 1 and TIMES_CAPTION.fullmatch(rows[1].caption) else []
 
 
-def taillard_shop(rows: list[Row], path: str, kind: str | None) -> Shop:
+def taillard_shop(rows: list[Row], path: str, kind: str | None) -> Reading:
     """A caption, the sizes with seeds and bounds, `Times` and, but in a flow shop, `Machines`."""
     caption = rows[0].caption.lower() if _SIZES.match(rows[0].caption) else ""
     if len(rows) < 4:
@@ -62,7 +62,7 @@ def taillard_shop(rows: list[Row], path: str, kind: str | None) -> Shop:
         if len(header.numbers) == 6 or (len(header.numbers) != 5 and kind != "flowshop"):
             raise rows[-1].error("the instance ends without its `Machines`")
         settle_kind(["flowshop"], kind, path)
-        return Shop(flow_shop_matrix(times).data, "Taillard's row of times per machine")
+        return Reading(flow_shop_matrix(times).data, "Taillard's row of times per machine")
 
     machines = [row.parsed() for row in body[split + 1 :]]
     has_makespan = len(machines) == times.jobs + 1 and len(machines[-1].numbers) == 1
@@ -79,7 +79,7 @@ def taillard_shop(rows: list[Row], path: str, kind: str | None) -> Shop:
     return shop._replace(notes=(note,))
 
 
-def captioned_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def captioned_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """`Times` and `Machines` over their matrices in either order, with or without the sizes."""
     marks = [k for k, row in enumerate(rows) if row.caption]
     if len(marks) != 2 or marks[0] > 1 or marks[1] == marks[0] + 1:
@@ -95,7 +95,7 @@ def captioned_matrices(rows: list[Row], text: str, path: str, kind: str | None) 
     return _two_matrices(table, table._replace(header=machines[0], rows=machines[1:]), path, kind)
 
 
-def bare_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def bare_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """The sizes, a row of times per job and a row of machines per job, in either order."""
     header, *body = rows
     jobs = len(body) // 2
@@ -111,7 +111,7 @@ def bare_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Sh
     return _two_matrices(times, times._replace(rows=body[jobs:]), path, kind)
 
 
-def uncaptioned(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def uncaptioned(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """Taillard's line of sizes, seeds and bounds over his matrices, without their captions."""
     header, *body = rows
     widths = {len(row.numbers) for row in body}
@@ -132,7 +132,7 @@ def _seeded_kind(header: Row) -> str | None:
     return kinds.pop() if len(kinds) == 1 else None
 
 
-def _two_matrices(times: Table, machines: Table, path: str, kind: str | None) -> Shop:
+def _two_matrices(times: Table, machines: Table, path: str, kind: str | None) -> Reading:
     durations = duration_matrix(times, times.jobs, "job", times.machines, "machine")
     expect_rows(machines, times.jobs, "job")
     first = 0 if machines.rows and 0 in machines.rows[0].numbers else 1
@@ -145,16 +145,14 @@ def _two_matrices(times: Table, machines: Table, path: str, kind: str | None) ->
     is_flow = kind == "flowshop" and all(route == sorted(route) for route in routes)
     is_open = not is_flow and settle_kind(["openshop", "jobshop"], kind, path) == "openshop"
     if is_open:
-        durations = [_by_machine(route, row) for route, row in zip(routes, durations, strict=True)]
+        durations = list(map(by_machine, routes, durations))
         routes = [sorted(route) for route in routes]
-    return Shop(shop_of(times, routes, durations, ordered=not is_open), "Taillard's two matrices")
+    return Reading(
+        shop_of(times, routes, durations, ordered=not is_open), "Taillard's two matrices"
+    )
 
 
-def _by_machine(route: list[int], durations: list[Exact]) -> list[Exact]:
-    return [duration for _, duration in sorted(zip(route, durations, strict=True))]
-
-
-def marked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def marked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """A line `LB *UB`, the sizes, and a matrix."""
     if not _BOUNDS.fullmatch(rows[0].caption):
         return None
@@ -163,7 +161,7 @@ def marked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Sh
     return _under_bounds([row.parsed() for row in rows[1:]], text)
 
 
-def unmarked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def unmarked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """The same without the star, which marks a proved optimum."""
     if len(rows) < 3 or len(rows[0].numbers) != 2:
         return None
@@ -173,15 +171,15 @@ def unmarked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> 
     return _under_bounds(rows[1:], text) if has_shape and is_bound and lower > len(rows) else None
 
 
-def _under_bounds(rows: list[Row], text: str) -> Shop:
+def _under_bounds(rows: list[Row], text: str) -> Reading:
     """The copies with comments have a row per machine, and Brucker's, with none, one per job."""
     table = sized_table(rows[0], rows[1:])
     if "1ST LINE=M" in text.upper():
         table = sized_table(rows[0]._replace(numbers=rows[0].numbers[::-1]), rows[1:])
     is_square = table.jobs == table.machines
-    by_machine = text.lstrip().startswith("#") if is_square else len(table.rows) == table.machines
-    if not by_machine or not table.rows:
-        return Shop(open_shop(table).data, "bounds and a row of times per job")
+    is_turned = text.lstrip().startswith("#") if is_square else len(table.rows) == table.machines
+    if not is_turned or not table.rows:
+        return Reading(open_shop(table).data, "bounds and a row of times per job")
     duration_matrix(table, table.machines, "machine", table.jobs, "job")
     data = matrix_shop(table.rows, by_job=False, ordered=False).data
-    return Shop(data, "bounds and a row of times per machine")
+    return Reading(data, "bounds and a row of times per machine")

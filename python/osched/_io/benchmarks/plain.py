@@ -9,6 +9,7 @@ from osched._io.advice import Caution, UnsettledError
 from osched._io.benchmarks.flexible import add_setups, flexible_shop
 from osched._io.benchmarks.orientation import assumed_rows
 from osched._io.kinds import KINDS, hinted_kind, kind_of_suffix, settle_kind
+from osched._io.options import Reading
 from osched._io.rows import Row
 from osched._modelling.data import MOST_MACHINES, ShopData
 
@@ -24,15 +25,7 @@ class Table(NamedTuple):
     rows: list[Row]
 
 
-class Shop(NamedTuple):
-    """What a benchmark reader gives."""
-
-    data: ShopData
-    spelling: str
-    notes: tuple[str, ...] = ()
-
-
-def plain_shop(rows: list[Row], path: str, kind: str | None) -> Shop:
+def plain_shop(rows: list[Row], path: str, kind: str | None) -> Reading:
     """The shop in rows of numbers. Without a `kind`, they must fit one problem alone."""
     if kind is None and kind_of_suffix(path) == "flexible":
         kind = "flexible"
@@ -56,7 +49,7 @@ def sized_table(header: Row, rows: list[Row]) -> Table:
     )
 
 
-def _infer(table: Table, path: str) -> Shop:
+def _infer(table: Table, path: str) -> Reading:
     # A flow shop in pairs is the same model as the job shop, so only its matrix competes.
     # Pairs with machines from 1 yield to all of these.
     readings = {**_LAYOUTS, "jobshop": _job_shop_from_0, "flowshop": flow_shop_matrix}
@@ -93,16 +86,16 @@ def _infer(table: Table, path: str) -> Shop:
     return shops[settle_kind(shops, None, path)] if table.jobs else next(iter(shops.values()))
 
 
-def open_shop(table: Table) -> Shop:
+def open_shop(table: Table) -> Reading:
     """A row of durations per job."""
     durations = duration_matrix(table, table.jobs, "job", table.machines, "machine")
     routes = [list(range(table.machines))] * table.jobs
-    return Shop(shop_of(table, routes, durations, ordered=False), "a row of times per job")
+    return Reading(shop_of(table, routes, durations, ordered=False), "a row of times per job")
 
 
 def job_shop(
     table: Table, first: int | None = None, spelling: str = "pairs of machine and time"
-) -> Shop:
+) -> Reading:
     """A row of `machine duration` pairs per job, of any length, which may end in `-1 -1`.
 
     The `first` machine is 0, unless no row has a machine 0 and some row has machine `machines`.
@@ -120,11 +113,11 @@ def job_shop(
                 f"ending in {plain(row.numbers[-1])}"
             )
         routes.append(checked_route(row, numbers[::2], table.machines, first))
-        durations.append(checked_durations(row, numbers[1::2]))
+        durations.append(row.durations(numbers[1::2]))
     _check_last_job(table, routes)
     data = shop_of(table, routes, durations, ordered=True)
     spelling += ", with machines from 1" * first
-    return Shop(data, spelling, _extra_pair_notes(table, routes))
+    return Reading(data, spelling, _extra_pair_notes(table, routes))
 
 
 def _extra_pair_notes(table: Table, routes: list[list[int]]) -> tuple[str, ...]:
@@ -141,7 +134,7 @@ def _extra_pair_notes(table: Table, routes: list[list[int]]) -> tuple[str, ...]:
     return ()
 
 
-def _job_shop_from_0(table: Table) -> Shop:
+def _job_shop_from_0(table: Table) -> Reading:
     return job_shop(table, 0)
 
 
@@ -159,7 +152,7 @@ def are_full_routes(rows: list[Row]) -> bool:
     )
 
 
-def _flow_shop(table: Table) -> Shop:
+def _flow_shop(table: Table) -> Reading:
     """A job shop whose routes all run 0, 1, 2..., or a row of durations per machine."""
     width = len(table.rows[0].numbers) if table.rows else 0
     if width == table.jobs and (len(table.rows) == table.machines or width != 2 * table.machines):
@@ -175,7 +168,7 @@ def _flow_shop(table: Table) -> Shop:
     return shop
 
 
-def flow_shop_matrix(table: Table) -> Shop:
+def flow_shop_matrix(table: Table) -> Reading:
     """A row of durations per machine."""
     if not table.rows:
         return job_shop(table)
@@ -189,30 +182,30 @@ def flow_shop_matrix(table: Table) -> Shop:
     return shop
 
 
-def matrix_shop(rows: list[Row], *, by_job: bool, ordered: bool) -> Shop:
+def matrix_shop(rows: list[Row], *, by_job: bool, ordered: bool) -> Reading:
     """Rows of one length, with a duration for each machine or, if not `by_job`, for each job."""
-    matrix = [checked_durations(row, row.numbers) for row in rows]
+    matrix = [row.durations(row.numbers) for row in rows]
     durations = matrix if by_job else list(zip(*matrix, strict=True))
     machines = len(durations[0])
     routes = [range(machines)] * len(durations)
     data = ShopData.from_rows(machines, routes, durations, ordered=ordered)
     if by_job:
         data.job_sources = {job: row.place for job, row in enumerate(rows)}
-    return Shop(data, f"a row of times per {'job' if by_job else 'machine'}")
+    return Reading(data, f"a row of times per {'job' if by_job else 'machine'}")
 
 
-def flexible_rows(table: Table) -> Shop:
+def flexible_rows(table: Table) -> Reading:
     """A row per job: a count of operations, then for each a count of choices and their pairs."""
     jobs = table._replace(rows=table.rows[: table.jobs])
     expect_rows(jobs, table.jobs, "job")
     data = flexible_shop(jobs.rows, table.machines)
     if rest := table.rows[table.jobs :]:
         add_setups(data, rest)
-        return Shop(data, "counted choices of machine and time, and a setup matrix per machine")
-    return Shop(data, "counted choices of machine and time")
+        return Reading(data, "counted choices of machine and time, and a setup matrix per machine")
+    return Reading(data, "counted choices of machine and time")
 
 
-_LAYOUTS: dict[str, Callable[[Table], Shop]] = {
+_LAYOUTS: dict[str, Callable[[Table], Reading]] = {
     "openshop": open_shop,
     "jobshop": job_shop,
     "flowshop": _flow_shop,
@@ -246,13 +239,6 @@ def duration_matrix(
     durations = [row.times(width, what) for row in table.rows[:height]]
     expect_rows(table, height, row_noun)
     return durations
-
-
-def checked_durations(row: Row, numbers: list[Exact]) -> list[Exact]:
-    """Numbers of which none is negative."""
-    if numbers and min(numbers) < 0:
-        raise row.error(f"the duration {plain(min(numbers))} is negative")
-    return numbers
 
 
 def checked_route(row: Row, numbers: list[Exact], machines: int, first: int = 0) -> list[int]:

@@ -6,10 +6,11 @@ from osched._checks import plain, shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._io.benchmarks import listings, matrices, variants
-from osched._io.benchmarks.plain import Shop, are_full_routes, plain_shop
+from osched._io.benchmarks.plain import are_full_routes, plain_shop
 from osched._io.benchmarks.sizes import labelled_sizes, numbered_sizes, rewrapped, sized_shop
 from osched._io.benchmarks.unsized import unsized_shop
 from osched._io.kinds import UnsettledKindError, choose_instance, require_kind
+from osched._io.options import Reading
 from osched._io.rows import Row
 
 _MOST_TITLES = 20
@@ -33,7 +34,7 @@ _WITH_WORDS = (
 
 def shop_of_numbers(
     rows: list[Row], text: str, path: str, kind: str | None, refusal: OschedError
-) -> Shop:
+) -> Reading:
     """The shop in rows that fit no plain layout, or else the `refusal` that says why."""
     for reader in _OF_NUMBERS:
         if shop := reader(rows, text, path, kind):
@@ -74,7 +75,7 @@ def _explained(refusal: OschedError, rows: list[Row], kind: str | None) -> Osche
 
 def shop_with_words(
     rows: list[Row], text: str, path: str, kind: str | None, instance: str | int | None
-) -> Shop:
+) -> Reading:
     """The shop in rows of which some are captions."""
     if named := listings.named_instances(rows):
         index = choose_instance([name for name, _ in named], instance, path)
@@ -94,7 +95,7 @@ def shop_with_words(
     return _under_titles(rows, path, kind)
 
 
-def _under_titles(rows: list[Row], path: str, kind: str | None) -> Shop:
+def _under_titles(rows: list[Row], path: str, kind: str | None) -> Reading:
     """A shop under a title, under labelled sizes, or both. Rules such as `+++++` are skipped."""
     lines = [row for row in rows if not _RULE.fullmatch(row.caption)] or rows
     count = 0

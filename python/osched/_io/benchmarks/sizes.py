@@ -12,16 +12,15 @@ from osched._errors import OschedError
 from osched._io.benchmarks.matrices import TIMES_CAPTION, bare_matrices
 from osched._io.benchmarks.orientation import assumed_rows, rows_seem_jobs, unclear_rows
 from osched._io.benchmarks.plain import (
-    Shop,
     Table,
     are_full_routes,
-    checked_durations,
     flexible_rows,
     job_shop,
     matrix_shop,
     sized_table,
 )
 from osched._io.kinds import fitting_kinds, settle_kind, used_machines
+from osched._io.options import Reading
 from osched._io.rows import Row, is_counting
 
 _NOUN = r"(?:(?:number|num|no|nb|nr|n)[._ ]*(?:of[_ ])?)?(job|machine)s?"
@@ -76,7 +75,7 @@ def numbered_sizes(rows: list[Row], kind: str | None) -> Sizes | None:
     return None
 
 
-def sized_shop(sizes: Sizes, path: str, kind: str | None) -> Shop | None:
+def sized_shop(sizes: Sizes, path: str, kind: str | None) -> Reading | None:
     """The shop that the rows hold under these sizes, in one order or the other."""
     table = sizes.table
     if not table.rows:
@@ -98,7 +97,7 @@ def sized_shop(sizes: Sizes, path: str, kind: str | None) -> Shop | None:
     return None
 
 
-def rewrapped(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def rewrapped(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """The sizes and a whole route for each job, with the lines broken elsewhere."""
     match rows[0].numbers[:2]:
         case [int(jobs), int(machines)] if jobs > 1 and machines > 2 and len(rows) != jobs + 1:
@@ -143,11 +142,11 @@ def _is_matrix(table: Table) -> bool:
     return has_shape and not are_full_routes(table.rows)
 
 
-def _matrix(sizes: Sizes, path: str, kind: str | None) -> Shop:
+def _matrix(sizes: Sizes, path: str, kind: str | None) -> Reading:
     """A flow shop's matrix may have a row per job or per machine, and the two differ."""
     table = sizes.table
     for row in table.rows:
-        checked_durations(row, row.numbers)
+        row.durations(row.numbers)
     is_flow = settle_kind(["openshop", "flowshop"], kind, path) == "flowshop"
     height, width = len(table.rows), len(table.rows[0].numbers)
     by_job = height == table.jobs and not (is_flow and height == width)
@@ -158,7 +157,7 @@ def _matrix(sizes: Sizes, path: str, kind: str | None) -> Shop:
     return assumed_flow_shop(table.rows, path, by_job=False if is_by_machine else None)
 
 
-def assumed_flow_shop(rows: list[Row], path: str, *, by_job: bool | None = None) -> Shop:
+def assumed_flow_shop(rows: list[Row], path: str, *, by_job: bool | None = None) -> Reading:
     """A flow shop with a warning on what its rows are taken for."""
     height, width = len(rows), len(rows[0].numbers)
     if by_job is None and (by_job := rows_seem_jobs(height, width)) is None:
@@ -167,7 +166,7 @@ def assumed_flow_shop(rows: list[Row], path: str, *, by_job: bool | None = None)
     return matrix_shop(rows, by_job=by_job, ordered=True)._replace(notes=(note,))
 
 
-def _routed_shop(table: Table, path: str, kind: str | None, *, is_labelled: bool) -> Shop | None:
+def _routed_shop(table: Table, path: str, kind: str | None, *, is_labelled: bool) -> Reading | None:
     """Two matrices, pairs or counted choices."""
     header = table.header._replace(numbers=[table.jobs, table.machines])
     if shop := bare_matrices([header, *table.rows], "", path, kind):

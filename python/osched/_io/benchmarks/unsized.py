@@ -9,16 +9,17 @@ from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._io.benchmarks.flexible import flexible_shop, machine_count
 from osched._io.benchmarks.matrices import bare_matrices
-from osched._io.benchmarks.plain import Shop, Table, are_full_routes, job_shop, matrix_shop
+from osched._io.benchmarks.plain import Table, are_full_routes, job_shop, matrix_shop
 from osched._io.benchmarks.sizes import are_simple_routes, as_pairs, assumed_flow_shop
 from osched._io.kinds import fitting_kinds, settle_kind
+from osched._io.options import Reading
 from osched._io.rows import Row, is_counting, is_permutation
 from osched._modelling.data import MOST_MACHINES
 
 _EMPTY_CELL = re.compile(r"\d\t\t+\d")
 
 
-def unsized_shop(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def unsized_shop(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """The shop in all the rows, with a note, since nothing shows that none is missing."""
     shop = None if _opens_with_sizes(rows, kind) else _shop(rows, path, kind)
     if shop is None:
@@ -33,7 +34,7 @@ def unsized_shop(rows: list[Row], text: str, path: str, kind: str | None) -> Sho
         f"{path} states no sizes, and is read as {jobs} job{'s' * (jobs != 1)} on "
         f"{machines} machine{'s' * (machines != 1)}"
     )
-    return Shop(shop.data, f"{shop.spelling}, without sizes", (note, *shop.notes))
+    return Reading(shop.data, f"{shop.spelling}, without sizes", (note, *shop.notes))
 
 
 def _opens_with_sizes(rows: list[Row], kind: str | None) -> bool:
@@ -45,7 +46,7 @@ def _opens_with_sizes(rows: list[Row], kind: str | None) -> bool:
     return not is_matrix or len(rows) < 3 or not {1, 2, len(rows) - 1}.isdisjoint(first)
 
 
-def _shop(rows: list[Row], path: str, kind: str | None) -> Shop | None:
+def _shop(rows: list[Row], path: str, kind: str | None) -> Reading | None:
     height, width = len(rows), len(rows[0].numbers)
     as_times = f"put `jobs {height} machines {width}` above the rows"
     is_matrix = height > 1 and all(len(row.numbers) == width for row in rows)
@@ -64,14 +65,14 @@ def _shop(rows: list[Row], path: str, kind: str | None) -> Shop | None:
                 f"and else `jobs {height // 2} machines {width}`"
             )
         return bare_matrices([Row(rows[0].place, [height // 2, width]), *rows], "", path, kind)
-    shops: dict[str, Shop | None] = dict.fromkeys(("openshop", "flowshop") if is_matrix else ())
+    shops: dict[str, Reading | None] = dict.fromkeys(("openshop", "flowshop") if is_matrix else ())
     # A matrix that has lost some numbers may pass for pairs.
     may_be_pairs = kind == "jobshop" or is_matrix or are_simple_routes(routes)
     if kind in (None, "jobshop") and may_be_pairs and (pairs := _pairs(rows)):
         shops["jobshop"] = pairs
     with suppress(OschedError):
         data = flexible_shop(rows, machine_count(rows))
-        shops["flexible"] = Shop(data, "counted choices of machine and time")
+        shops["flexible"] = Reading(data, "counted choices of machine and time")
     if not shops:
         return None
     # Before the question of the kind, if no answer to it would help.
@@ -88,7 +89,7 @@ def _shop(rows: list[Row], path: str, kind: str | None) -> Shop | None:
     return assumed_flow_shop(rows, path)
 
 
-def _pairs(rows: list[Row]) -> Shop | None:
+def _pairs(rows: list[Row]) -> Reading | None:
     """The machines must be numbered without a gap."""
     pairs, spelling = as_pairs(rows)
     machines = sorted({number for row in pairs for number in row.numbers[::2]} - {-1})

@@ -5,20 +5,19 @@ from itertools import pairwise
 from osched._checks import Exact, plain
 from osched._errors import OschedError
 from osched._io.benchmarks.plain import (
-    Shop,
     Table,
-    checked_durations,
     checked_route,
     expect_rows,
     job_shop,
     shop_of,
     sized_table,
 )
+from osched._io.options import Reading
 from osched._io.rows import MOST_NUMBERS, Row
 from osched._modelling.data import Precedence, Setups, ShopData
 
 
-def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """Brucker and Thiele's `machines jobs families`, triples, setups, and lists of successors."""
     match rows[0].numbers:
         case [int(machines), int(jobs), int(families)] if families > 0 and 0 < jobs < len(rows) - 1:
@@ -30,7 +29,7 @@ def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Sh
     if not has_triples or len(initial.numbers) != families:
         return None
     routes = [checked_route(row, row.numbers[2::3], machines, 1) for row in table.rows]
-    durations = [checked_durations(row, row.numbers[1::3]) for row in table.rows]
+    durations = [row.durations(row.numbers[1::3]) for row in table.rows]
     data = shop_of(table, routes, durations, ordered=True)
     used: dict[int, set[int]] = {}
     for row, tasks in zip(table.rows, data.job_tasks, strict=True):
@@ -55,7 +54,7 @@ def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Sh
         if setups := {pair: time for pair, time in setups.items() if time}:
             data.machine_setups[machine] = setups
     _check_successors(data, Table(rest[families - 1], jobs, machines, rest[families:]))
-    return Shop(data, "Brucker and Thiele's triples and family setups")
+    return Reading(data, "Brucker and Thiele's triples and family setups")
 
 
 def _check_successors(data: ShopData, table: Table) -> None:
@@ -67,7 +66,7 @@ def _check_successors(data: ShopData, table: Table) -> None:
             raise row.error("the successors do not follow the order of the job's operations")
 
 
-def time_lags(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def time_lags(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """Pairs, a line of results, and after `TL=` the least and most wait after each operation."""
     split = next((k for k, row in enumerate(rows) if row.caption.upper().startswith("TL=")), 0)
     if not split:
@@ -89,10 +88,10 @@ def time_lags(rows: list[Row], text: str, path: str, kind: str | None) -> Shop |
             if most < least:
                 raise row.error(f"the most lag {plain(most)} is below the least, {plain(least)}")
             data.precedences.append(Precedence(*link, least, most))
-    return Shop(data, "pairs of machine and time, and lags")
+    return Reading(data, "pairs of machine and time, and lags")
 
 
-def earliness_costs(rows: list[Row], text: str, path: str, kind: str | None) -> Shop | None:
+def earliness_costs(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
     """Refuses pairs that are followed by a due date and two costs."""
     match rows[0].numbers:
         case [int(jobs), int(machines)] if jobs == len(rows) - 1 and jobs and machines > 0:

@@ -12,7 +12,7 @@ from osched._io.records.nodes import (
     is_flat_list,
     is_nested,
     items_of,
-    name_key,
+    key_of_name,
     plain_value,
 )
 from osched._io.tables.plan import JOB_FACTS
@@ -65,7 +65,7 @@ class Facts:
         key = min(claimed, key=lambda key: "job" not in key.lower())
         jobs: _Jobs = {}
         for record in records:
-            jobs.setdefault(name_key(record.cells.get(key)), []).append(record)
+            jobs.setdefault(key_of_name(record.cells.get(key)), []).append(record)
         if self._names:
             jobs = self._renamed(jobs, self._names, key)
         for fact in self._facts:
@@ -76,7 +76,7 @@ class Facts:
             self._add_jobs(self._jobs, jobs)
 
     def _renamed(self, jobs: _Jobs, names: Node, key: str) -> _Jobs:
-        given = list(map(name_key, names.value))
+        given = list(map(key_of_name, names.value))
         if sorted(given) == sorted(jobs):
             return {name: jobs[name] for name in given}
         if list(jobs) != list(map(str, range(len(set(given))))) or len(given) != len(jobs):
@@ -91,7 +91,7 @@ class Facts:
         if not all(isinstance(record, dict) for record in records):
             return False
         products = self._keys.having(records[0], "product")
-        return any(name_key(each.get(key)) in jobs for key in products for each in records)
+        return any(key_of_name(each.get(key)) in jobs for key in products for each in records)
 
     def _named(self, order: Node) -> dict[str, Any]:
         """An order's key, or its bare name, is its job."""
@@ -114,8 +114,8 @@ class Facts:
             if not isinstance(node.value, dict):
                 raise node.error("must be a record of a job's facts")
             labels = self._keys.having(node.value, "job") + own_names(node.value)
-            names = {label: name_key(node.value[label]) for label in labels}
-            found = {name for name in (*names.values(), name_key(node.key)) if name in jobs}
+            names = {label: key_of_name(node.value[label]) for label in labels}
+            found = {name for name in (*names.values(), key_of_name(node.key)) if name in jobs}
             if len(found) != 1 or not found <= left.keys():
                 raise node.error("must name one job that has operations, and that no other names")
             used = [label for label in labels if names[label] in found or own_names([label])]
@@ -132,9 +132,9 @@ def _matched(fact: Node, jobs: _Jobs, key: str) -> list[tuple[Node, list[Record]
     values = fact.children()
     if isinstance(fact.value, dict):
         for value in values:
-            if name_key(value.key) not in jobs:
+            if key_of_name(value.key) not in jobs:
                 raise OschedError(f"{value.place}: there is no job {shown(value.key)}")
-        return [(value, jobs[name_key(value.key)]) for value in values]
+        return [(value, jobs[key_of_name(value.key)]) for value in values]
     if len(values) != len(jobs):
         raise fact.error(f"must have a value for each of the {len(jobs)} jobs")
     numbers = [own[0].cells[key] for own in jobs.values()]

@@ -16,13 +16,12 @@ from osched._io.records.nodes import (
     is_missing,
     is_nested,
     items_of,
+    key_of_name,
     looks_like_job,
-    looks_like_machine,
-    name_key,
 )
 from osched._io.records.operations import CHOICES, Operations, Step
 from osched._io.records.steps import Steps
-from osched._io.tables.headers import key_of
+from osched._io.tables.headers import key_of, looks_like_machine
 from osched._io.tables.plan import EXTRA_ROLES
 
 
@@ -67,7 +66,7 @@ class Jobs:
         if any(len(step) > 1 for step in steps):
             jobs: dict[tuple[str, ...], list[Step]] = {}
             for step in steps:
-                name = tuple(name_key(step[0].cells.get(key)) for key in claimed)
+                name = tuple(key_of_name(step[0].cells.get(key)) for key in claimed)
                 jobs.setdefault(name, []).append(step)
             for own in jobs.values():
                 self.steps.order(own, self.kind)
@@ -108,7 +107,9 @@ class Jobs:
         """Refuses the operations of a machine, which say nothing of any job's route."""
         cells = [step[0].cells for step in job.steps]
         keys = [key for key in self._keys.having(cells[0], "job") if "job" in key_of(key)]
-        has_several = any(len({name_key(each.get(k)) for each in cells} - {""}) > 1 for k in keys)
+        has_several = any(
+            len({key_of_name(each.get(k)) for each in cells} - {""}) > 1 for k in keys
+        )
         is_turned = looks_like_machine(job.node.key or "") and any(
             looks_like_job(str(value))
             for step in job.steps
@@ -161,7 +162,7 @@ class Jobs:
         names = self._keys.having(keys, "job")
         # Alone, "order" names the job.
         steps = self._keys.having([key for key in keys if [key] != names], "order", "operation")
-        jobs = {tuple(name_key(record.get(key)) for key in names) for record in records}
+        jobs = {tuple(key_of_name(record.get(key)) for key in names) for record in records}
         return bool(steps or (names and len(jobs) < len(records)))
 
     def assume(self, node: Node, assumption: str) -> None:
@@ -273,7 +274,7 @@ class Jobs:
 
 
 def _are_names(values: list[Any]) -> bool:
-    return len({name_key(value) for value in values} - {""}) == len(values)
+    return len({key_of_name(value) for value in values} - {""}) == len(values)
 
 
 def _are_times(records: list[dict[str, Any]]) -> bool:

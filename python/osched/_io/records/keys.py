@@ -8,7 +8,8 @@ from osched._errors import OschedError
 from osched._io.advice import Caution
 from osched._io.records.nodes import Node, Record, is_container, is_nested
 from osched._io.tables.headers import key_of, meaning_of, words_of
-from osched._io.tables.vocabulary import CODE_WORDS, NAME_WORDS
+from osched._io.vocabulary import CODE_WORDS, NAME_WORDS
+from osched._text import first_few
 
 # Keys that describe a thing and do not change it.
 _LABELS = re.compile(
@@ -25,6 +26,7 @@ _WORK = re.compile(
     r"|preempt|earliness|quantit|release|ready|deadline|downtime|maintenance|resources|tools|start\b)"
 )
 _ROUTE = re.compile(r"(machines?)?(order|sequence|seq|route|routing)s?(matrix)?")
+_MOST_LISTED = 12
 _LINKS = ("after", "before", "follows", "requires")
 _WRAPPING = re.compile(r"[ _-]?(matrix|data|list|table)$", re.IGNORECASE)
 _SHORT_KEYS = dict.fromkeys(("p", "pt", "pij", "ptime", "ptimes"), "duration")
@@ -115,11 +117,11 @@ def passed_over(nodes: Collection[Node]) -> list[str]:
             (doubtful if _is_doubtful(node) else harmless).append(node)
     if refused:
         raise _left_over(refused[0].file, [node.path for node in refused])
-    return [
-        tone(f"{own[0].file}: keys not used: {_listed([node.path for node in own])}")
-        for tone, own in ((Caution, doubtful), (str, harmless))
-        if own
-    ]
+    notes: list[str] = []
+    for tone, own in (Caution, doubtful), (str, harmless):
+        if paths := [repr(node.path[:80]) for node in own]:
+            notes.append(tone(f"{own[0].file}: keys not used: {first_few(paths, _MOST_LISTED)}"))
+    return notes
 
 
 def _is_doubtful(member: Node) -> bool:
@@ -147,11 +149,8 @@ def require_read(records: list[Record], keys: Keys) -> None:
 
 def _left_over(place: str, keys: list[str]) -> OschedError:
     verb, them = ("is", "it") if len(keys) == 1 else ("are", "them")
+    listed = first_few([repr(key[:80]) for key in keys], _MOST_LISTED)
     return OschedError(
-        f"{place}: {_listed(keys)} {verb} left over and may change the work; osched cannot read "
+        f"{place}: {listed} {verb} left over and may change the work; osched cannot read "
         f"{them} here, so remove {them} from the file and add {them} to the model in Python"
     )
-
-
-def _listed(keys: list[str]) -> str:
-    return ", ".join(repr(key[:80]) for key in keys[:12]) + ", ..." * (len(keys) > 12)

@@ -4,18 +4,11 @@ import re
 from typing import Any
 
 from osched._errors import OschedError
+from osched._io.cells import folded
 from osched._io.records.keys import Keys, own_names, passed_over
-from osched._io.records.nodes import (
-    Node,
-    Record,
-    is_container,
-    is_flat_list,
-    is_nested,
-    items_of,
-)
-from osched._io.tables.cells import folded
+from osched._io.records.nodes import Node, Record, is_container, is_flat_list, is_nested, items_of
 from osched._io.tables.headers import key_of, says
-from osched._io.tables.vocabulary import TITLES
+from osched._io.vocabulary import TITLES
 
 _COUNTS = re.compile(r"capacity|count|num|amount|quantity|units|copies|instances|speed|efficiency")
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.tables.cells import Grid, clean, clean_row, folded, require_size
+from osched._io.cells import Grid, clean, clean_row, name_key, require_size
 
 
 class Node(NamedTuple):
@@ -74,9 +74,9 @@ def is_matrix(value: Any, width: int | None = None) -> bool:
     return bool(rows) and all(is_flat_list(row) and width in (None, len(row)) for row in rows)
 
 
-def name_key(name: Any) -> str:
+def key_of_name(name: Any) -> str:
     """What a table takes for one name."""
-    return "" if (cell := clean(name)) is None else folded(str(cell)).removesuffix(".")
+    return "" if (cell := clean(name)) is None else name_key(str(cell))
 
 
 def is_number(value: Any) -> bool:
@@ -87,11 +87,6 @@ def is_number(value: Any) -> bool:
 def is_missing(value: Any) -> bool:
     """Whether it is `null`, or the `NaN` that Python writes for a gap."""
     return value is None or value != value
-
-
-def looks_like_machine(key: str) -> bool:
-    """Whether it is such as "M3" or "machine_3"."""
-    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", key, re.IGNORECASE) is not None
 
 
 def looks_like_job(key: str) -> bool:

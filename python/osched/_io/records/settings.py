@@ -6,10 +6,11 @@ from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._io.kinds import used_machines
-from osched._io.options import ReadOptions
+from osched._io.options import ReadOptions, unit_name
 from osched._io.records.keys import changes_work
 from osched._io.records.nodes import Node
-from osched._io.tables.headers import UNIT_WORDS, UNITS, key_of
+from osched._io.tables.headers import UNIT_WORDS, key_of
+from osched._io.vocabulary import UNIT_NAMES
 from osched._modelling.data import ShopData
 
 _SIZES = {
@@ -46,8 +47,9 @@ class Settings:
         if key in _START_KEYS:
             self.options = self.options._replace(start=self.options.start or value)
             return True
-        if key in _UNIT_KEYS and (unit := _unit(value)):
-            self._agree(member, "unit", unit, _unit(self.options.unit) or self.options.unit)
+        if key in _UNIT_KEYS and key_of(value) in UNIT_WORDS:
+            unit, given = unit_name(key_of(value)), self.options.unit
+            self._agree(member, "unit", unit, UNIT_NAMES.get(UNIT_WORDS.get(key_of(given)), given))
             self.options = self.options._replace(unit=unit)
             return True
         kinds = [kind for kind, names in _KIND_NAMES.items() if re.search(names, key_of(value))]
@@ -81,8 +83,3 @@ class Settings:
                 f"{shown(given)}",
                 {option: None},
             )
-
-
-def _unit(word: str | None) -> str | None:
-    seconds = UNIT_WORDS.get(key_of(word))
-    return next((unit for unit, own in UNITS.items() if own == seconds), None)

@@ -7,6 +7,7 @@ from typing import Any
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
+from osched._io.cells import Grid, require_size
 from osched._io.options import Reading, ReadOptions
 from osched._io.records import frames
 from osched._io.records.facts import Facts
@@ -30,16 +31,15 @@ from osched._io.records.nodes import (
     is_matrix,
     is_nested,
     items_of,
+    key_of_name,
     looks_like_job,
-    name_key,
 )
 from osched._io.records.operations import Operations
 from osched._io.records.settings import Settings
-from osched._io.tables.cells import Grid, require_size
 from osched._io.tables.headers import key_of, says
 from osched._io.tables.plan import JOB_FACTS
 from osched._io.tables.shop import table_shop
-from osched._io.tables.vocabulary import TITLES
+from osched._io.vocabulary import TITLES
 
 # The layout of the table that nested JSON becomes.
 _FLATTENED = re.compile(r"^a row per operation[^,]*(, )?")
@@ -220,7 +220,9 @@ class _Document:
         if count <= 1 or not having(keys, "duration") or having(keys, "machine"):
             return
         unknown = [key for key in keys if not self._keys.roles(key) and not own_names([key])]
-        jobs = {tuple(name_key(cells.get(k)) for k in having(keys, "job")) for _, cells in records}
+        jobs = {
+            tuple(key_of_name(cells.get(k)) for k in having(keys, "job")) for _, cells in records
+        }
         is_single = len(jobs) == len(records) or not having(keys, "job", "order", "operation")
         if unknown or not is_single or self._jobs.kind not in (None, "flexible"):
             raise UnsettledError(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from osched._errors import OschedError
-from osched._io.tables.cells import MOST_COLUMNS, Cell, Unreadable, require_size
+from osched._io.cells import Cell, Unreadable, require_size, require_width
 
 # LibreOffice keeps a saved 0 when it opens a workbook, so opening and saving is not enough.
 RECALCULATE = (
@@ -77,17 +77,15 @@ class Book:
             sheet.rows += [[] for _ in range(row + 1 - len(sheet.rows))]
         cells = sheet.rows[row]
         if column >= len(cells):
-            self.require_width(column + 1)
+            require_width(column + 1, self.name)
             self.count(0, column + 1 - len(cells))
             cells += [None] * (column + 1 - len(cells))
         cells[column] = cell
 
-    def require_width(self, columns: int) -> None:
-        """Refuses a row that is too long."""
-        if columns > MOST_COLUMNS:
-            raise OschedError(
-                f"{self.name}: the table is past the limit of {MOST_COLUMNS:,} columns"
-            )
+
+def locked(book: Book) -> OschedError:
+    """The error for an encrypted workbook."""
+    return OschedError(f"{book.name}: the workbook needs a password; save it without one")
 
 
 def uncomputed(formula: str, row: int, column: int) -> Unreadable:

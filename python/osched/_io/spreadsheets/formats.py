@@ -7,8 +7,8 @@ from datetime import datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache, partial
 
-from osched._io.tables.cells import Cell, Measured, Midnight, Rounded, Unreadable, clean
-from osched._io.tables.headers import UNIT_WORDS
+from osched._io.cells import Cell, Measured, Midnight, Rounded, Unreadable, clean
+from osched._io.vocabulary import UNIT_WORDS
 
 # Day 0 of the two date systems. That of 1900 is right from March 1900 on.
 EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)

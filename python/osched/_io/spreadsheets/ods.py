@@ -6,11 +6,11 @@ from zipfile import ZipFile
 
 from osched._errors import OschedError
 from osched._io.archives import read_member
+from osched._io.cells import Cell, clean, error_cell, require_size, require_width
 from osched._io.spreadsheets import formats
-from osched._io.spreadsheets.book import Book, Range, Sheet, uncomputed
+from osched._io.spreadsheets.book import Book, Range, Sheet, locked, uncomputed
 from osched._io.spreadsheets.markup import Attributes, parse
 from osched._io.spreadsheets.totals import summary_of
-from osched._io.tables.cells import Cell, clean, error_cell, require_size
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
 _SPACES = ("text:p", "text:h", "text:s", "text:tab", "text:line-break")
@@ -27,7 +27,7 @@ def read_ods(archive: ZipFile, book: Book) -> None:
         raise OschedError(f"{book.name}: this is an OpenDocument file, but not a spreadsheet")
     part = read_member(archive, "content.xml", book.name)
     if not part.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
-        raise OschedError(f"{book.name}: the workbook needs a password; save it without one")
+        raise locked(book)
     _ContentReader(book).read(part)
     if b"covered-table-cell" not in part:
         for sheet in book.sheets:
@@ -101,7 +101,7 @@ class _ContentReader:
         self._column += width
         if (cell := self._value("".join(self._characters))) is None:
             return
-        self._book.require_width(self._column)
+        require_width(self._column, self._book.name)
         if "table:formula" in attributes and (
             function := summary_of(self._formula, self._row, column)
         ):

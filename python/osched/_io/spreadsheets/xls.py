@@ -4,11 +4,10 @@ import io
 from functools import cache
 from typing import Any
 
-from osched._errors import OschedError
 from osched._extras import require
+from osched._io.cells import Cell, clean, error_cell, require_size, trim_row
 from osched._io.spreadsheets import formats
-from osched._io.spreadsheets.book import Book, Range, uncomputed
-from osched._io.tables.cells import Cell, clean, error_cell, require_size, trim_row
+from osched._io.spreadsheets.book import Book, Range, locked, uncomputed
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 # The record of the last author as xlwt writes it, which saves every formula as empty text.
@@ -17,9 +16,8 @@ _BY_XLWT = b"\x5c\x00\x70\x00None    "
 
 def read_xls(content: bytes, book: Book) -> None:
     """Adds each worksheet, hidden or not. The format itself keeps one to 65,536 by 256 cells."""
-    locked = OschedError(f"{book.name}: the workbook needs a password; save it without one")
     if _ENCRYPTED in content:
-        raise locked
+        raise locked(book)
     xlrd, log = require("xlrd", "excel"), io.StringIO()
     _require_finite_streams(xlrd.compdoc.CompDoc(content, logfile=log))
     try:
@@ -32,7 +30,7 @@ def read_xls(content: bytes, book: Book) -> None:
         )
     except xlrd.XLRDError as error:
         if "encrypted" in str(error):
-            raise locked from None
+            raise locked(book) from None
         raise
     with source:
         _read_sheets(xlrd, source, book, is_uncomputed=_BY_XLWT in content)

@@ -11,11 +11,11 @@ from zipfile import ZipFile
 from osched._errors import OschedError
 from osched._io.advice import Caution
 from osched._io.archives import read_member
+from osched._io.cells import Cell, clean, error_cell, require_size, require_width
 from osched._io.spreadsheets import formats
 from osched._io.spreadsheets.book import RECALCULATE, Book, Range, Sheet, cell_name, uncomputed
 from osched._io.spreadsheets.markup import Attributes, elements, is_true, local, parse
 from osched._io.spreadsheets.totals import summary_of
-from osched._io.tables.cells import Cell, clean, error_cell, require_size
 
 # A character that XML cannot hold, such as _x000D_. An underscore before an x is _x005F_.
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -263,7 +263,7 @@ class _SheetReader:
             cells[column] = cell
             return
         if column > len(cells):
-            self._book.require_width(column + 1)
+            require_width(column + 1, self._book.name)
             cells += [None] * (column - len(cells))
         cells.append(cell)
 

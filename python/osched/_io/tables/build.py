@@ -7,7 +7,7 @@ from typing import Any
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import SOME_HEADER
-from osched._io.tables.cells import MOST_CELLS
+from osched._io.cells import MOST_CELLS
 from osched._io.tables.columns import Entry, mapping_advice, naming, omitting_advice
 from osched._io.tables.companions import INITIAL
 from osched._io.tables.plan import Downtime, Names, Order, Plan, Step

@@ -8,7 +8,15 @@ from typing import NamedTuple, TypeAlias
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import SOME_HEADER, Answer, UnsettledError
-from osched._io.tables.cells import MOST_COLUMNS, Cell, Grid, Unreadable, folded, require_size
+from osched._io.cells import (
+    Cell,
+    Grid,
+    Unreadable,
+    folded,
+    name_key,
+    require_size,
+    require_width,
+)
 from osched._io.tables.headers import (
     UNIT_WORDS,
     Meaning,
@@ -17,11 +25,14 @@ from osched._io.tables.headers import (
     meanings_of,
     plain_text,
 )
-from osched._io.tables.vocabulary import PIECE, TOTAL_LABELS
+from osched._io.vocabulary import PIECE, TOTAL_LABELS
+from osched._text import conjoined, first_few
 
 # From a role to the user's header for it, or to `None` for no column.
 Mapped: TypeAlias = Mapping[str, str | None]
 
+# A grid's `id`, and a place in its rows.
+ColumnId: TypeAlias = tuple[int, int]
 # How people and programs mark a cell as empty.
 _BLANKS = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "nan", "nat", "null", "none", "<na>"}
 _EMPTY = {None, "-"}
@@ -45,6 +56,11 @@ class Column(NamedTuple):
         """Its cell in a row."""
         cells = self.grid.rows[row]
         return Entry(self, row, cells[self.place] if self.place < len(cells) else None)
+
+    @property
+    def identity(self) -> "ColumnId":
+        """The same for copies of it with other units."""
+        return id(self.grid), self.place
 
     @property
     def label(self) -> str:
@@ -77,9 +93,19 @@ class Entry(NamedTuple):
     @property
     def key(self) -> str:
         """What two spellings of one name share."""
+        self.require_readable()
+        return name_key(self.name)
+
+    def require_readable(self) -> None:
+        """Refuses the error of a formula, and a formula without a value."""
         if isinstance(self.value, Unreadable):
             raise self.error(self.value.cause)
-        return _key(self.name)
+
+    def filled(self, what: str) -> "Entry":
+        """Itself, unless it is blank."""
+        if self.is_blank:
+            raise self.error(f"gives no {what}; fill it in")
+        return self
 
     def error(self, cause: str, *answers: Answer) -> OschedError:
         """An error that gives the place and the value, and goes on with `cause`."""
@@ -96,11 +122,6 @@ def _is_blank(cell: Cell) -> bool:
 def _name(text: str) -> str:
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text
-
-
-@lru_cache(maxsize=4096)
-def _key(name: str) -> str:
-    return folded(name).removesuffix(".")
 
 
 class Table:
@@ -147,8 +168,7 @@ class Table:
         """Refuses two columns for one role, and cells that are under no header."""
         headers = self.grid.rows[self.header_row]
         for column in self.all_columns:
-            if isinstance(column.header, Unreadable):
-                raise column.at(self.header_row).error(column.header.cause)
+            column.at(self.header_row).require_readable()
         for role, places in self._claims.items():
             if len(places) > 1:
                 first, second = (headers[place] for place in places[:2])
@@ -179,8 +199,7 @@ class Table:
 
     def lacking(self, roles: Sequence[str], *answers: Answer, advice: str = "") -> UnsettledError:
         """The error for missing columns."""
-        *others, last = (f"no {role} column" for role in roles)
-        nouns = f"{', '.join(others)} and {last}" if others else last
+        nouns = conjoined([f"no {role} column" for role in roles])
         return UnsettledError(
             f"{self.place}: the table has {nouns}; add what is missing or, if it has another "
             f"header, {mapping_advice(roles[0])}{advice}",
@@ -237,17 +256,20 @@ class Table:
         """Its columns and their roles, for a message."""
         roles = {column.place: f" as {role}" for role, column in self.columns.items()}
         labels = [column.label + roles.get(column.place, "") for column in self.all_columns]
-        return f"{self.grid.name} has the columns {_listed(labels)}"
+        return f"{self.grid.name} has the columns {first_few(labels, _MOST_LISTED)}"
+
+
+def by_column(entries: Iterable[Entry]) -> dict[ColumnId, list[Entry]]:
+    """The entries of each column, in their order."""
+    columns: dict[ColumnId, list[Entry]] = {}
+    for entry in entries:
+        columns.setdefault(entry.column.identity, []).append(entry)
+    return columns
 
 
 def labels_of(columns: Iterable[Column]) -> str:
     """Some columns, for a message."""
-    return _listed([column.label for column in columns])
-
-
-def _listed(labels: list[str]) -> str:
-    more = len(labels) - _MOST_LISTED
-    return ", ".join(labels[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+    return first_few([column.label for column in columns], _MOST_LISTED)
 
 
 def _units(row: list[Cell]) -> dict[int, Meaning]:
@@ -286,8 +308,7 @@ def is_total(entry: Entry) -> bool:
 
 def find_table(grid: Grid, roles: tuple[str, ...], mapped: Mapped) -> Table:
     """The header is the first of the top rows with the most roles, if it has two or more."""
-    if max(map(len, grid.rows), default=0) > MOST_COLUMNS:
-        raise OschedError(f"{grid.name}: the table is past the limit of {MOST_COLUMNS:,} columns")
+    require_width(max(map(len, grid.rows), default=0), grid.name)
     mapped = _applicable(mapped, grid)
     counts = {row: len(_claims(grid.rows[row], roles, mapped)) for row in grid.top_rows()}
     if not counts:

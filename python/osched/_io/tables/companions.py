@@ -1,7 +1,7 @@
 """The tables of setups and of downtime."""
 
 from osched._checks import shown
-from osched._io.tables.cells import Grid
+from osched._io.cells import Grid
 from osched._io.tables.columns import Entry, Mapped, Table, find_table, is_total
 from osched._io.tables.guesses import unknown_columns
 from osched._io.tables.headers import meaning_of
@@ -59,7 +59,7 @@ def _read_keyed_extras(table: Table, keys: list[str], plan: Plan) -> None:
     """Each row is for the operations that have its job, step, name or machine."""
     rows: dict[tuple[str, ...], int] = {}
     for row in table.rows:
-        entries = [_filled(table.columns[role].at(row), role) for role in keys]
+        entries = [table.columns[role].at(row).filled(role) for role in keys]
         if rows.setdefault(tuple(link_key(entry.name) for entry in entries), row) != row:
             raise entries[0].error("has a second row for the same operations")
     unused = dict(rows)
@@ -116,7 +116,7 @@ def read_setups(grid: Grid, mapped: Mapped, plan: Plan) -> None:
     before, after, duration = (table.columns[role] for role in ("from", "to", "setup"))
     for row, machine in _with_machines(table, plan):
         previous = None if before.at(row).is_blank else before.at(row)
-        family, time = _filled(after.at(row), "family"), _filled(duration.at(row), "setup time")
+        family, time = after.at(row).filled("family"), duration.at(row).filled("setup time")
         plan.setups.append(Setup(machine, previous, family, time))
 
 
@@ -129,10 +129,10 @@ def _read_setup_matrix(table: Table, plan: Plan) -> None:
     table.taken |= {column.place for column in (labels, *columns)}
     unit = labels.unit or meaning_of(table.grid.title).unit
     for row, machine in _with_machines(table, plan):
-        before = _filled(labels.at(row), "family")
+        before = labels.at(row).filled("family")
         for column in columns:
             if not (time := column._replace(unit=unit).at(row)).is_blank:
-                after = _filled(column.at(table.header_row), "family")
+                after = column.at(table.header_row).filled("family")
                 plan.setups.append(Setup(machine, before, after, time))
 
 
@@ -149,7 +149,7 @@ def read_downtime(grid: Grid, mapped: Mapped, plan: Plan) -> None:
         table.columns.pop("duration", None)
     last = table.columns.get("duration") or table.columns["end"]
     for row, machine in _with_machines(table, plan):
-        first, second = _filled(start.at(row), "start"), _filled(last.at(row), "end")
+        first, second = start.at(row).filled("start"), last.at(row).filled("end")
         ends = (second, None) if table.has("end") else (None, second)
         plan.downtime.append(Downtime(machine or machines[0], first, *ends))
 
@@ -164,12 +164,6 @@ def _with_machines(table: Table, plan: Plan) -> list[tuple[int, Entry | None]]:
             continue
         if table.has("machine"):
             entry = table.columns["machine"].at(row)
-            machine = machine if machine and entry.value is None else _filled(entry, "machine")
+            machine = machine if machine and entry.value is None else entry.filled("machine")
         rows.append((row, machine))
     return rows
-
-
-def _filled(entry: Entry, what: str) -> Entry:
-    if entry.is_blank:
-        raise entry.error(f"gives no {what}; fill it in")
-    return entry

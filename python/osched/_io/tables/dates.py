@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone
-from zoneinfo import ZoneInfo
 
-from osched._io.tables.cells import Cell, folded
+from osched._io.cells import Cell, folded
 
 ORDERS = ("dmy", "mdy", "ymd")
 # In English, German, French and Spanish, without accents.
@@ -85,10 +84,9 @@ def date_of(cell: Cell, order: str | None) -> date | None:
     return day if day is None or clock is None else _with_time(day, clock)
 
 
-def without_pytz(moment: datetime) -> datetime:
-    """In the standard library's zone, since one of pytz keeps its offset on any other day."""
-    zone = getattr(moment.tzinfo, "zone", None)
-    return moment if zone is None else moment.astimezone(ZoneInfo(zone))
+def as_datetime(day: date) -> datetime:
+    """A plain `datetime`: the start of a day, or the moment itself."""
+    return datetime.combine(day, day.timetz() if isinstance(day, datetime) else time())
 
 
 def _split(cell: str) -> tuple[str, re.Match[str] | None]:

@@ -8,7 +8,7 @@ from itertools import islice
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.tables.cells import MOST_TITLES, Cell, Grid, clean, require_size, trim_row
+from osched._io.cells import MOST_TITLES, Cell, Grid, clean, require_size, trim_row
 from osched._io.tables.headers import meaning_of
 from osched._io.text import guess_note
 

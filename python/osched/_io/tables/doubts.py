@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from osched._checks import shown
 from osched._io.advice import Caution
-from osched._io.tables.cells import Midnight, Rounded
-from osched._io.tables.columns import Entry
+from osched._io.cells import Midnight, Rounded
+from osched._io.tables.columns import ColumnId, Entry, by_column
 from osched._io.tables.headers import UNITS
 from osched._io.tables.plan import Plan, Step
 
@@ -50,12 +50,9 @@ def _origin(entry: Entry) -> tuple[int, int, int]:
     return id(grid), *grid.merged.get(cell, cell)
 
 
-def saved_timedeltas(entries: Iterable[Entry]) -> dict[tuple[int, int], Entry]:
+def saved_timedeltas(entries: Iterable[Entry]) -> dict[ColumnId, Entry]:
     """By column, a number that looks like the days which pandas or polars make of a `timedelta`."""
-    columns: dict[tuple[int, int], list[Entry]] = {}
-    for entry in entries:
-        if type(entry.value) in (Decimal, Rounded):
-            columns.setdefault(_column(entry), []).append(entry)
+    columns = by_column(entry for entry in entries if type(entry.value) in (Decimal, Rounded))
     found = {key: _telling_number(own) for key, own in columns.items()}
     return {key: entry for key, entry in found.items() if entry is not None}
 
@@ -87,13 +84,10 @@ def timedelta_notes(entries: Iterable[Entry], unit: int | None) -> Iterator[str]
             )
 
 
-def midnight_notes(plan: Plan, days: Container[tuple[int, int]]) -> Iterator[str]:
+def midnight_notes(plan: Plan, days: Container[ColumnId]) -> Iterator[str]:
     """An end at midnight may be the start or the end of its day. `days` has the columns of days."""
-    columns: dict[tuple[int, int], list[Entry]] = {}
-    for entry in plan.facts("due") + plan.facts("deadline"):
-        if isinstance(entry.value, datetime):
-            columns.setdefault(_column(entry), []).append(entry)
-    for key, own in columns.items():
+    limits = plan.facts("due") + plan.facts("deadline")
+    for key, own in by_column(e for e in limits if isinstance(e.value, datetime)).items():
         if key not in days and all(map(_is_midnight, own)):
             yield Caution(
                 f"{own[0].place}: the column shows only the time 0:00, which is taken for the "
@@ -102,8 +96,8 @@ def midnight_notes(plan: Plan, days: Container[tuple[int, int]]) -> Iterator[str
     ends = (
         stop.end
         for stop in plan.downtime
-        if stop.end and isinstance(stop.end.value, Midnight) and _column(stop.end) in days
-        if _column(stop.start) not in days
+        if stop.end and isinstance(stop.end.value, Midnight) and stop.end.column.identity in days
+        if stop.start.column.identity not in days
     )
     for entry in _one_per_column(ends):
         yield Caution(
@@ -116,12 +110,5 @@ def _is_midnight(entry: Entry) -> bool:
     return isinstance(entry.value, datetime) and entry.value.time() == time()
 
 
-def _column(entry: Entry) -> tuple[int, int]:
-    return id(entry.column.grid), entry.column.place
-
-
 def _one_per_column(entries: Iterable[Entry]) -> list[Entry]:
-    firsts: dict[tuple[int, int], Entry] = {}
-    for entry in entries:
-        firsts.setdefault(_column(entry), entry)
-    return list(firsts.values())
+    return [own[0] for own in by_column(entries).values()]

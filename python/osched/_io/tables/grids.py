@@ -8,7 +8,7 @@ from typing import Any
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.archives import unpack
-from osched._io.tables.cells import Cell, Grid, Midnight, clean, clean_row, require_size
+from osched._io.cells import Cell, Grid, Midnight, clean, clean_row, require_size
 from osched._io.tables.delimited import text_grid
 from osched._io.tables.tall_headers import joined_headers
 from osched._io.tables.workbooks import workbook_grids

@@ -8,7 +8,7 @@ from osched._io.advice import SOME_HEADER
 from osched._io.tables.columns import Column, Table
 from osched._io.tables.headers import is_bare_label, meaning_of, says
 from osched._io.tables.unread import holds_units, sign_of
-from osched._io.tables.vocabulary import FURTHER_TIME, INSTANCE, OUTCOME, REMARK, TIME
+from osched._io.vocabulary import FURTHER_TIME, INSTANCE, OUTCOME, REMARK, TIME
 
 _SAMPLE_ROWS = 2000
 _MOST_JOB_PLACES = 4

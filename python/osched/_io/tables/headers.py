@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from osched._io.tables import vocabulary
-from osched._io.tables.cells import Cell
-from osched._io.tables.vocabulary import CODE_WORDS, NAME_WORDS, NUMBER_WORDS
-from osched._io.tables.vocabulary import UNIT_WORDS as UNIT_WORDS
-from osched._io.tables.vocabulary import UNITS as UNITS
+from osched._io import vocabulary
+from osched._io.cells import Cell
+from osched._io.vocabulary import CODE_WORDS, NAME_WORDS, NUMBER_WORDS
+from osched._io.vocabulary import UNIT_WORDS as UNIT_WORDS
+from osched._io.vocabulary import UNITS as UNITS
 
 ROLES = tuple({**vocabulary.ENGLISH, **vocabulary.SIGNS})
 # The parts of an operation's time on its machine.
@@ -69,6 +69,11 @@ def plain_text(header: Cell) -> str:
 def says(header: Cell, pattern: str) -> bool:
     """Whether a pattern of the vocabulary is found in a header."""
     return re.search(pattern, plain_text(header)) is not None
+
+
+def looks_like_machine(label: str) -> bool:
+    """Whether it is such as "M3" or "machine_3"."""
+    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", label, re.IGNORECASE) is not None
 
 
 def is_bare_label(header: Cell) -> bool:

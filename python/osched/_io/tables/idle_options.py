@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from osched._checks import shown
+from osched._io.cells import Grid
 from osched._io.options import ReadOptions
-from osched._io.tables.cells import Grid
 from osched._io.tables.columns import Table, is_header
 from osched._io.tables.plan import Plan
 from osched._io.tables.unread import UNREAD, sign_of

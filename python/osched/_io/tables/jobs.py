@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import Caution
-from osched._io.tables.cells import MOST_ROWS
+from osched._io.cells import MOST_ROWS
 from osched._io.tables.columns import Column, Entry, Table, is_total
 from osched._io.tables.headers import is_bare_label, key_of, meaning_of
 from osched._io.tables.plan import JOB_FACTS, JOB_ROLES, Order, Plan
+from osched._text import first_few
 
 ORDER_ROLES = ("job", "product", *JOB_ROLES[1:])
+_MOST_LISTED = 5
 
 
 def job_rows(table: Table, plan: Plan) -> Iterator[tuple[Entry, int]]:
@@ -77,9 +78,8 @@ def read_jobs(table: Table, plan: Plan) -> None:
     listed = {name.key for name in table.filled(table.columns["job"])}
     others = [shown(name) for name, job in plan.jobs.items() if job.name.key not in listed]
     if others and table.has("quantity"):
-        plan.notes.append(
-            Caution(f"{table.grid.name} has no row for {_first(others)}, but all jobs are planned")
-        )
+        missing = first_few(others, _MOST_LISTED)
+        plan.warn(f"{table.grid.name} has no row for {missing}, but all jobs are planned")
 
 
 def has_job_names(table: Table, plan: Plan) -> bool:
@@ -91,10 +91,6 @@ def has_job_names(table: Table, plan: Plan) -> bool:
             table.columns["job"] = column
             return True
     return False
-
-
-def _first(names: list[str]) -> str:
-    return ", ".join(names[:5]) + ", ..." * (len(names) > 5)
 
 
 def _product_column(table: Table, plan: Plan) -> Column | None:
@@ -137,5 +133,5 @@ def _read_orders(table: Table, products: Column, plan: Plan) -> None:
         job.quantities, job.product = list(routing.quantities), routing.name
         add_facts(job, table, row)
     if unused:
-        listed = _first(list(map(shown, unused)))
+        listed = first_few(list(map(shown, unused)), _MOST_LISTED)
         plan.notes.append(f"{plan.tables[0].grid.name}: not used, as no order is for: {listed}")

@@ -8,8 +8,8 @@ from itertools import zip_longest
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
+from osched._io.cells import Cell, Grid, clean_row
 from osched._io.rows import NUMBER
-from osched._io.tables.cells import Cell, Grid, clean_row
 from osched._io.tables.columns import Column, Table, mapping_advice, naming
 from osched._io.tables.headers import is_bare_label, meaning_of, meanings_of, plain_text
 from osched._io.tables.plan import natural_key

@@ -2,20 +2,14 @@
 
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
+from osched._io.cells import Grid
 from osched._io.options import ReadOptions
 from osched._io.rows import NUMBER
 from osched._io.tables import matrices
-from osched._io.tables.cells import Grid
 from osched._io.tables.columns import Mapped, Table, find_table
 from osched._io.tables.guesses import has_single_rows, has_steps, runs_of, unknown_columns
 from osched._io.tables.headers import meaning_of, says
-from osched._io.tables.labels import (
-    lacks_job_names,
-    stem_of,
-    upright,
-    with_header,
-    with_row_names,
-)
+from osched._io.tables.labels import lacks_job_names, stem_of, upright, with_header, with_row_names
 from osched._io.tables.operations import OPERATION_ROLES, read_choice_columns, read_operations
 from osched._io.tables.plan import JOB_ROLES, Plan, natural_key
 from osched._io.tables.routes import read_route_lists, read_routes, route_lists

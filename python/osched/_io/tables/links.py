@@ -1,6 +1,6 @@
 """A further sheet that gives the operations their machines or times, by columns that both have."""
 
-from osched._io.tables.cells import folded
+from osched._io.cells import folded
 from osched._io.tables.columns import Entry, Table
 from osched._io.tables.plan import EXTRA_ROLES
 from osched._io.tables.steps import Jobs, Row
@@ -52,10 +52,6 @@ def linked_rows(main: Table, other: Table, jobs: Jobs) -> dict[int, list[dict[st
             linked[row.number] = [{**row.cells, **each.cells} for each in by_key[key]]
             for each in by_key[key]:
                 for role in ("machine", "duration"):
-                    if role in given and role not in each.cells:
-                        raise (
-                            other.columns[role]
-                            .at(each.number)
-                            .error(f"gives no {role}; fill it in")
-                        )
+                    if role in given:
+                        other.columns[role].at(each.number).filled(role)
     return linked

@@ -2,10 +2,9 @@
 
 import re
 
-from osched._io.tables.cells import folded
+from osched._io.cells import folded
 from osched._io.tables.columns import Entry
 from osched._io.tables.headers import says
-from osched._io.tables.numbers import require_readable
 from osched._io.tables.plan import Choice
 
 _CERTAIN = re.compile(r"[|;]")
@@ -45,7 +44,7 @@ class MachineLists:
 
     def split(self, entry: Entry) -> list[Entry]:
         """An entry per machine."""
-        require_readable(entry)
+        entry.require_readable()
         key = entry.column.place, entry.name
         if key not in self._lists:
             names = [name.strip() for name in self._names(entry) if name.strip()]
@@ -86,7 +85,7 @@ class MachineLists:
 
 
 def _time_for_each(time: Entry, count: int, machines: Entry) -> list[Entry]:
-    require_readable(time)
+    time.require_readable()
     if not isinstance(time.value, str):
         return [time] * count
     parts = [part.strip() for part in _BETWEEN_TIMES.split(time.value.strip("[]"))]

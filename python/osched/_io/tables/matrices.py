@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from osched._errors import OschedError
-from osched._io.advice import Caution
-from osched._io.tables import vocabulary
+from osched._io import vocabulary
 from osched._io.tables.columns import Column, Entry, Table, is_total
 from osched._io.tables.headers import (
     UNIT_WORDS,
@@ -22,7 +21,6 @@ from osched._io.tables.headers import (
 from osched._io.tables.jobs import add_facts, job_rows
 from osched._io.tables.labels import stem_of
 from osched._io.tables.lists import MachineLists
-from osched._io.tables.numbers import require_readable
 from osched._io.tables.plan import EXTRA_ROLES, JOB_ROLES, Choice, Plan, Step, natural_key
 from osched._io.tables.unread import sign_of
 
@@ -234,11 +232,9 @@ def _note_odd_columns(columns: list[Column], plan: Plan) -> None:
         is_odd |= 4 * count >= 3 * len(columns) and stem_of(column.header) != usual
         is_other = says(column.header, vocabulary.TIME) and not is_timed
         if is_odd or is_other or says(column.header, vocabulary.REMARK) or sign_of(column):
-            plan.notes.append(
-                Caution(
-                    f"{column.grid.name}: {column.label} is taken for a column of times like the "
-                    "others; delete it if it is not"
-                )
+            plan.warn(
+                f"{column.grid.name}: {column.label} is taken for a column of times like the "
+                "others; delete it if it is not"
             )
 
 
@@ -364,7 +360,7 @@ def _time_columns(table: Table, plan: Plan) -> list[Column]:
     remarks = {c.place for c in columns if table.is_filled(c) and not table.has_numbers(c)}
     for column in columns:
         for entry in table.filled(column) if column.place in remarks else ():
-            require_readable(entry)
+            entry.require_readable()
     table.taken -= remarks
     return [column for column in columns if column.place not in remarks]
 

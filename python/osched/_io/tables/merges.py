@@ -2,8 +2,8 @@
 
 from osched._checks import shown
 from osched._io.advice import Caution
+from osched._io.cells import Cell, Grid, trim_row
 from osched._io.spreadsheets.book import Book, Range, Sheet, cell_name
-from osched._io.tables.cells import Cell, Grid, trim_row
 from osched._io.tables.columns import Column, find_table, is_total
 from osched._io.tables.headers import ROLES, meaning_of
 from osched._io.tables.tall_headers import joined_headers

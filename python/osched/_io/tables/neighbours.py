@@ -2,8 +2,8 @@
 
 from osched._checks import shown
 from osched._io.advice import Caution
+from osched._io.cells import Cell, Grid, Unreadable
 from osched._io.spreadsheets.book import cell_name
-from osched._io.tables.cells import Cell, Grid, Unreadable
 from osched._io.tables.columns import Column
 from osched._io.tables.headers import key_of, meaning_of
 from osched._io.tables.merges import header_row

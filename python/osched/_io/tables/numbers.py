@@ -8,8 +8,8 @@ from fractions import Fraction
 from string import ascii_letters
 
 from osched._checks import LARGEST_TIME, Exact, exact_time, reduced
+from osched._io.cells import folded
 from osched._io.rows import NUMBER
-from osched._io.tables.cells import Unreadable, folded
 from osched._io.tables.columns import Entry
 from osched._io.tables.headers import UNIT_WORDS
 from osched._modelling.clock import seconds
@@ -44,12 +44,6 @@ def decimal_marks(entries: Iterable[Entry]) -> set[str]:
     }
 
 
-def require_readable(entry: Entry) -> None:
-    """Refuses the error of a formula, and a formula without a value."""
-    if isinstance(entry.value, Unreadable):
-        raise entry.error(entry.value.cause)
-
-
 def number_of(entry: Entry, marks: set[str]) -> Exact | None:
     """A number from 0 up, or `None` if the cell holds something else."""
     value = entry.value
@@ -58,7 +52,7 @@ def number_of(entry: Entry, marks: set[str]) -> Exact | None:
     if isinstance(value, str):
         if type(value) is str and len(value) < 18 and value.isascii() and value.isdigit():
             return int(value)
-        require_readable(entry)
+        entry.require_readable()
         value = decimal_of(folded(value), entry, marks)
     if not isinstance(value, (Decimal, int, Fraction)):
         return None

@@ -5,15 +5,9 @@ from collections.abc import Callable
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import SOME_HEADER, Answer, Caution
-from osched._io.tables.cells import Cell
-from osched._io.tables.columns import (
-    Entry,
-    Table,
-    is_total,
-    mapping_advice,
-    naming,
-)
+from osched._io.advice import SOME_HEADER, Answer
+from osched._io.cells import Cell
+from osched._io.tables.columns import Entry, Table, is_total, mapping_advice, naming
 from osched._io.tables.guesses import guessed_headers, has_single_rows, unknown_columns
 from osched._io.tables.headers import is_bare_label, key_of, meaning_of, says
 from osched._io.tables.jobs import require_own_quantity
@@ -29,7 +23,7 @@ from osched._io.tables.matrices import (
 from osched._io.tables.plan import EXTRA_ROLES, JOB_FACTS, JOB_ROLES, Choice, Order, Plan, Step
 from osched._io.tables.steps import Jobs, Row, doubt_of_choices, routes_of
 from osched._io.tables.unit_columns import apply_unit_columns
-from osched._io.tables.vocabulary import MACHINE
+from osched._io.vocabulary import MACHINE
 
 _OF_AN_OPERATION = ("operation", "order", "machine", "alternatives", "duration", "operator")
 OPERATION_ROLES = ("job", *_OF_AN_OPERATION, "route", *JOB_ROLES[1:])
@@ -84,7 +78,7 @@ def read_operations(
 
     layout = _add_steps(table, jobs, kind, choices_of, lists, has_lists=has_lists)
     if doubt := doubt_of_choices(table, jobs):
-        plan.notes.append(Caution(doubt))
+        plan.warn(doubt)
     return f"{layout}, all on one machine" if is_one_machine else layout
 
 

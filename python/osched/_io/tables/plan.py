@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from osched._errors import OschedError
 from osched._io.advice import Caution
-from osched._io.tables.cells import folded
+from osched._io.cells import folded
 from osched._io.tables.columns import Column, Entry, Table
 from osched._io.tables.headers import meaning_of, says
 
@@ -150,13 +150,15 @@ class Plan:
         ranks = table.columns.get("weight") if "weight" not in table.mapped else None
         if ranks and says(ranks.header, "prio") and _has_only_words(table, ranks):
             del table.columns["weight"]
-            self.notes.append(
-                Caution(
-                    f"{table.grid.name}: {ranks.label} holds words, so all jobs weigh the same; "
-                    "for weights, write numbers"
-                )
+            self.warn(
+                f"{table.grid.name}: {ranks.label} holds words, so all jobs weigh the same; "
+                "for weights, write numbers"
             )
         return table
+
+    def warn(self, doubt: str) -> None:
+        """Notes that the model may not be the shop that was meant."""
+        self.notes.append(Caution(doubt))
 
     def job(self, name: Entry) -> Order:
         """The job of this name, which is added if it is new."""

@@ -4,16 +4,16 @@ from itertools import permutations
 
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
+from osched._io.cells import Grid
 from osched._io.kinds import choose_instance
 from osched._io.options import ReadOptions
-from osched._io.tables.cells import Grid
 from osched._io.tables.columns import Mapped, Table, find_table, has_header, labels_of
 from osched._io.tables.headers import meaning_of, says
 from osched._io.tables.links import completes
 from osched._io.tables.matrices import numbered_steps
 from osched._io.tables.operations import OPERATION_ROLES
 from osched._io.tables.plan import JOB_ROLES
-from osched._io.tables.vocabulary import INSTANCE, TITLES
+from osched._io.vocabulary import INSTANCE, TITLES
 
 _MOST_LISTED = 8
 _MOST_LINKED = 30

@@ -7,9 +7,8 @@ from osched._io.tables.guesses import has_single_rows
 from osched._io.tables.headers import says
 from osched._io.tables.jobs import add_facts, job_rows
 from osched._io.tables.lists import MachineLists
-from osched._io.tables.numbers import require_readable
 from osched._io.tables.plan import Choice, Plan, Step
-from osched._io.tables.vocabulary import SEQUENCE
+from osched._io.vocabulary import SEQUENCE
 
 _VISIT = re.compile(r"([^\[\]()]+)[\[(]([^\[\]()]+)[\])] ?(?:-+>|=>|[>\u2192,;-])? ?")
 _SAMPLE_ROWS = 200
@@ -22,7 +21,7 @@ def read_routes(table: Table, plan: Plan) -> str:
     lists = MachineLists([], plan.notes)
     for name, row in job_rows(table, plan):
         job, route, end = plan.job(name), table.columns["route"].at(row), 0
-        require_readable(route)
+        route.require_readable()
         while end < len(route.name) or not end:
             if not (visit := _VISIT.match(route.name, end)):
                 raise route.error("is not a route; write it like lathe[8] -> mill[20]")
@@ -80,7 +79,7 @@ def read_route_lists(table: Table, machines: Column, times: Column, plan: Plan) 
 
 def _items(entry: Entry) -> list[Entry]:
     """Hyphens part a list only where nothing else does, and only after a digit."""
-    require_readable(entry)
+    entry.require_readable()
     text = entry.name.strip("[]()")
     parts = _BETWEEN.split(text) if _BETWEEN.search(text) else re.split(r"(?<=\d) ?-", text)
     return [entry._replace(value=name) for part in parts if (name := part.strip(" '\""))]

@@ -5,19 +5,12 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import (
-    SOME_HEADER,
-    Answer,
-    Caution,
-    UnsettledError,
-    advised,
-    merged,
-)
+from osched._io.advice import SOME_HEADER, Answer, Caution, UnsettledError, advised, merged
+from osched._io.cells import Grid
 from osched._io.kinds import choose_instance, require_kind
 from osched._io.options import Reading, ReadOptions
 from osched._io.tables import companions, matrices
 from osched._io.tables.build import Builder
-from osched._io.tables.cells import Grid
 from osched._io.tables.columns import Mapped, find_table, has_header
 from osched._io.tables.grids import is_frame, read_grids
 from osched._io.tables.headers import ROLES, says
@@ -30,8 +23,8 @@ from osched._io.tables.plan import Plan
 from osched._io.tables.purposes import Sheets, one_instance, title_of
 from osched._io.tables.times import Times
 from osched._io.tables.unread import UNREAD, require_quantity, review_columns, review_sheet
-from osched._io.tables.vocabulary import REMARK_TITLES
 from osched._io.tables.work import Work
+from osched._io.vocabulary import REMARK_TITLES
 
 _MOST_CAUSES = 8
 

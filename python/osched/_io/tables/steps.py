@@ -10,7 +10,7 @@ from osched._io.tables.columns import Entry, Table, mapping_advice, naming, omit
 from osched._io.tables.guesses import counting_columns
 from osched._io.tables.headers import key_of, meaning_of, says
 from osched._io.tables.plan import Order
-from osched._io.tables.vocabulary import CHOICE
+from osched._io.vocabulary import CHOICE
 
 _PLAIN = re.compile(r"[0-9]{1,18}(?:\.[0-9]{1,18})?")
 _NUMBERED = re.compile(r"(\D*)([0-9]{1,18})")

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from osched._io.tables.cells import Cell, Grid
-from osched._io.tables.headers import UNITS, meaning_of
+from osched._io.cells import Cell, Grid
+from osched._io.tables.headers import meaning_of
+from osched._io.vocabulary import UNIT_NAMES
 
 _NUMBERED = re.compile(r"(\D{1,30}?) ?(\d{1,4})")
 # What the rows and the columns of a pivot table may stand for.
@@ -38,7 +39,7 @@ def _joined(upper: str, lowest: Cell, is_grouped: bool, is_repeated: bool) -> Ce
     if is_repeated and "setup" in meaning_of(upper).ranks:
         return f"{lowest} {upper}"
     size = None if meaning_of(lowest).unit else meaning_of(upper).unit
-    return next((f"{lowest} ({name})" for name in UNITS if UNITS[name] == size), lowest)
+    return f"{lowest} ({UNIT_NAMES[size]})" if size else lowest
 
 
 def lift_index_names(grid: Grid) -> None:

@@ -8,16 +8,16 @@ from typing import NamedTuple, TypeAlias
 from osched._checks import Exact, one_of, reduced, shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
+from osched._io.cells import Measured, Midnight, clean
 from osched._io.options import ReadOptions
-from osched._io.tables.cells import Measured, Midnight, clean
-from osched._io.tables.columns import Column, Entry, omitting_advice
+from osched._io.tables.columns import Column, ColumnId, Entry, by_column, omitting_advice
 from osched._io.tables.dates import (
     COMPACT,
     ORDERS,
     AmbiguousDateError,
+    as_datetime,
     date_of,
     date_order,
-    without_pytz,
 )
 from osched._io.tables.doubts import (
     merged_time_notes,
@@ -28,7 +28,9 @@ from osched._io.tables.doubts import (
 from osched._io.tables.headers import UNITS
 from osched._io.tables.numbers import decimal_marks, number_of, span_of
 from osched._io.tables.plan import Plan
+from osched._io.vocabulary import UNIT_NAMES
 from osched._modelling.clock import checked_datetime
+from osched._modelling.zones import without_pytz
 
 # The numbers that spreadsheets have for the days from 2010 to 2060.
 _SERIALS = (40179, 58441)
@@ -54,14 +56,14 @@ class Times:
 
     def __init__(self, plan: Plan, options: ReadOptions) -> None:
         spans, points = _distinct(plan.spans()), _distinct(plan.moments())
-        moments, releases = _by_column(points), _distinct(plan.facts("release"))
+        moments, releases = by_column(points), _distinct(plan.facts("release"))
         entries = spans + points
         self._compact = {
             key
             for key, own in moments.items()
             if own[0].column.unit is None and all(COMPACT.fullmatch(each.name) for each in own)
         }
-        self._unit = None if options.unit is None else UNITS[one_of(options.unit, "unit", UNITS)]
+        self._unit = None if options.unit is None else UNITS[options.unit]
         if options.date_order is not None:
             one_of(options.date_order, "date_order", ORDERS)
         grids: dict[int, list[Entry]] = {}
@@ -94,8 +96,8 @@ class Times:
         has_spans = not all(amount.is_bare for amount in amounts)
         self.is_real = self.start is not None or len(named) > 1 or (has_spans and not named)
         self._plain_unit = None if self.is_real or not named else named.pop()
-        self._without_unit: dict[tuple[int, int], Column] = {
-            (id(entry.column.grid), entry.column.place): entry.column
+        self._without_unit: dict[ColumnId, Column] = {
+            entry.column.identity: entry.column
             for entry, value in firsts
             if isinstance(value, _Amount) and value.number and value.unit is None
         }
@@ -141,7 +143,7 @@ class Times:
 
     def _parse(self, entry: Entry, order: str | None) -> _Amount | date:
         marks, unit = self._marks[id(entry.column.grid)], self._unit_of(entry)
-        if _key(entry)[:2] in self._compact:
+        if entry.column.identity in self._compact:
             entry = entry._replace(value=entry.name)
         elif (number := number_of(entry, marks)) is not None:
             return _Amount(number, unit, True)
@@ -181,10 +183,10 @@ class Times:
         if given is not None:
             return _given_start(given, order)
         days = [self._values[_key(entry)] for entry in releases]
-        moments = [_midnight(day) for day in days if isinstance(day, date)]
+        moments = [as_datetime(day) for day in days if isinstance(day, date)]
         if dates and not moments:
             known = (self._values[_key(entry)] for entry in dates)
-            first = min((_midnight(day) for day in known if isinstance(day, date)), key=_sortable)
+            first = min((as_datetime(day) for day in known if isinstance(day, date)), key=_sortable)
             midnight = datetime.combine(first.date(), time(), first.tzinfo)
             raise dates[0].error(
                 f"is a date, so say when the plan starts with {_START}",
@@ -198,7 +200,7 @@ class Times:
         """The terms, for the sentence that says what was read."""
         if self.start is not None:
             return f"starting {self.start.isoformat(' ').removesuffix(':00')}"
-        return next((f"in {name}" for name, size in UNITS.items() if size == self._plain_unit), "")
+        return f"in {UNIT_NAMES[self._plain_unit]}" if self._plain_unit else ""
 
     def notes(self) -> list[str]:
         """What was assumed, once all the times have been used."""
@@ -239,7 +241,7 @@ class Times:
                 return value.number
             return reduced(Fraction(value.number, self._plain_unit))
         if value.unit is None and value.number:
-            if _key(entry)[:2] in self._timedeltas:
+            if entry.column.identity in self._timedeltas:
                 raise entry.error(
                     "has no unit, and its column looks like timedeltas that pandas or polars saved "
                     "as days; end the header in (days), (h) or (min), whichever it holds"
@@ -271,8 +273,8 @@ class Times:
                 raise entry.error("has no day; write a date before it")
             return self.span(entry)
         assert self.start is not None
-        moment = _midnight(value)
-        if not isinstance(value, datetime) or _key(entry)[:2] in self._days:
+        moment = as_datetime(value)
+        if not isinstance(value, datetime) or entry.column.identity in self._days:
             if moment.date() == date.max:
                 raise entry.error("is at the edge of the calendar; leave the cell empty for none")
             moment += timedelta(days=is_end)
@@ -309,13 +311,6 @@ class Times:
 
     def _is_past(self, moment: object) -> bool:
         return self.start is not None and isinstance(moment, datetime) and moment < self.start
-
-
-def _by_column(entries: list[Entry]) -> dict[tuple[int, int], list[Entry]]:
-    columns: dict[tuple[int, int], list[Entry]] = {}
-    for entry in entries:
-        columns.setdefault((id(entry.column.grid), entry.column.place), []).append(entry)
-    return columns
 
 
 def _key(entry: Entry) -> _Key:
@@ -365,9 +360,9 @@ def _require_no_date(length: Entry, value: _Amount | date) -> None:
 
 def _require_alike(values: list[tuple[Entry, _Amount | date]]) -> None:
     """A number among dates is most likely a date that lost its format."""
-    dated = {_key(entry)[:2]: entry for entry, value in values if isinstance(value, date)}
+    dated = {entry.column.identity: entry for entry, value in values if isinstance(value, date)}
     for entry, value in values if dated else ():
-        other = dated.get(_key(entry)[:2])
+        other = dated.get(entry.column.identity)
         if other is not None and isinstance(value, _Amount) and value.number:
             raise other.error(
                 f"is a date, but {shown(entry.value)} in "
@@ -386,12 +381,7 @@ def _given_start(given: object, order: str | None) -> datetime:
         day = None
     if day is None:
         raise OschedError(f"the start must be a date such as 2027-04-03 08:00, not {shown(given)}")
-    return without_pytz(checked_datetime(_midnight(day), "the start"))
-
-
-def _midnight(day: date) -> datetime:
-    """A plain `datetime`: the start of a day, or the moment itself."""
-    return datetime.combine(day, day.timetz() if isinstance(day, datetime) else time())
+    return without_pytz(checked_datetime(as_datetime(day), "the start"))
 
 
 def _sortable(moment: datetime) -> tuple[bool, datetime]:

@@ -2,11 +2,12 @@
 
 import re
 
-from osched._io.tables import vocabulary
+from osched._io import vocabulary
 from osched._io.tables.columns import Column, Table
 from osched._io.tables.headers import WORK_ROLES, meaning_of, plain_text
 from osched._io.tables.steps import Row
 from osched._io.tables.unread import holds_units
+from osched._io.vocabulary import UNIT_NAMES
 
 _NUMBER_END = re.compile(r"(?<=\d)(?= ?(?:[|;\]]|, |$))")
 
@@ -49,10 +50,9 @@ def _apply_units(units: Column, role: str, rows: list[Row]) -> None:
             pieces = column.pieces if pieces is None else pieces
             columns[unit.name] = column._replace(unit=meaning.unit, pieces=pieces)
     is_mixed = len({column.unit for column in columns.values()}) > 1
-    names = {size: name for name, size in vocabulary.UNITS.items()}
     for row in rows:
         time, column = row.cells[role], columns[units.at(row.number).name]
         # A column has one unit, so where the rows differ, each number is spelled with its own.
         if is_mixed and column.unit and ":" not in time.name:
-            time = time._replace(value=_NUMBER_END.sub(f" {names[column.unit]}", time.name))
+            time = time._replace(value=_NUMBER_END.sub(f" {UNIT_NAMES[column.unit]}", time.name))
         row.cells[role] = time._replace(column=column)

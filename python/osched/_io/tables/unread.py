@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from osched._checks import shown
 from osched._errors import OschedError
+from osched._io import vocabulary
 from osched._io.advice import Caution, UnsettledError
-from osched._io.tables import vocabulary
 from osched._io.tables.columns import (
     Column,
     Entry,
@@ -85,11 +85,9 @@ def review_columns(table: Table, plan: Plan) -> None:
                 "put them after the first machine's time, as in 4 | 6, and delete the column"
             )
         elif role not in UNREAD and _may_be_work(table, column):
-            plan.notes.append(
-                Caution(
-                    f"{table.grid.name}: the column {column.label} is not used, though it may "
-                    "change the work; the plan is as if it were not there"
-                )
+            plan.warn(
+                f"{table.grid.name}: the column {column.label} is not used, though it may "
+                "change the work; the plan is as if it were not there"
             )
         else:
             harmless.append(column)

@@ -7,14 +7,14 @@ from typing import Any
 
 from osched._checks import LARGEST_TIME, Exact, reduced, shown
 from osched._errors import OschedError
-from osched._io.advice import SOME_HEADER, Answer, Caution, UnsettledError
+from osched._io.advice import SOME_HEADER, Answer, UnsettledError
 from osched._io.options import TIME_BASES
 from osched._io.tables.columns import Column, Entry, mapping_advice, naming, omitting_advice
 from osched._io.tables.headers import WHOLE_LOT, meaning_of, says
 from osched._io.tables.numbers import decimal_marks, number_of
 from osched._io.tables.plan import Choice, Order, Plan
 from osched._io.tables.times import Times
-from osched._io.tables.vocabulary import PER, PIECE
+from osched._io.vocabulary import PER, PIECE
 
 _FLAG = "time_per= (--time-per on the command line)"
 _COUNTED = re.compile(rf"(.*\d) ?{PIECE}\.?", re.IGNORECASE)
@@ -46,12 +46,10 @@ class Work:
             self._require_apart(durations, extras[0])
         per_piece = [c for c in durations if self._pieces(c)] + [c for c in extras if c.pieces]
         if per_piece and not self._quantities:
-            plan.notes.append(
-                Caution(
-                    f"{per_piece[0].grid.name}: {per_piece[0].label} is per piece, but no column "
-                    f"is the quantity, so each job is one piece; add one or "
-                    f"{mapping_advice('quantity')}"
-                )
+            plan.warn(
+                f"{per_piece[0].grid.name}: {per_piece[0].label} is per piece, but no column "
+                f"is the quantity, so each job is one piece; add one or "
+                f"{mapping_advice('quantity')}"
             )
         parts = ["setups added"] * bool(extras)
         if self._quantities:

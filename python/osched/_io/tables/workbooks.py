@@ -2,6 +2,7 @@
 
 from osched._errors import OschedError
 from osched._io.archives import COMPOUND_FILE, damage_reported, is_open_document, open_zip
+from osched._io.cells import Grid
 from osched._io.garbage import collection_paused
 from osched._io.spreadsheets.book import Book, Sheet
 from osched._io.spreadsheets.markup import require_unpackable
@@ -9,7 +10,6 @@ from osched._io.spreadsheets.ods import read_ods
 from osched._io.spreadsheets.totals import drop_totals
 from osched._io.spreadsheets.xls import read_xls
 from osched._io.spreadsheets.xlsx import read_xlsx
-from osched._io.tables.cells import Grid
 from osched._io.tables.merges import unmerged
 from osched._io.tables.neighbours import flag_neighbours
 from osched._io.tables.tall_headers import lift_index_names

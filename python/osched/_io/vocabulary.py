@@ -126,6 +126,7 @@ NAME_WORDS = ("name", "nom", "nombre", "bezeichnung")
 
 # In seconds.
 UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+UNIT_NAMES: dict[int | None, str] = {size: name for name, size in UNITS.items()}
 _UNIT_SPELLINGS = {
     "seconds": "s sec secs second seconds sek sekunde sekunden seconde secondes seg segundo "
     "segundos",

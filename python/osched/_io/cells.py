@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -114,6 +115,18 @@ def require_size(rows: int, cells: int, name: str) -> None:
         raise OschedError(
             f"{name}: the table is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
         )
+
+
+def require_width(columns: int, name: str) -> None:
+    """Refuses a row that is too long."""
+    if columns > MOST_COLUMNS:
+        raise OschedError(f"{name}: the table is past the limit of {MOST_COLUMNS:,} columns")
+
+
+@lru_cache(maxsize=4096)
+def name_key(name: str) -> str:
+    """What two spellings of one name share."""
+    return folded(name).removesuffix(".")
 
 
 def folded(text: str) -> str:
