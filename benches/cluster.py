@@ -36,8 +36,8 @@ from osched._solving.solve import checked_numbers
 
 NO_CALLBACKS = {"on_schedule": None, "on_bound": None, "on_heartbeat": None}
 # A recorded subproblem is split again after this part of a worker's fair share of the proof.
-TURN_SHARE = 0.25
-SHORTEST_TURN = 0.05
+UNIT_SHARE = 0.25
+SHORTEST_UNIT = 0.05
 
 
 def model_named(name):
@@ -74,7 +74,7 @@ class Pair(NamedTuple):
     many: float
     # The workers' work, as a multiple of the one thread's.
     work: float
-    turns: int
+    units: int
     # The part of their time in which they did not search.
     idle: float
 
@@ -92,16 +92,16 @@ def pair(model, seed, client):
 
 def compare(names, seeds, client):
     def print_row(name, pairs):
-        one, many, work, turns, idle = zip(*pairs, strict=True)
+        one, many, work, units, idle = zip(*pairs, strict=True)
         one, many, work = map(geometric_mean, (one, many, work))
         times = f"{one:.2f} | {many:.2f} | {one / many:.2f}"
         print(
-            f"| {name} | {times} | {work:.2f} | {mean(turns):.0f} | {mean(idle):.0%} |", flush=True
+            f"| {name} | {times} | {work:.2f} | {mean(units):.0f} | {mean(idle):.0%} |", flush=True
         )
 
     models, pairs = {name: model_named(name) for name in names}, []
     many = f"{len(client.nthreads())} workers, s"
-    print(f"| Instance | One thread, s | {many} | Times faster | Work | Turns | Idle |")
+    print(f"| Instance | One thread, s | {many} | Times faster | Work | Work units | Idle |")
     print("| --- | --- | --- | --- | --- | --- | --- |")
     for name, model in models.items():
         pairs += [pair(model, seed, client) for seed in seeds]
@@ -116,7 +116,7 @@ def delays(client, repeats):
     def print_row(name, action):
         seconds = []
         for _ in range(repeats):
-            # Dask delays a message that closely follows another, as a real turn's does not.
+            # Dask delays a message that closely follows another, which real work does not.
             time.sleep(0.03)
             seconds.append(timed(action)[1])
         print(f"| {name} | {1000 * min(seconds):.1f} | {1000 * median(seconds):.1f} |", flush=True)
@@ -125,7 +125,7 @@ def delays(client, repeats):
         while not isinstance(workers.next_event(1), kind):
             pass
 
-    def turn():
+    def empty_unit():
         workers.submit(next(tickets), lambda *_: None, None)
         wait_for(Finished)
 
@@ -136,14 +136,14 @@ def delays(client, repeats):
     tickets, addresses, easy = count(), list(client.nthreads()), osched.read("tai_4x4_1")
     print("| Delay | Least, ms | Median, ms |\n| --- | --- | --- |")
     with open_workers(client, None) as workers:
-        print_row("An empty turn, there and back", turn)
+        print_row("An empty work unit, there and back", empty_unit)
         began = time.process_time()
         for _ in range(repeats):
-            turn()
+            empty_unit()
         dispatch = (time.process_time() - began) / repeats
         print_row("News or a recall, there and back", visit)
     print_row("A whole solve of an easy model", lambda: easy.solve(cluster=client))
-    print(f"\nA turn takes {1000 * dispatch:.1f} ms of the client's and the scheduler's one core.")
+    print(f"\nA work unit takes {1000 * dispatch:.1f} ms of the core of the client and scheduler.")
 
 
 class Recorder:
@@ -165,7 +165,7 @@ class Recorder:
     def limited(self, seconds):
         return {**self.options, "time_limit": seconds, "inbox": inbox_with(self.best, 0)}
 
-    def turn(self, subproblem, ratings, limit, parts, later_limit=None):
+    def unit(self, subproblem, ratings, limit, parts, later_limit=None):
         """The seconds of search and of splitting, and the same for each part of what was left.
 
         Parts start from the ratings of their parent, since they may all run at once.
@@ -177,54 +177,56 @@ class Recorder:
             return {"seconds": seconds, "splitting": 0.0, "parts": []}
         pieces, splitting = timed(_core.split, self.shop, self.limited(None), rest, ratings, parts)
         limit = (later_limit or limit) * (2 if len(pieces) == 1 else 1)
-        turns = [self.turn(piece, ratings, limit, PARTS_PER_IDLE_WORKER) for piece in pieces]
-        return {"seconds": seconds, "splitting": splitting, "parts": turns}
+        units = [self.unit(piece, ratings, limit, PARTS_PER_IDLE_WORKER) for piece in pieces]
+        return {"seconds": seconds, "splitting": splitting, "parts": units}
 
 
 def record(name, seed, counts):
     recorder = Recorder(model_named(name), seed)
-    whole = recorder.turn(WHOLE, b"", None, 1)["seconds"]
+    whole = recorder.unit(WHOLE, b"", None, 1)["seconds"]
     trees = {}
     for workers in counts:
-        limit = max(TURN_SHARE * whole / workers, SHORTEST_TURN)
+        limit = max(UNIT_SHARE * whole / workers, SHORTEST_UNIT)
         parts = PARTS_PER_IDLE_WORKER * (workers - 1)
-        trees[str(workers)] = recorder.turn(WHOLE, b"", OPENING_SECONDS, parts, limit)
+        trees[str(workers)] = recorder.unit(WHOLE, b"", OPENING_SECONDS, parts, limit)
     return {"format_version": 1, "instance": name, "seed": seed, "whole": whole, "trees": trees}
 
 
 def replay(tree, workers, latency, dispatch):
-    """When the last turn ends. The one client hands out turns and splits, one after another."""
+    """When the last work unit ends. The one client hands them out and splits, one at a time."""
     waiting, running, now, order = deque([tree]), [], 0.0, count()
     while waiting or running:
         if waiting and len(running) < workers:
-            turn, now = waiting.popleft(), now + dispatch
-            heapq.heappush(running, (now + latency + turn["seconds"], next(order), turn))
+            unit, now = waiting.popleft(), now + dispatch
+            heapq.heappush(running, (now + latency + unit["seconds"], next(order), unit))
         else:
-            end, _, turn = heapq.heappop(running)
-            now = max(now, end) + turn["splitting"]
-            waiting += turn["parts"]
+            end, _, unit = heapq.heappop(running)
+            now = max(now, end) + unit["splitting"]
+            waiting += unit["parts"]
     return now
 
 
-def turns_of(tree):
+def units_of(tree):
     yield tree
     for part in tree["parts"]:
-        yield from turns_of(part)
+        yield from units_of(part)
 
 
 def project(trace, latency, dispatch):
     whole = trace["whole"]
     print(f"Projection for {trace['instance']}, whose unsplit proof takes {whole:.1f} s.")
     print("It starts from an optimal schedule, so all the time goes to the proof.")
-    print(f"It assumes {latency:g} s of latency and {dispatch:g} s of the client's time a turn.\n")
+    print(
+        f"A work unit has {latency:g} s of latency and takes {dispatch:g} s of the client's time.\n"
+    )
     print("| Workers | Subproblems | Work, s | Extra work | Projected, s | Times faster |")
     print("| --- | --- | --- | --- | --- | --- |")
     for workers, tree in trace["trees"].items():
-        turns = list(turns_of(tree))
-        work = sum(turn["seconds"] + turn["splitting"] for turn in turns)
+        units = list(units_of(tree))
+        work = sum(unit["seconds"] + unit["splitting"] for unit in units)
         seconds = replay(tree, int(workers), latency, dispatch)
         row = f"{work:.1f} | {work / whole - 1:+.0%} | {seconds:.2f} | {whole / seconds:.1f}"
-        print(f"| {workers} | {len(turns):,} | {row} |")
+        print(f"| {workers} | {len(units):,} | {row} |")
 
 
 def recording(options):
@@ -256,8 +258,8 @@ def main(arguments=None):
     add("--seed", type=int, default=0)
     add("--workers", type=int, nargs="+", default=[16, 64, 256])
     add("--trace", type=Path, help="keeps the recording; one that exists is replayed as it is")
-    add("--latency", type=float, default=0.03, help="seconds for which a turn idles its worker")
-    add("--dispatch", type=float, default=0.005, help="seconds that a turn takes of the client")
+    add("--latency", type=float, default=0.03, help="a worker's idle seconds for each work unit")
+    add("--dispatch", type=float, default=0.005, help="the client's seconds for each work unit")
     options = parser.parse_args(arguments)
     if options.command == "compare":
         with started(options.workers) as client:

@@ -190,7 +190,8 @@ def rrcp_table(patience: float) -> None:
         ours = fmean(nodes(runs[name]) for name in common or names)
         theirs = fmean(published[name] for name in common) if common else None
         proved = [runs[name].stats.seconds for name in names if is_proved(runs[name])]
-        return [family, f"{len(proved)}/{len(names)}", beside(ours, theirs), f"{max(proved):.2f}"]
+        slowest = f"{max(proved):.2f}" if proved else None
+        return [family, f"{len(proved)}/{len(names)}", beside(ours, theirs), slowest]
 
     families = groupby(runs, lambda name: name.rsplit("_", 1)[0].split("-")[0])
     title = f"rrcp within {60 * patience:g} s, or {10 * patience:g} s on Brucker's"

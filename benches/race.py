@@ -48,7 +48,7 @@ class Race:
         self.solvers = {name: solvers.solver_named(name) for name in options.solvers}
         self.processes = multiprocessing.get_context("forkserver")
         modules = [solve.__module__ for solve in self.solvers.values()]
-        self.processes.set_forkserver_preload(["numpy", "benches.race", *modules])
+        self.processes.set_forkserver_preload(modules)
 
     def runs(self, shops):
         seeds = range(1, self.options.seeds + 1)

@@ -29,6 +29,5 @@ def solve(shop, seconds, threads, seed):
     result = model_of(shop).solve(time_limit=seconds, threads=threads, seed=seed)
     schedule = None
     if result.schedule is not None:
-        machines, starts = result.schedule.machines.tolist(), result.schedule.starts.tolist()
-        schedule = list(zip(machines, starts, strict=True))
+        schedule = [(row["machine"], row["start"]) for row in result.schedule.to_list()]
     return Answer(result.status.value, result.objective, result.lower_bound, schedule)
