@@ -150,7 +150,7 @@ class Recorder:
     """Times the proof that a schedule, which is known to be optimal, cannot be beaten."""
 
     def __init__(self, model, seed):
-        self.shop = ScaledShop(model._data).plain
+        self.shop = ScaledShop(model._data).core
         self.options = {
             "settings": osched.Settings(),
             "heuristic": {"order": [], "values": "min", "selector": None},
@@ -160,6 +160,7 @@ class Recorder:
         }
         outcome = _core.solve(self.shop, self.options, NO_CALLBACKS)
         assert outcome["status"] == "optimal"
+        self.signature = _core.survey(self.shop, self.options)["signature"]
         self.best = Best(outcome["progress"][1], outcome["schedule"])
 
     def limited(self, seconds):
@@ -171,7 +172,13 @@ class Recorder:
         Parts start from the ratings of their parent, since they may all run at once.
         """
         (_, rest, ratings), seconds = timed(
-            _core.prove, self.shop, self.limited(limit), NO_CALLBACKS, subproblem, ratings
+            _core.prove,
+            self.shop,
+            self.limited(limit),
+            NO_CALLBACKS,
+            self.signature,
+            subproblem,
+            ratings,
         )
         if rest is None:
             return {"seconds": seconds, "splitting": 0.0, "parts": []}

@@ -10,18 +10,21 @@ __all__ = [
     "DEBUG_BUILD",
     "DEFAULT_RULES",
     "MAX_COST",
-    "MAX_PERIOD",
     "MAX_STEPS",
     "MOST_SHIFTS",
     "VERSION",
     "HorizonError",
     "Inbox",
+    "Model",
+    "PeriodError",
     "Query",
     "RefusedError",
+    "TimeError",
     "UnrollingError",
     "cores",
     "prove",
     "solve",
+    "solve_in_stages",
     "split",
     "survey",
 ]
@@ -29,17 +32,18 @@ __all__ = [
 VERSION: str
 DEBUG_BUILD: bool
 MAX_COST: int
-MAX_PERIOD: int
 MAX_STEPS: int
 MOST_SHIFTS: int
 DEFAULT_RULES: dict[str, Any]
 
 class RefusedError(ValueError): ...
 class HorizonError(ValueError): ...
+class TimeError(ValueError): ...
+class PeriodError(ValueError): ...
 class UnrollingError(ValueError): ...
 
-# Seconds, objective and lower bound.
-_Progress: TypeAlias = tuple[float, int | None, int]
+# Seconds, cost, lower bound, and the place of the objective that they speak of.
+_Progress: TypeAlias = tuple[float, int | None, int, int]
 # The starts, the values of the integer variables, and each task's end, machine and operator.
 # The last may be empty if the starts settle them.
 _Schedule: TypeAlias = tuple[list[int], list[int], list[tuple[int, int, int | None]]]
@@ -51,24 +55,6 @@ _Callback: TypeAlias = Callable[[_Progress, _Schedule | None], bool]
 _Subproblem: TypeAlias = tuple[list[int], list[list[int]]]
 # 0 and a variable, 1 and a task, or 2 and two tasks.
 _Choice: TypeAlias = tuple[int, int, int]
-# Machines, and the stops that they share.
-_Downtime: TypeAlias = tuple[list[int], list[tuple[int, int]]]
-# The hours within the period from time 0, the period, and whether they follow the local clocks.
-_Shifts: TypeAlias = tuple[list[tuple[int, int]], int, bool]
-
-@type_check_only
-class _WorkingHours(TypedDict):
-    # Machines, and the shifts that they share.
-    calendars: list[tuple[list[int], list[_Shifts]]]
-    # From each reading of the clocks on, what to add to get the time; how far that list is
-    # complete; and the length of a week.
-    zone: tuple[list[tuple[int, int]], int, int] | None
-
-@type_check_only
-class _Variables(TypedDict):
-    domains: list[tuple[int, ...]]
-    relations: list[tuple[int, str, int, int]]
-    all_different: list[tuple[int, ...]]
 
 @type_check_only
 class _Snapshot(TypedDict):
@@ -91,47 +77,21 @@ class _Heuristic(TypedDict):
     selector: Callable[[_Snapshot, _Choice | None], tuple[_Choice, int | None] | None] | None
 
 @type_check_only
-class _Shop(TypedDict):
-    machine_count: int
-    job_is_ordered: list[bool]
-    # Empty if all are 1.
-    job_weights: list[int]
-    dues: list[tuple[int, int]]
-    task_jobs: list[int]
-    task_machines: list[int]
-    durations: list[int]
-    # A task, a further machine and the duration there.
-    alternatives: list[tuple[int, int, int]]
-    operators: list[tuple[int, tuple[int, ...]]]
-    families: list[tuple[int, int]]
-    resumable: list[int]
-    releases: list[tuple[int, int]]
-    latest_starts: list[tuple[int, int]]
-    deadlines: list[tuple[int, int]]
-    precedences: list[tuple[int, int, int, int | None, tuple[str, str]]]
-    downtimes: list[_Downtime]
-    working_hours: NotRequired[_WorkingHours]
-    # A machine, the families before and after, and the time.
-    setups: list[tuple[int, int | None, int, int]]
-    is_permutation: bool
-    # The weights of the five criteria.
-    objective: tuple[int, ...]
-    caps: list[tuple[tuple[int, ...], int]]
-    variables: _Variables
+class _StageOptions(TypedDict):
+    time_limit: float | None
+    work_limit: int | None
+    target: int | None
+    # Empty, or an entry per task.
+    start: list[_Hint | None]
 
 @type_check_only
-class _Options(TypedDict):
+class _Options(_StageOptions):
     settings: Settings
     heuristic: _Heuristic
     threads: int | None
     seed: int
-    time_limit: float | None
-    work_limit: int | None
     gap_limit: float | None
     stall_limit: float | None
-    target: int | None
-    # Empty, or an entry per task.
-    start: list[_Hint | None]
     inbox: NotRequired[Inbox | None]
 
 @type_check_only
@@ -145,6 +105,7 @@ class _Outcome(TypedDict):
     status: str
     stop_reason: str
     progress: _Progress
+    secondary_bounds: list[int]
     schedule: _Schedule | None
     work: int
     counters: list[tuple[str, int]]
@@ -157,6 +118,29 @@ class _Survey(TypedDict):
     # The part of the time that is best given to subproblems; 0 if the model is too large.
     proof_share: float
 
+# Read from the JSON of a `WholeModel`. With `step_divides`, it is in the longest step that divides
+# that. With `limits` on the first objectives, it minimises only the next one.
+@final
+class Model:
+    def __new__(
+        cls, text: str, step_divides: int | None = None, limits: list[int] | None = None
+    ) -> Self: ...
+    @property
+    def text(self) -> str: ...
+    @property
+    def limits(self) -> list[int] | None: ...
+    # What a step and each objective's cost of 1 stand for in the text.
+    @property
+    def step(self) -> int | None: ...
+    @property
+    def cost_units(self) -> list[int]: ...
+    def task_count(self) -> int: ...
+    def validate(self) -> None: ...
+    def has_forced_pause(self) -> bool: ...
+    def weights(self) -> list[list[int]]: ...
+    def first_modes(self) -> tuple[list[int], list[int]]: ...
+    def costs(self, ends: list[int]) -> list[int]: ...
+
 # Any thread may post to it, before or during the one call that reads it.
 @final
 class Inbox:
@@ -167,7 +151,7 @@ class Inbox:
 
 @final
 class Query:
-    def __new__(cls, shop: _Shop, rules: Rules, makespan: int | None) -> Self: ...
+    def __new__(cls, model: Model, rules: Rules, makespan: int | None) -> Self: ...
     def propagate(self, seconds: float | None) -> _Snapshot | None: ...
     def lower_bound(self, level: int, seconds: float | None) -> _Outcome: ...
     def solutions(
@@ -175,16 +159,24 @@ class Query:
     ) -> tuple[list[_Schedule], bool]: ...
 
 def cores() -> int: ...
-def solve(shop: _Shop, options: _Options, callbacks: _Callbacks) -> _Outcome: ...
-def survey(shop: _Shop, options: _Options) -> _Survey: ...
+def solve(model: Model, options: _Options, callbacks: _Callbacks) -> _Outcome: ...
+def solve_in_stages(
+    model: Model, options: _Options, solve_stage: Callable[[list[int], _StageOptions], _Outcome]
+) -> _Outcome: ...
+def survey(model: Model, options: _Options) -> _Survey: ...
 
 # Gives an outcome for the whole model, what is left of the subproblem, and the new ratings.
 # What is left is `None` if the subproblem holds no schedule better than the outcome's.
 def prove(
-    shop: _Shop, options: _Options, callbacks: _Callbacks, subproblem: _Subproblem, ratings: bytes
+    model: Model,
+    options: _Options,
+    callbacks: _Callbacks,
+    signature: int,
+    subproblem: _Subproblem,
+    ratings: bytes,
 ) -> tuple[_Outcome, _Subproblem | None, bytes]: ...
 
 # Up to `parts` subproblems that together hold each schedule of this one that beats the inbox's.
 def split(
-    shop: _Shop, options: _Options, subproblem: _Subproblem, ratings: bytes, parts: int
+    model: Model, options: _Options, subproblem: _Subproblem, ratings: bytes, parts: int
 ) -> list[_Subproblem]: ...

@@ -142,8 +142,14 @@ def test_a_terminal_gets_one_live_line():
 
 def test_a_panic_is_one_line_that_blames_osched(monkeypatch, capsys):
     solve = _core.solve
-    # A column that is too short makes the extension index out of bounds.
-    monkeypatch.setattr(_core, "solve", lambda shop, *rest: solve(shop | {"task_jobs": []}, *rest))
+
+    def with_wrong_news(model, options, callbacks):
+        # The solver trusts what other solves send it while it runs.
+        inbox = _core.Inbox()
+        sending = callbacks | {"on_schedule": lambda *_: inbox.offer(0, ([], [], []))}
+        return solve(model, options | {"inbox": inbox}, sending)
+
+    monkeypatch.setattr(_core, "solve", with_wrong_news)
     with pytest.raises(RuntimeError, match="bug in osched"):
         osched.read("ta01").solve()
     assert _cli.main(["solve", "ta01"]) == 3

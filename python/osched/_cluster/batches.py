@@ -13,7 +13,6 @@ from osched._solving.settings import Settings
 from osched._solving.solve import Ending, Numbers, Solve
 
 if TYPE_CHECKING:
-    from osched import _core
     from osched._cluster.journal import Journal
     from osched._cluster.workers import Channel, Workers
 
@@ -109,7 +108,7 @@ class Batch:
         for key, source in sources:
             try:
                 solve = Solve(model_of(source))
-                digests = self._digests(solve, solve._scaled.plain)
+                digests = self._digests(solve, solve._scaled.core.text)
                 endings = self._endings(solve, digests)
             except Exception as error:
                 yield from (Done(key, numbers["seed"], None, error) for numbers in self._runs)
@@ -125,15 +124,15 @@ class Batch:
         if (journal := self._journal) is None:
             return [None] * len(digests)
         endings = list(map(journal.find, digests))
-        if journal.has_older_keys and None in endings and solve._scaled.data.machine_shifts:
-            from osched._cluster.released_shifts import released_shop
+        if journal.has_older_keys and None in endings:
+            from osched._cluster.released_keys import released_shop
 
             if (shop := released_shop(solve._scaled)) is not None:
                 older = map(journal.find, self._digests(solve, shop))
                 endings = [new or old for new, old in zip(endings, older, strict=True)]
         return endings
 
-    def _digests(self, solve: Solve, shop: "_core._Shop") -> list[str]:
+    def _digests(self, solve: Solve, shop: object) -> list[str]:
         """Of all that decides an ending, which is in steps. The threads only decide its speed."""
         if self._journal is None:
             return [""] * len(self._runs)
@@ -141,8 +140,7 @@ class Batch:
 
         scaled = solve._scaled
         target = None if self._target is None else scaled.costs[0].at_most(self._target, "target")
-        weights = [cost.weights for cost in scaled.costs]
-        shared = digest([shop, weights, asdict(self._settings), target])
+        shared = digest([shop, scaled.core.weights(), asdict(self._settings), target])
         return [digest([shared, {**numbers, "threads": None}]) for numbers in self._runs]
 
     def _solved(

@@ -63,7 +63,7 @@ class Incumbent:
 
     def take_in(self, outcome: "_core._Outcome") -> None:
         """Keeps all that a call of the solver has found."""
-        _, cost, bound = outcome["progress"]
+        _, cost, bound, _ = outcome["progress"]
         if outcome["schedule"] is not None and cost is not None:
             self.offer(Best(cost, outcome["schedule"]))
         self.raise_bound(bound)
@@ -114,6 +114,7 @@ class Incumbent:
             "status": status,
             "stop_reason": "proof" if is_proved and reason != "interrupted" else reason,
             "progress": self._progress(),
+            "secondary_bounds": [],
             "schedule": None if best is None else best.schedule,
             "work": self.work,
             "counters": list(self.counters.items()),
@@ -136,8 +137,8 @@ class Incumbent:
         return "time_limit" if self.seconds_left() == 0 else None
 
     def _progress(self) -> "_core._Progress":
-        best = self._state.best
-        return self.seconds(), None if best is None else best.cost, self._subproblems.bound
+        best, stage = self._state.best, len(self._subproblems.caps)
+        return self.seconds(), None if best is None else best.cost, self._subproblems.bound, stage
 
     def _call(
         self, callback: "_core._Callback | None", schedule: "_core._Schedule | None" = None

@@ -10,7 +10,7 @@ from osched._solving.solve import Ending
 
 _KEYS = Ending.__required_keys__
 # Rises when the digest of some solve changes. A line without it has version 1.
-KEY_VERSION = 2
+KEY_VERSION = 3
 
 
 class Journal:
@@ -28,7 +28,7 @@ class Journal:
             try:
                 solve, ending = record["solve"], record["ending"]
                 self._endings[solve] = cast("Ending", {key: ending[key] for key in _KEYS})
-                self.has_older_keys |= "key_version" not in record
+                self.has_older_keys |= record.get("key_version", 1) < KEY_VERSION
             except (LookupError, TypeError):
                 raise records.damaged(self._path, f"line {number} is incomplete") from None
         if whole != lines:

@@ -44,7 +44,7 @@ def shared_solver(
     """Each call of the solver goes on from where the last one, or the checkpoint, left off."""
     with scaled.refusals():
         # A refusal comes before any waiting for a cluster.
-        _core.survey(scaled.plain, options)
+        _core.survey(scaled.core, options)
     state = SearchState(scaled, checkpoint)
     with open_workers(cluster, options["threads"]) as workers:
 
@@ -65,13 +65,13 @@ class _Search:
         self,
         workers: Workers,
         state: SearchState,
-        shop: "_core._Shop",
+        model: "_core.Model",
         options: "_core._Options",
         callbacks: "_core._Callbacks",
     ) -> None:
-        self._workers, self._state, self._shop = workers, state, shop
-        survey = _core.survey(shop, options)
-        self._subproblems = state.take_up(shop, survey["signature"])
+        self._workers, self._state, self._model = workers, state, model
+        survey = _core.survey(model, options)
+        self._subproblems = state.take_up(model, survey["signature"])
         self._incumbent = Incumbent(state, self._subproblems, options, callbacks)
         self._dispatcher = Dispatcher(self._subproblems, survey["proof_share"], self._split)
         self._work_limit = options["work_limit"]
@@ -115,11 +115,11 @@ class _Search:
 
     def _begin(self) -> None:
         """The starting schedule and the first bound count even if no worker ever comes."""
-        if not self._shop["caps"]:
+        if not self._model.limits:
             self._incumbent.announce_best()
         inbox = inbox_with(self._state.best, self._subproblems.bound)
         options: _core._Options = {**self._options, "work_limit": 0, "inbox": inbox}
-        outcome = _core.solve(self._shop, options, _NO_CALLBACKS)
+        outcome = _core.solve(self._model, options, _NO_CALLBACKS)
         self._incumbent.take_in(outcome)
         if outcome["stop_reason"] == "interrupted":
             self._incumbent.stop("interrupted")
@@ -171,7 +171,7 @@ class _Search:
         unit = WorkUnit(
             search=self._name,
             ticket=ticket,
-            shop=self._shop,
+            model=self._model,
             options=options,
             best=self._state.best,
             bound=self._subproblems.bound,
@@ -187,7 +187,7 @@ class _Search:
         inbox = inbox_with(self._state.best, self._subproblems.bound)
         options: _core._Options = {**self._options, "inbox": inbox}
         self._incumbent.counters["cluster.splits"] += 1
-        return _core.split(self._shop, options, subproblem, self._ratings, parts)
+        return _core.split(self._model, options, subproblem, self._ratings, parts)
 
     def _recall(self, assignments: list[Assignment]) -> None:
         for assignment in assignments:

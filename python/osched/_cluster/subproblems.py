@@ -70,9 +70,9 @@ class SearchState:
             if (lines := records.lines_of(self.path, records.SOLVE)) is not None:
                 self._load(self.path, lines)
 
-    def take_up(self, shop: "_core._Shop", signature: int) -> Subproblems:
-        """The subproblems of the shop's objective, by which `best` is costed from now on."""
-        caps = [cap for _, cap in shop["caps"]]
+    def take_up(self, model: "_core.Model", signature: int) -> Subproblems:
+        """The subproblems of the model's objective, by which `best` is costed from now on."""
+        caps = model.limits or []
         if self.best is not None:
             costs = self._costs(BaseSchedule(self._scaled, self.best.schedule))
             self.best = self.best._replace(cost=costs[len(caps)])
@@ -145,7 +145,7 @@ class SearchState:
                 raise records.damaged(path, "its schedule contradicts its bound")
 
     def _costs(self, schedule: BaseSchedule) -> list[int]:
-        return [cost.of(self._scaled.plain, schedule._end_steps) for cost in self._scaled.costs]
+        return self._scaled.core.costs(schedule._end_steps)
 
 
 def _subproblems_of(saved: dict[str, Any]) -> Subproblems:

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from osched import _core
 from osched._cluster.subproblems import Best
 from osched._cluster.workers import Channel
-from osched._errors import OschedError
 
 _LEAST_SECONDS_BETWEEN_NOTICES = 0.05
 # Large schedules take long to pass on, and so are passed on less often.
@@ -26,7 +25,7 @@ class WorkUnit(NamedTuple):
 
     search: str
     ticket: int
-    shop: "_core._Shop"
+    model: "_core.Model"
     options: "_core._Options"
     best: Best | None
     bound: int
@@ -63,11 +62,11 @@ class _Running:
         # The client need not hear of these, or of anything worse.
         self._known_cost, self._known_bound = cost_of(unit.best), unit.bound
         self._channel, self._notified_at = channel, monotonic()
-        tasks = len(unit.shop["durations"])
+        tasks = unit.model.task_count()
         self._pause = max(tasks / _TASKS_PER_SECOND, _LEAST_SECONDS_BETWEEN_NOTICES)
 
     def hear(self, progress: "_core._Progress", schedule: "_core._Schedule | None") -> bool:
-        _, cost, bound = progress
+        _, cost, bound, _ = progress
         if schedule is not None and cost is not None and cost < cost_of(self.best):
             self.best = Best(cost, schedule)
         self.bound = max(self.bound, bound)
@@ -114,14 +113,9 @@ def run_unit(unit: WorkUnit, channel: Channel) -> Report:
             "on_heartbeat": running.hear,
         }
         if unit.subproblem is None:
-            return Report(_core.solve(unit.shop, options, callbacks), None, b"")
-        # Builds of one version may differ in the cut, and two cuts together can lose all optima.
-        if _core.survey(unit.shop, options)["signature"] != unit.signature:
-            raise OschedError(
-                "a worker has another build of osched, which divides proofs differently. "
-                "Install the same everywhere"
-            )
-        return Report(*_core.prove(unit.shop, options, callbacks, unit.subproblem, unit.ratings))
+            return Report(_core.solve(unit.model, options, callbacks), None, b"")
+        task = unit.signature, unit.subproblem, unit.ratings
+        return Report(*_core.prove(unit.model, options, callbacks, *task))
     finally:
         _RUNNING.pop((unit.search, unit.ticket), None)
 

@@ -5,12 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from heapq import heapify, heappop, heappush
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from osched._modelling.shifts import joined
-
-if TYPE_CHECKING:
-    from osched import _core
 
 _START, _END = 0, 1
 _ANCHORS = {"start": _START, "end": _END}
@@ -61,7 +58,7 @@ class Analysis:
 
     def __init__(
         self,
-        shop: "_core._Shop",
+        shop: dict[str, Any],
         starts: list[int],
         ends: list[int],
         machines: list[int],

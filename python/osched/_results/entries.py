@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -14,7 +15,8 @@ from osched._checks import LARGEST_TIME, Exact, items, reduced, shown, whole_num
 from osched._errors import OschedError
 from osched._modelling.clock import TimeReader
 from osched._modelling.data import ShopData
-from osched._modelling.steps import finest_step
+from osched._modelling.objectives import MAKESPAN
+from osched._modelling.scale.whole import WholeModel
 from osched._results.result import FORMAT_VERSION, BaseResult
 from osched._results.schedule import BaseSchedule
 
@@ -113,13 +115,7 @@ class _Matcher:
             )
             for tasks in data.job_tasks
         ]
-        hours = [
-            time
-            for calendar in data.machine_shifts.values()
-            for shifts in calendar
-            for time in (shifts._period, *(end for shift in shifts._hours for end in shift))
-        ]
-        self._parts = finest_step(data, *hours).denominator
+        self._parts = WholeModel(replace(data, objectives=MAKESPAN)).unit.denominator
 
     def task(self, row: Mapping[str, Any], place: str) -> int | None:
         """The task that a row is about, if the model has it."""

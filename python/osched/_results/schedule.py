@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from osched._modelling.clock import Reported, jsonable
 from osched._modelling.handles import Machine
+from osched._modelling.scale.columns import unrolled
+from osched._modelling.scale.costs import Cost
 from osched._modelling.scale.shop import ScaledShop
 
 if TYPE_CHECKING:
@@ -41,8 +43,8 @@ class BaseSchedule:
         if placements:
             ends, machines, operators = map(list, zip(*placements, strict=True))
         else:
-            ends = list(map(add, starts, scaled.plain["durations"]))
-            machines, operators = scaled.plain["task_machines"], [None] * len(starts)
+            (machines, durations), operators = scaled.first_modes, [None] * len(starts)
+            ends = list(map(add, starts, durations))
         self._start_steps: list[int] = starts
         self._end_steps: list[int] = ends
         self._machines: list[int] = machines
@@ -56,8 +58,7 @@ class BaseSchedule:
         return self._rows(list(map(jsonable, self._starts)), list(map(jsonable, self._ends)))
 
     def _objectives(self) -> tuple[Reported, ...]:
-        shop, costs = self._scaled.plain, self._scaled.costs
-        return tuple(cost.value(cost.of(shop, self._end_steps)) for cost in costs)
+        return tuple(map(Cost.value, self._scaled.costs, self._scaled.core.costs(self._end_steps)))
 
     def _exact_rows(self) -> list[dict[str, Any]]:
         if self._data.clock.is_real:
@@ -89,14 +90,11 @@ class BaseSchedule:
                 row.update(operator=operator, operator_name=name)
         return rows
 
-    def _hints(self) -> "list[_core._Hint | None]":
-        return list(zip(self._start_steps, self._machines, self._operators, strict=True))
-
     def _analysis(self) -> "Analysis":
         from osched._results.analysis import Analysis
 
         times = self._start_steps, self._end_steps
-        shop = self._scaled.unrolled(max(self._end_steps, default=0))
+        shop = unrolled(self._scaled, max(self._end_steps, default=0))
         return Analysis(shop, *times, self._machines, self._operators)
 
     def _variable_rows(self) -> list[dict[str, Any]]:

@@ -9,7 +9,6 @@ from osched._checks import limit
 from osched._errors import OschedError
 from osched._modelling.objectives import MAKESPAN
 from osched._modelling.scale.shop import ScaledShop
-from osched._modelling.steps import has_pushed_pause
 from osched._results.requirements import Key, Requirement, describe, keeping, keys
 from osched._results.working_time import too_long_for_shifts
 from osched._solving.settings import default_options
@@ -71,7 +70,7 @@ class _Reduction:
 
     def __init__(self, scaled: ScaledShop, seconds: float | None) -> None:
         self._data = replace(scaled.data, objectives=MAKESPAN)
-        self._on_steps = [scaled.step.exact(1)] if has_pushed_pause(scaled.data) else []
+        self._on_steps = [scaled.step.exact(1)] if scaled.core.has_forced_pause() else []
         self._end = None if seconds is None else perf_counter() + seconds
         self.kept = keys(self._data)
 
@@ -112,7 +111,7 @@ class _Reduction:
         try:
             scaled = ScaledShop(keeping(self._data, kept), self._on_steps)
             with scaled.refusals():
-                outcome = _core.solve(scaled.plain, options, silence)
+                outcome = _core.solve(scaled.core, options, silence)
         except OschedError:
             # Without its deadlines, a model may pass the limit on steps or on shifts.
             return "unknown"

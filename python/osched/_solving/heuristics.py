@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 from osched._checks import LARGEST_TIME, exact_time, one_of, shown, whole_number
 from osched._errors import OschedError
-from osched._modelling.data import ShopData
 from osched._modelling.handles import Task
-from osched._modelling.steps import Step
+from osched._modelling.scale.shop import ScaledShop
 from osched._modelling.variables import Variable
 from osched._results.schedule import Array
 from osched._solving.node import Node
@@ -60,14 +59,12 @@ class Steering:
     def __init__(
         self,
         heuristic: Heuristic,
-        data: ShopData,
-        step: Step,
-        durations: list[int],
+        scaled: ScaledShop,
         *,
         takes_starts: bool = True,
     ) -> None:
         self._heuristic, self._takes_starts = heuristic, takes_starts
-        self._data, self._step, self._durations = data, step, durations
+        self._scaled, self._data, self._step = scaled, scaled.data, scaled.step
 
     def plain(self) -> "_core._Heuristic":
         """The heuristic as the extension takes it."""
@@ -85,7 +82,7 @@ class Steering:
         self, snapshot: "_core._Snapshot", coded: "_core._Choice | None"
     ) -> "tuple[_core._Choice, int | None] | None":
         select, value = self._heuristic.select, self._heuristic.value
-        node = Node(self._data, self._step, self._durations, snapshot)
+        node = Node(self._data, self._step, self._scaled.first_modes[1], snapshot)
         if callable(select) and (choice := select(node)) is not None:
             coded = self._coded(choice, "the choice that select returned")
             if not _is_open(node, coded):

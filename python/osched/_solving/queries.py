@@ -31,7 +31,7 @@ class Query:
         if exact_ends:
             ends = [end or 0, *data.job_deadlines.values(), *data.task_deadlines.values()]
         self._scaled = ScaledShop(data, ends)
-        self._step, self._shop = self._scaled.step, self._scaled.plain
+        self._step = self._scaled.step
         steps = None if end is None else self._step.count(end)
         if end is not None and exact_ends and self._step.count(end) > _core.MAX_STEPS:
             raise OschedError(
@@ -39,7 +39,7 @@ class Query:
                 f"{_core.MAX_STEPS:,} steps"
             )
         self._query = _core.Query(
-            self._shop, rules_of(rules), steps and min(steps, _core.MAX_STEPS)
+            self._scaled.core, rules_of(rules), steps and min(steps, _core.MAX_STEPS)
         )
 
     def propagate(self, time_limit: object) -> Node | None:
@@ -48,7 +48,7 @@ class Query:
             snapshot = self._query.propagate(limit(time_limit, "time_limit"))
         if snapshot is None:
             return None
-        return Node(self._data, self._step, self._shop["durations"], snapshot)
+        return Node(self._data, self._step, self._scaled.first_modes[1], snapshot)
 
     def lower_bound(self, level: object, time_limit: object) -> tuple[Reported | None, str]:
         """The bound, or `None` if there is no schedule, and why the work stopped."""
@@ -64,8 +64,7 @@ class Query:
         heuristic = Heuristic() if heuristic is None else heuristic
         if not isinstance(heuristic, Heuristic):
             raise OschedError(f"heuristic must be an osched.Heuristic, not {shown(heuristic)}")
-        durations = self._shop["durations"]
-        steering = Steering(heuristic, self._data, self._step, durations, takes_starts=False)
+        steering = Steering(heuristic, self._scaled, takes_starts=False)
         plain_heuristic, seconds = steering.plain(), limit(time_limit, "time_limit")
         # The extension refuses what it cannot take before it looks at the clock.
         with self._scaled.refusals(), suppress(TimeoutError):

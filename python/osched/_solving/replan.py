@@ -9,7 +9,6 @@ from osched._errors import OschedError
 from osched._modelling.clock import TimeReader
 from osched._modelling.data import Pin, ShopData
 from osched._modelling.scale.shop import ScaledShop
-from osched._modelling.steps import has_pushed_pause
 from osched._results.check import violations
 from osched._results.entries import Matched, PlacedRow, match
 
@@ -71,7 +70,9 @@ class Start:
             return ScaledShop(data)
         starts: list[Exact] = [entry.start for entry in self._entries.values()]
         latest = max(starts, default=0)
-        scaled = ScaledShop(data, starts if has_pushed_pause(data) else (), latest)
+        scaled = ScaledShop(data, reach=latest)
+        if scaled.core.has_forced_pause():
+            scaled = ScaledShop(data, starts, latest)
         longest = max((max(data.choices(task).values()) for task in self._entries), default=0)
         if scaled.step.count(latest + longest) <= _core.MAX_STEPS:
             return scaled

@@ -1,4 +1,4 @@
-"""One solve: checks the options, calls the extension for each objective and dresses its answer."""
+"""One solve: checks the options, calls the extension and dresses its answer."""
 
 import math
 import warnings
@@ -23,16 +23,14 @@ if TYPE_CHECKING:
 
 Callback: TypeAlias = Callable[[Progress], object]
 LazyCallback: TypeAlias = Callable[[Callable[[], Progress]], None]
-# `_core.solve`, or what stands in for it.
-Solver: TypeAlias = "Callable[[_core._Shop, _core._Options, _core._Callbacks], _core._Outcome]"
+# What stands in for `_core.solve` on a model with one objective.
+Solver: TypeAlias = "Callable[[_core.Model, _core._Options, _core._Callbacks], _core._Outcome]"
 # Opens a stand-in, such as a cluster, for all the calls of one solve.
 SolverFor: TypeAlias = "Callable[[ScaledShop, _core._Options], AbstractContextManager[Solver]]"
 
 MOST_THREADS = 1024
 _LARGEST_COUNT = 2**64 - 1
 _NO_HEURISTIC = Heuristic()
-# After these, no further objective is taken up.
-_USER_STOPS = ("interrupted", "callback")
 
 
 class Numbers(TypedDict):
@@ -58,8 +56,7 @@ class Ending(TypedDict):
     seconds: float
     work: int
     counters: dict[str, int]
-    # Seconds, cost, bound and objective.
-    history: list[tuple[float, int | None, int, int]]
+    history: "list[_core._Progress]"
 
 
 class Solve:
@@ -74,15 +71,8 @@ class Solve:
 
             self._start = Start(data, start_from)
         self._scaled = ScaledShop(data) if self._start is None else self._start.scaled_shop()
-        self._solver: Solver = _core.solve
-        self._found: _core._Schedule | None = None
-        self._best: BaseSchedule | None = None
-        self._bounds = [0] * len(self._scaled.costs)
-        self._work = 0
-        self._counters: dict[str, int] = {}
-        self._history: list[tuple[float, int | None, int, int]] = []
-        # Which objective the extension is at, and the seconds that passed before it began.
-        self._stage, self._offset = 0, 0.0
+        # The seconds that passed before the present call of the solver.
+        self._offset = 0.0
 
     def run(
         self,
@@ -109,7 +99,7 @@ class Solve:
         own = settings.branching if isinstance(settings.branching, Heuristic) else _NO_HEURISTIC
         options: _core._Options = {
             "settings": settings,
-            "heuristic": Steering(own, scaled.data, scaled.step, scaled.plain["durations"]).plain(),
+            "heuristic": Steering(own, scaled).plain(),
             **checked_numbers(threads, seed, time_limit, work_limit, gap_limit, stall_limit),
             "target": None if target is None else scaled.costs[0].at_most(target, "target"),
             "start": [] if self._start is None else self._start.hints(scaled),
@@ -120,16 +110,23 @@ class Solve:
             "on_bound": self._relay(on_bound, "on_bound"),
             "on_heartbeat": self._relay(on_heartbeat, "on_heartbeat"),
         }
-        solver = nullcontext(_core.solve) if solver_for is None else solver_for(scaled, options)
-        with solver as self._solver:
-            status, stop_reason = self._first_objective(options, callbacks)
-            if self._start is not None:
-                uses = map(self._counters.get, ("start.repaired", "start.kept"))
-                self._start.warn(was_used=any(uses))
-            if self._best is not None and len(scaled.costs) > 1:
-                status, stop_reason = self._later_objectives(options, callbacks, stop_reason)
-        self.ending = self._ending(status, stop_reason)
-        return self._result(self.ending, self._best)
+        stand_in = nullcontext() if solver_for is None else solver_for(scaled, options)
+        with stand_in as solver, scaled.refusals():
+            waited = self._offset = perf_counter() - self._began
+            if options["time_limit"] is not None:
+                options["time_limit"] = max(options["time_limit"] - waited, 0.0)
+            if solver is None:
+                outcome = _core.solve(scaled.core, options, callbacks)
+            else:
+                solve_stage = partial(self._solve_stage, solver, options, callbacks)
+                outcome = _core.solve_in_stages(scaled.core, options, solve_stage)
+        if self._start is not None:
+            counts = dict(outcome["counters"])
+            self._start.warn(was_used=any(map(counts.get, ("start.repaired", "start.kept"))))
+        found = outcome["schedule"]
+        best = None if found is None else BaseSchedule(scaled, found)
+        self.ending = self._ending(outcome, best, waited)
+        return self._result(self.ending, best)
 
     def result_of(self, ending: Ending) -> BaseResult:
         """The result of a run on the same model elsewhere, or earlier."""
@@ -137,69 +134,17 @@ class Solve:
         best = None if found is None else BaseSchedule(self._scaled, found)
         return with_warnings(self._result(ending, best))
 
-    def _first_objective(
-        self, options: "_core._Options", callbacks: "_core._Callbacks"
-    ) -> tuple[Status, str]:
-        stages = len(self._scaled.costs)
-        status, stop_reason = self._call(options, callbacks, stages)
-        if stages > 1 and self._best is None and stop_reason in ("time_limit", "work_limit"):
-            # Without a schedule, the later objectives have no use for their shares.
-            any_schedule: _core._Options = {**options, "target": _core.MAX_COST}
-            status, stop_reason = self._call(any_schedule, callbacks, 1)
-            if stop_reason == "target":
-                status, stop_reason = self._call(options, callbacks, stages)
-        return status, stop_reason
-
-    def _later_objectives(
-        self, options: "_core._Options", callbacks: "_core._Callbacks", stop_reason: str
-    ) -> tuple[Status, str]:
-        """The stop reason is the user's, or else the first that is not a proof."""
-        stages, options = len(self._scaled.costs), {**options, "target": None}
-        try:
-            while self._stage + 1 < stages and stop_reason not in _USER_STOPS:
-                self._stage += 1
-                _, reason = self._call(options, callbacks, stages - self._stage)
-                if stop_reason == "proof" or reason in _USER_STOPS:
-                    stop_reason = reason
-        except KeyboardInterrupt:
-            stop_reason = "interrupted"
-        is_proved = self._costs(stages) == self._bounds
-        return Status.OPTIMAL if is_proved else Status.FEASIBLE, stop_reason
-
-    def _call(
-        self, options: "_core._Options", callbacks: "_core._Callbacks", sharers: int
-    ) -> tuple[Status, str]:
-        """Minimises the present objective within its share of what is left of the limits."""
-        scaled, stage, options = self._scaled, self._stage, options.copy()
-        shop, has_own_start = scaled.plain, self._best is not None
-        if self._best is not None:
-            weights = [cost.weights for cost in scaled.costs]
-            caps = list(zip(weights, self._costs(stage), strict=False))
-            shop = {**shop, "objective": weights[stage], "caps": caps}
-            options["start"] = self._best._hints()
+    def _solve_stage(
+        self,
+        solver: Solver,
+        options: "_core._Options",
+        callbacks: "_core._Callbacks",
+        limits: list[int],
+        changes: "_core._StageOptions",
+    ) -> "_core._Outcome":
+        stage = _core.Model(self._scaled.core.text, self._scaled.core.step, limits)
         self._offset = perf_counter() - self._began
-        if options["time_limit"] is not None:
-            options["time_limit"] = max(options["time_limit"] - self._offset, 0.0) / sharers
-        if options["work_limit"] is not None:
-            options["work_limit"] = max(options["work_limit"] - self._work, 0) // sharers
-        with scaled.refusals():
-            outcome = self._solver(shop, options, callbacks)
-        if outcome["schedule"] is not None:
-            self._found, self._best = outcome["schedule"], BaseSchedule(scaled, outcome["schedule"])
-        self._bounds[stage] = max(self._bounds[stage], outcome["progress"][2])
-        self._work += outcome["work"]
-        for name, count in outcome["counters"]:
-            if not (has_own_start and name.startswith("start.")):
-                self._counters[name] = self._counters.get(name, 0) + count
-        self._history += [(self._offset + at, a, b, stage) for at, a, b in outcome["history"]]
-        self._last = outcome["progress"]
-        return Status(outcome["status"]), outcome["stop_reason"]
-
-    def _costs(self, count: int) -> list[int]:
-        """What the best schedule costs by the first objectives."""
-        assert self._best is not None
-        shop, ends = self._scaled.plain, self._best._end_steps
-        return [cost.of(shop, ends) for cost in self._scaled.costs[:count]]
+        return solver(stage, {**options, **changes}, callbacks)
 
     def _relay(
         self, callback: Callback | None, what: str, lazy: LazyCallback | None = None
@@ -210,8 +155,8 @@ class Solve:
             raise OschedError(f"{what} must be a function, not {shown(callback)}")
 
         def relay(progress: "_core._Progress", best: "_core._Schedule | None") -> bool:
-            seconds, cost, bound = progress
-            state = partial(self._progress, self._offset + seconds, cost, bound, self._stage, best)
+            seconds, cost, bound, stage = progress
+            state = partial(self._progress, self._offset + seconds, cost, bound, stage, best)
             if lazy is not None:
                 lazy(state)
             return callback is not None and _is_true(callback(state()))
@@ -232,19 +177,23 @@ class Solve:
             seconds, None if cost is None else value(cost), value(bound), schedule, stage
         )
 
-    def _ending(self, status: Status, stop_reason: str) -> Ending:
-        stages, (seconds, last_cost, _) = len(self._scaled.costs), self._last
-        is_single = stages == 1 or self._best is None
+    def _ending(
+        self, outcome: "_core._Outcome", best: BaseSchedule | None, waited: float
+    ) -> Ending:
+        seconds, cost, bound, _ = outcome["progress"]
+        costs = [cost] * len(self._scaled.costs)
+        if best is not None and len(costs) > 1:
+            costs = [*self._scaled.core.costs(best._end_steps)]
         return {
-            "status": status.value,
-            "stop_reason": stop_reason,
-            "schedule": self._found,
-            "costs": [last_cost] * stages if is_single else [*self._costs(stages)],
-            "bounds": self._bounds,
-            "seconds": self._offset + seconds,
-            "work": self._work,
-            "counters": self._counters,
-            "history": self._history,
+            "status": outcome["status"],
+            "stop_reason": outcome["stop_reason"],
+            "schedule": outcome["schedule"],
+            "costs": costs,
+            "bounds": [bound, *outcome["secondary_bounds"]],
+            "seconds": waited + seconds,
+            "work": outcome["work"],
+            "counters": dict(outcome["counters"]),
+            "history": [(waited + at, a, b, stage) for at, a, b, stage in outcome["history"]],
         }
 
     def _result(self, ending: Ending, best: BaseSchedule | None) -> BaseResult:

@@ -9,8 +9,8 @@ use osched_core::solve::{Limits, Options};
 use pyo3::prelude::*;
 
 use crate::heuristic::{PlainHeuristic, Raised};
-use crate::proof::PyInbox;
 use crate::settings::PlainSettings;
+use crate::subproblems::PyInbox;
 
 /// How many cores this process may use, given its affinity and its container's quota.
 #[pyfunction]
@@ -19,7 +19,7 @@ pub fn cores() -> usize {
 }
 
 /// A start, a machine and an operator.
-type PlainHint = (Time, Option<usize>, Option<usize>);
+pub type PlainHint = (Time, Option<usize>, Option<usize>);
 
 /// The arguments of `Model.solve`, in steps and whole costs.
 #[derive(FromPyObject)]

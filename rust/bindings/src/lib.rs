@@ -3,20 +3,19 @@
 mod heuristic;
 mod input;
 mod listener;
+mod model;
 mod output;
-mod proof;
 mod query;
 mod settings;
-mod shifts;
-mod shop;
 mod snapshot;
-mod variables;
+mod stages;
+mod subproblems;
 
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use osched_core::disjunctive::Rules;
-use osched_core::model::{MAX_COST, MAX_PERIOD, MAX_TIME, Model, ModelError};
+use osched_core::model::{MAX_COST, MAX_TIME, ModelError};
 use osched_core::solve::{MOST_SHIFTS, Observer, SolveError};
 use pyo3::create_exception;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
@@ -25,9 +24,9 @@ use pyo3::prelude::*;
 use heuristic::Raised;
 use input::PlainOptions;
 use listener::{Callbacks, Listener};
+use model::PyModel;
 use output::PlainOutcome;
 use settings::PlainRules;
-use shop::PlainShop;
 
 create_exception!(osched._core, RefusedError, PyValueError, "The solver does not take this input.");
 create_exception!(
@@ -43,18 +42,26 @@ create_exception!(
     "No schedule ends by the time up to which the shifts can be unrolled. Holds that time."
 );
 
-/// Solves a shop without holding the GIL.
+create_exception!(osched._core, TimeError, PyValueError, "A time is too long. Holds that time.");
+create_exception!(
+    osched._core,
+    PeriodError,
+    PyValueError,
+    "Shifts repeat too seldom. Holds their period."
+);
+
+/// Solves a model without holding the GIL.
 #[pyfunction]
 fn solve(
     py: Python<'_>,
-    shop: PlainShop,
+    model: &PyModel,
     options: PlainOptions,
     callbacks: Callbacks,
 ) -> PyResult<PlainOutcome> {
     let raised = Raised::default();
     let options = options.convert(&raised)?;
     let (outcome, interrupted) = run_detached(py, callbacks, &raised, |observer| {
-        osched_core::solve::solve(&Model::from(shop), &options, observer)
+        osched_core::solve::solve(&model.model, &options, observer)
     })?;
     Ok(PlainOutcome::new(outcome, interrupted))
 }
@@ -85,8 +92,10 @@ fn run_or_raise<T: Send>(
     }
 }
 
-fn refusal(error: SolveError) -> PyErr {
-    match error {
+fn refusal(error: impl Into<SolveError>) -> PyErr {
+    match error.into() {
+        SolveError::Model(ModelError::Time(time)) => TimeError::new_err(time),
+        SolveError::Model(ModelError::Period(period)) => PeriodError::new_err(period),
         SolveError::Model(ModelError::Horizon { task, total }) => {
             HorizonError::new_err((task.index(), total))
         }
@@ -106,16 +115,19 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("DEBUG_BUILD", cfg!(debug_assertions))?;
     module.add("MAX_COST", MAX_COST)?;
-    module.add("MAX_PERIOD", MAX_PERIOD)?;
     module.add("MOST_SHIFTS", MOST_SHIFTS)?;
     module.add("MAX_STEPS", MAX_TIME)?;
     module.add("DEFAULT_RULES", PlainRules::from(Rules::default()))?;
+    module.add_class::<PyModel>()?;
+    module.add("TimeError", module.py().get_type::<TimeError>())?;
+    module.add("PeriodError", module.py().get_type::<PeriodError>())?;
+    module.add_function(wrap_pyfunction!(stages::solve_in_stages, module)?)?;
     module.add_class::<query::PyQuery>()?;
-    module.add_class::<proof::PyInbox>()?;
+    module.add_class::<subproblems::PyInbox>()?;
     module.add_function(wrap_pyfunction!(input::cores, module)?)?;
-    module.add_function(wrap_pyfunction!(proof::survey, module)?)?;
-    module.add_function(wrap_pyfunction!(proof::prove, module)?)?;
-    module.add_function(wrap_pyfunction!(proof::split, module)?)?;
+    module.add_function(wrap_pyfunction!(subproblems::survey, module)?)?;
+    module.add_function(wrap_pyfunction!(subproblems::prove, module)?)?;
+    module.add_function(wrap_pyfunction!(subproblems::split, module)?)?;
     module.add("RefusedError", module.py().get_type::<RefusedError>())?;
     module.add("HorizonError", module.py().get_type::<HorizonError>())?;
     module.add("UnrollingError", module.py().get_type::<UnrollingError>())?;

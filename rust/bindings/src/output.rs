@@ -1,14 +1,16 @@
-//! The end of a solve as a Python dictionary.
+//! Schedules and outcomes as plain Python data, and back.
 
-use osched_core::model::{Cost, Schedule, Time, Value};
-use osched_core::solve::{Outcome, Progress, StopReason};
+use std::sync::Arc;
+
+use osched_core::model::{Cost, Placement, Schedule, Time, Value};
+use osched_core::solve::{Outcome, Progress, Status, StopReason};
 use pyo3::prelude::*;
 
-/// Seconds, objective and lower bound.
-pub type PlainProgress = (f64, Option<Cost>, Cost);
+/// Seconds, objective, lower bound and stage.
+pub type PlainProgress = (f64, Option<Cost>, Cost, usize);
 
 pub fn plain_progress(progress: Progress) -> PlainProgress {
-    (progress.seconds, progress.objective, progress.lower_bound)
+    (progress.seconds, progress.objective, progress.lower_bound, progress.stage)
 }
 
 /// The starts, the values of the integer variables, and each task's end, machine and operator.
@@ -21,11 +23,23 @@ pub fn plain_schedule(schedule: &Schedule) -> PlainSchedule {
     (schedule.starts.raw.clone(), schedule.values.clone(), placements.collect())
 }
 
-#[derive(IntoPyObject)]
+/// Its makespan is left out.
+pub fn schedule_of((starts, values, placements): PlainSchedule, cost: Cost) -> Schedule {
+    let placements = placements.into_iter().map(|(end, machine, operator)| Placement {
+        end,
+        machine: machine.into(),
+        operator: operator.map(Into::into),
+    });
+    Schedule { starts: starts.into(), placements: placements.collect(), makespan: 0, cost, values }
+}
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
 pub struct PlainOutcome {
-    status: &'static str,
-    stop_reason: &'static str,
+    status: String,
+    pub stop_reason: String,
     progress: PlainProgress,
+    secondary_bounds: Vec<Cost>,
     schedule: Option<PlainSchedule>,
     work: u64,
     counters: Vec<(String, u64)>,
@@ -36,18 +50,45 @@ impl PlainOutcome {
     pub fn new(outcome: Outcome, interrupted: bool) -> Self {
         let schedule = outcome.schedule.as_deref();
         Self {
-            status: outcome.status.into(),
+            status: outcome.status.to_string(),
             stop_reason: match outcome.stop_reason {
                 // Also after a proof: it is the only trace of the Ctrl-C that the caller gets.
-                _ if interrupted => "interrupted",
-                StopReason::Observer => "callback",
-                other => other.into(),
+                _ if interrupted => "interrupted".into(),
+                StopReason::Observer => "callback".into(),
+                other => other.to_string(),
             },
-            progress: (outcome.seconds, schedule.map(|best| best.cost), outcome.lower_bound),
+            progress: (outcome.seconds, schedule.map(|best| best.cost), outcome.lower_bound, 0),
+            secondary_bounds: outcome.secondary_bounds,
             schedule: schedule.map(plain_schedule),
             work: outcome.work,
             counters: outcome.counters,
             history: outcome.history.into_iter().map(plain_progress).collect(),
+        }
+    }
+}
+
+impl From<PlainOutcome> for Outcome {
+    fn from(plain: PlainOutcome) -> Self {
+        let (seconds, cost, lower_bound, _) = plain.progress;
+        let progress = |(seconds, objective, lower_bound, stage)| Progress {
+            seconds,
+            objective,
+            lower_bound,
+            stage,
+        };
+        Self {
+            status: plain.status.parse().unwrap_or(Status::Unknown),
+            stop_reason: plain.stop_reason.parse().unwrap_or(StopReason::Observer),
+            schedule: plain
+                .schedule
+                .zip(cost)
+                .map(|(best, cost)| Arc::new(schedule_of(best, cost))),
+            lower_bound,
+            secondary_bounds: plain.secondary_bounds,
+            seconds,
+            work: plain.work,
+            history: plain.history.into_iter().map(progress).collect(),
+            counters: plain.counters,
         }
     }
 }

@@ -5,23 +5,23 @@ use std::time::Duration;
 use osched_core::bound::Level;
 use osched_core::disjunctive::Rules;
 use osched_core::engine::Halt;
-use osched_core::model::{Model, Time};
+use osched_core::model::Time;
 use osched_core::search::Cursor;
 use osched_core::solve::{Limits, Observer, Query};
 use pyo3::prelude::*;
 
 use crate::heuristic::{PlainHeuristic, Raised};
 use crate::listener::Callbacks;
+use crate::model::PyModel;
 use crate::output::{PlainOutcome, PlainSchedule, plain_schedule};
 use crate::settings::PlainRules;
-use crate::shop::PlainShop;
 use crate::snapshot::PlainSnapshot;
 use crate::{RefusedError, run_detached, run_or_raise};
 
-/// A shop under some rules and a makespan, and how far its solutions have been listed.
+/// A model under some rules and a makespan, and how far its solutions have been listed.
 #[pyclass(module = "osched._core", name = "Query")]
 pub struct PyQuery {
-    shop: Model,
+    model: Py<PyModel>,
     rules: Rules,
     makespan: Option<Time>,
     cursor: Cursor,
@@ -30,13 +30,8 @@ pub struct PyQuery {
 #[pymethods]
 impl PyQuery {
     #[new]
-    fn new(shop: PlainShop, rules: PlainRules, makespan: Option<Time>) -> PyResult<Self> {
-        Ok(Self {
-            shop: shop.into(),
-            rules: rules.try_into()?,
-            makespan,
-            cursor: Cursor::default(),
-        })
+    fn new(model: Py<PyModel>, rules: PlainRules, makespan: Option<Time>) -> PyResult<Self> {
+        Ok(Self { model, rules: rules.try_into()?, makespan, cursor: Cursor::default() })
     }
 
     /// The fixpoint, or `None` if the rules fail. Running out of time raises `TimeoutError`.
@@ -88,6 +83,6 @@ impl PyQuery {
     fn within(&self, seconds: Option<f64>) -> Query<'_> {
         let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let limits = Limits { time, ..Limits::default() };
-        Query { model: &self.shop, rules: self.rules, makespan: self.makespan, limits }
+        Query { model: &self.model.get().model, rules: self.rules, makespan: self.makespan, limits }
     }
 }

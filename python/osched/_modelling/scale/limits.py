@@ -9,6 +9,9 @@ from osched._errors import OschedError
 from osched._modelling.data import ShopData
 from osched._modelling.steps import Step
 
+# No number crosses to the extension that is larger, so that its sums fit into 128 bits.
+WIDEST = 2**120
+
 
 def too_long(data: ShopData, step: Step, cause: str) -> OschedError:
     """The error for a `cause` that ends in a number of steps."""
@@ -30,10 +33,17 @@ def too_far(data: ShopData, step: Step, end: int) -> OschedError:
     )
 
 
-def too_late(data: ShopData, step: Step, time: Exact) -> OschedError:
-    """The error for one of the model's times."""
-    what = next(what for what, other in _named_times(data) if other == time)
+def too_late(data: ShopData, step: Step, steps: int) -> OschedError:
+    """The error for the model's time of this many steps, or else for the nearest one."""
+    what, time = min(_named_times(data), key=lambda it: abs(abs(step.count(it[1])) - abs(steps)))
     return too_long(data, step, f"{what} is {data.clock.span(time)}, or {step.count(time):,} steps")
+
+
+def too_seldom(data: ShopData, step: Step, period: int) -> OschedError:
+    """The error for shifts with a period of this many steps."""
+    all_shifts = (shifts for calendar in data.machine_shifts.values() for shifts in calendar)
+    shifts = next(shifts for shifts in all_shifts if step.count(shifts._period) == period)
+    return too_long(data, step, f"{shifts!r} repeat after {period:,} steps")
 
 
 def _finest_time(data: ShopData) -> str:

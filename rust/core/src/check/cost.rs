@@ -1,7 +1,19 @@
 //! The one evaluator of objectives. It is written from their definitions, whereas propagators and
 //! bounds reason on cost terms.
 
-use crate::model::{Cost, Job, Objective, Time, Wide};
+use crate::model::{Cost, Job, Model, Objective, Time, Wide};
+
+impl Model {
+    /// The first objective's value and each secondary one's, when the tasks end at these times.
+    pub fn costs(&self, ends: impl IntoIterator<Item = Time>) -> Vec<Cost> {
+        let mut job_ends = vec![0; self.jobs.len()];
+        for (task, end) in self.tasks.iter().zip(ends) {
+            job_ends[task.job.index()] = end.max(job_ends[task.job.index()]);
+        }
+        let objectives = self.objectives().take(1 + self.secondary_objectives.len());
+        objectives.map(|each| each.cost(self.jobs.iter().zip(job_ends.iter().copied()))).collect()
+    }
+}
 
 impl Objective {
     /// The cost of jobs that end at these times, or `Cost::MAX` if it is greater.

@@ -49,6 +49,11 @@ pub struct Schedule {
 }
 
 impl Schedule {
+    /// When each task ends.
+    pub fn ends(&self, model: &Model) -> impl Iterator<Item = Time> {
+        model.tasks.indices().map(|task| self.placement(model, task).end)
+    }
+
     /// Where a task runs, and when it ends.
     pub fn placement(&self, model: &Model, task: TaskId) -> Placement {
         self.placements.get(task).copied().unwrap_or_else(|| {

@@ -30,19 +30,16 @@ pub struct Relation {
 }
 
 /// How the two sides of a [`Relation`] compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, strum::EnumString)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum Comparison {
     /// `==`
     #[serde(rename = "==")]
-    #[strum(serialize = "==")]
     Equal,
     /// `!=`
     #[serde(rename = "!=")]
-    #[strum(serialize = "!=")]
     Different,
     /// `<=`
     #[serde(rename = "<=")]
-    #[strum(serialize = "<=")]
     AtMost,
 }
 

@@ -11,7 +11,9 @@ use super::portfolio::{Commons, Portfolio};
 use super::rounds::{Rounds, in_rounds};
 use super::settings::MOST_PAIRS;
 use super::shared_bounds::SharedBounds;
-use super::{FirstSchedule, Inbox, Limits, Observer, Outcome, Search, Settings, StopReason};
+use super::{
+    FirstSchedule, Inbox, Limits, Observer, Outcome, Search, Settings, StopReason, solve_in_stages,
+};
 use crate::bound::first_bound;
 use crate::compile::Problem;
 use crate::context::SearchContext;
@@ -58,28 +60,18 @@ pub enum SolveError {
     Unrolling(Time),
 }
 
-/// Minimises the shop's objective.
-///
-/// ```
-/// use std::ops::ControlFlow;
-///
-/// use osched_core::model::{Job, Shop, Task};
-/// use osched_core::solve::{Options, Status, solve};
-///
-/// let mut shop = Shop { machines: 1, ..Shop::default() };
-/// for duration in [3, 4] {
-///     let job = shop.jobs.push(Job::new(true));
-///     shop.tasks.push(Task::new(job, 0.into(), duration));
-/// }
-/// let outcome = solve(&shop, &Options::default(), &mut |_| ControlFlow::Continue(())).unwrap();
-/// assert_eq!((outcome.status, outcome.lower_bound), (Status::Optimal, 7));
-/// ```
+/// Minimises the model's objectives, in their order. The crate's documentation has an example.
 pub fn solve(
     model: &Model,
     options: &Options,
     observer: &mut Observer,
 ) -> Result<Outcome, SolveError> {
-    solve_in(model, options, Rounds::Growing, observer)
+    if model.secondary_objectives.is_empty() {
+        return solve_in(model, options, Rounds::Growing, observer);
+    }
+    solve_in_stages(model, options, observer, |limits, options, observer| {
+        solve_in(&model.stage(limits), options, Rounds::Growing, observer)
+    })
 }
 
 pub(super) fn solve_in(

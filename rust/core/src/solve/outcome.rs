@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::model::{Cost, Schedule};
 
 /// What a solve has established.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "snake_case")]
 pub enum Status {
     /// There is a schedule, and a proof that none is better.
@@ -16,11 +16,12 @@ pub enum Status {
     /// There is a proof that no schedule exists.
     Infeasible,
     /// There is neither a schedule nor a proof.
+    #[default]
     Unknown,
 }
 
 /// Why a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "snake_case")]
 pub enum StopReason {
     /// A proof finished.
@@ -38,6 +39,7 @@ pub enum StopReason {
     /// The observer asked for it.
     Observer,
     /// The method has nothing more to try on this model.
+    #[default]
     Exhausted,
 }
 
@@ -50,6 +52,8 @@ pub struct Progress {
     pub objective: Option<Cost>,
     /// No schedule has a smaller cost.
     pub lower_bound: Cost,
+    /// Which objective these speak of: 0 for the first, and then the secondary ones.
+    pub stage: usize,
 }
 
 /// Something that an [`Observer`] is told.
@@ -67,7 +71,7 @@ pub enum Event {
 pub type Observer<'a> = dyn FnMut(Event) -> ControlFlow<()> + 'a;
 
 /// The end of a solve.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Outcome {
     /// What was established.
     pub status: Status,
@@ -77,6 +81,8 @@ pub struct Outcome {
     pub schedule: Option<Arc<Schedule>>,
     /// No schedule has a smaller cost.
     pub lower_bound: Cost,
+    /// The same for each secondary objective, among the schedules that are no worse by earlier ones.
+    pub secondary_bounds: Vec<Cost>,
     /// Wall-clock time taken.
     pub seconds: f64,
     /// Deterministic work done, in the unit of the work limit.

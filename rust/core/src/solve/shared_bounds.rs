@@ -157,6 +157,7 @@ impl<'a> SharedBounds<'a> {
             stop_reason: if proved { StopReason::Proof } else { stop_reason },
             schedule: record.best,
             lower_bound: record.lower_bound,
+            secondary_bounds: Vec::new(),
             seconds: self.began.elapsed().as_secs_f64(),
             work: self.spent.load(Relaxed) / TICKS_PER_WORK,
             history: record.history,
@@ -173,6 +174,7 @@ impl<'a> SharedBounds<'a> {
             seconds: self.began.elapsed().as_secs_f64(),
             objective: record.best.as_ref().map(|best| best.cost),
             lower_bound: record.lower_bound,
+            stage: 0,
         }
     }
 

@@ -23,7 +23,8 @@ fn knowing(best: Option<&Schedule>, options: &Options) -> Options {
 fn searched(model: &Model, options: &Options, part: (&Subproblem, &[f32]), work: u64) -> Verdict {
     let options =
         Options { limits: Limits { work: Some(work), ..options.limits }, ..options.clone() };
-    prove(model, &options, part, &mut |_| ControlFlow::Continue(())).unwrap()
+    let signature = survey(model, &options).map_or(0, |survey| survey.signature);
+    prove(model, &options, signature, part, &mut |_| ControlFlow::Continue(())).unwrap()
 }
 
 /// Whether a subproblem holds a schedule: propagation fixes the rest from its starts and choices.

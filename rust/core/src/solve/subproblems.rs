@@ -47,6 +47,14 @@ pub fn survey(model: &Model, options: &Options) -> Result<Survey, SolveError> {
     refuse_other_methods(options)?;
     // Subproblems would not carry over from one round to the next.
     let Some(problem) = problem else { return Ok(Survey { signature: 0, proof_share: 0.0 }) };
+    let shares = Shares::new(&problem, options.settings.search, 0, 1);
+    Ok(Survey {
+        signature: signature(&problem, options),
+        proof_share: shares.lasting_proof_share(),
+    })
+}
+
+fn signature(problem: &Problem, options: &Options) -> u64 {
     let mut words = vec![SUBPROBLEM_VERSION, options.settings.symmetry_cut as u64];
     words.extend([problem.task_count(), problem.presence_count()].map(|count| count as u64));
     for resource in &problem.resources {
@@ -55,22 +63,25 @@ pub fn survey(model: &Model, options: &Options) -> Result<Survey, SolveError> {
     }
     // FNV-1a by words: the standard library's hash may change between releases.
     let mix = |hash: u64, word: &u64| (hash ^ word).wrapping_mul(0x0100_0000_01B3);
-    let shares = Shares::new(&problem, options.settings.search, 0, 1);
-    Ok(Survey {
-        signature: words.iter().fold(0xCBF2_9CE4_8422_2325, mix) >> 11,
-        proof_share: shares.lasting_proof_share(),
-    })
+    words.iter().fold(0xCBF2_9CE4_8422_2325, mix) >> 11
 }
 
-/// Searches a subproblem on one thread, until it is closed or the solve is over.
+/// Searches a subproblem on one thread, until it is closed or the solve is over. It must have
+/// been made under the same signature.
 pub fn prove(
     model: &Model,
     options: &Options,
+    made_under: u64,
     (subproblem, ratings): (&Subproblem, &[f32]),
     observer: &mut Observer,
 ) -> Result<Verdict, SolveError> {
     let (mut rest, mut ratings) = (Some(subproblem.clone()), ratings.to_vec());
     let outcome = in_rounds(model, options, Rounds::Single, observer, |_, problem, _, context| {
+        // Builds of one version may differ in the cut, and two cuts together can lose all optima.
+        if signature(problem, options) != made_under {
+            let cause = "a worker has another build of osched, which divides proofs differently";
+            return Err(SolveError::Refused(format!("{cause}. Install the same everywhere")));
+        }
         let mut counters = Counters::default();
         let engine = engine_for(problem, options, subproblem)?;
         let posted = engine.and_then(|mut e| subproblem.post(&mut e).ok().map(|()| e));

@@ -1,19 +1,21 @@
-"""Shifts as the keys of a batch's checkpoint held them before `KEY_VERSION` 2.
+"""Models as the keys of a batch's checkpoint held them under `KEY_VERSION` 1.
 
-Such a key is a digest of the shop with its shifts unrolled to a horizon, so nothing here may
-change. An ending under a horizon that was too short may be wrong, and is not looked for.
+Such a key is a digest of the model in columns of steps, with its shifts unrolled to a horizon, so
+nothing here may change. An ending under a horizon that was too short may be wrong, and is not
+looked for.
 """
 
 from datetime import timezone
 from functools import cache
 from heapq import merge
 from itertools import islice, takewhile
+from typing import Any
 
 from osched import _core
 from osched._checks import Exact
 from osched._modelling.clock import Clock
 from osched._modelling.data import ShopData
-from osched._modelling.scale.shifts import machines_by_calendar
+from osched._modelling.scale.columns import machines_by_calendar, released_columns
 from osched._modelling.scale.shop import ScaledShop
 from osched._modelling.shifts import WEEK, Calendar, breaks, common_period
 from osched._solving.settings import default_options
@@ -22,17 +24,18 @@ _YEAR = 53 * WEEK
 _MOST_SHIFTS = 200_000
 
 
-def released_shop(scaled: ScaledShop) -> "_core._Shop | None":
+def released_shop(scaled: ScaledShop) -> dict[str, Any] | None:
     """`None` if the horizon may have been too short."""
+    shop = released_columns(scaled)
+    if not scaled.data.machine_shifts:
+        return shop
     with scaled.refusals():
-        if not _core.survey(scaled.plain, default_options())["signature"]:
+        if not _core.survey(scaled.core, default_options())["signature"]:
             return None
     data, count = scaled.data, scaled.step.count
     horizon = _horizon(data)
     if (end := count(horizon)) > _core.MAX_STEPS:
         return None
-    shop = scaled.plain.copy()
-    del shop["working_hours"]
     for calendar, machines in machines_by_calendar(data).items():
         sooner = takewhile(lambda stop: stop[0] < horizon, breaks(calendar, data.clock, 0))
         if len(listed := list(islice(sooner, _MOST_SHIFTS + 1))) > _MOST_SHIFTS:

@@ -1,8 +1,8 @@
-//! Proofs in parts, and the inbox through which their solves hear of each other.
+//! Subproblems, and the inbox through which their solves hear of each other.
 
 use std::sync::Arc;
 
-use osched_core::model::{Cost, Model, Placement, Schedule, Time};
+use osched_core::model::{Cost, Time};
 use osched_core::search::Subproblem;
 use osched_core::solve::{self, Inbox};
 use osched_core::state::{Lit, SignedVar};
@@ -11,8 +11,8 @@ use pyo3::prelude::*;
 use crate::heuristic::Raised;
 use crate::input::PlainOptions;
 use crate::listener::Callbacks;
-use crate::output::{PlainOutcome, PlainSchedule};
-use crate::shop::PlainShop;
+use crate::model::PyModel;
+use crate::output::{PlainOutcome, PlainSchedule, schedule_of};
 use crate::{RefusedError, run_detached, run_or_raise};
 
 /// Decisions and clauses. A literal is its variable times 2³², plus its bound plus 2³¹.
@@ -53,14 +53,7 @@ impl PyInbox {
     }
 
     fn offer(&self, cost: Cost, schedule: PlainSchedule) {
-        let (starts, values, placements) = schedule;
-        let placement = |(end, machine, operator): (Time, usize, Option<usize>)| Placement {
-            end,
-            machine: machine.into(),
-            operator: operator.map(Into::into),
-        };
-        let placements = placements.into_iter().map(placement).collect();
-        self.0.offer(Schedule { starts: starts.into(), placements, makespan: 0, cost, values });
+        self.0.offer(schedule_of(schedule, cost));
     }
 
     fn raise_bound(&self, bound: Cost) {
@@ -79,20 +72,21 @@ pub struct PlainSurvey {
 }
 
 #[pyfunction]
-pub fn survey(py: Python<'_>, shop: PlainShop, options: PlainOptions) -> PyResult<PlainSurvey> {
+pub fn survey(py: Python<'_>, model: &PyModel, options: PlainOptions) -> PyResult<PlainSurvey> {
     let raised = Raised::default();
     let options = options.convert(&raised)?;
     let solve::Survey { signature, proof_share } =
-        run_or_raise(py, &raised, |_| solve::survey(&Model::from(shop), &options))?;
+        run_or_raise(py, &raised, |_| solve::survey(&model.model, &options))?;
     Ok(PlainSurvey { signature, proof_share })
 }
 
 #[pyfunction]
 pub fn prove(
     py: Python<'_>,
-    shop: PlainShop,
+    model: &PyModel,
     options: PlainOptions,
     callbacks: Callbacks,
+    signature: u64,
     subproblem: PlainSubproblem,
     ratings: &[u8],
 ) -> PyResult<(PlainOutcome, Option<PlainSubproblem>, Vec<u8>)> {
@@ -100,7 +94,7 @@ pub fn prove(
     let options = options.convert(&raised)?;
     let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
     let (verdict, interrupted) = run_detached(py, callbacks, &raised, |observer| {
-        solve::prove(&Model::from(shop), &options, (&subproblem, &ratings), observer)
+        solve::prove(&model.model, &options, signature, (&subproblem, &ratings), observer)
     })?;
     Ok((
         PlainOutcome::new(verdict.outcome, interrupted),
@@ -112,7 +106,7 @@ pub fn prove(
 #[pyfunction]
 pub fn split(
     py: Python<'_>,
-    shop: PlainShop,
+    model: &PyModel,
     options: PlainOptions,
     subproblem: PlainSubproblem,
     ratings: &[u8],
@@ -122,7 +116,7 @@ pub fn split(
     let options = options.convert(&raised)?;
     let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
     let pieces = run_or_raise(py, &raised, |_| {
-        solve::split(&Model::from(shop), &options, (&subproblem, &ratings), parts)
+        solve::split(&model.model, &options, (&subproblem, &ratings), parts)
     })?;
     Ok(pieces.iter().map(plain_subproblem).collect())
 }
