@@ -421,3 +421,9 @@ def changed(**more):
 def test_what_is_damaged_or_would_be_lost_is_refused_with_its_place(read, document, message):
     with refused("shop.json", message):
         read(document)
+
+
+def test_two_jobs_whose_names_a_table_would_merge_are_refused(read):
+    jobs = [{"name": name, "steps": job} for name, job in zip(("7", "7.0"), STEPS, strict=True)]
+    with refused("each job needs a name of its own"):
+        read(jobs)

@@ -21,6 +21,7 @@ MOST_COLUMNS = 16_384
 MOST_ROWS = 2_100_000
 # How many rows of titles, not counting empty ones, may stand above a header.
 MOST_TITLES = 20
+_WHOLE = re.compile(r"(\d+)\.0+")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GUARDED_TEXT = re.compile(r'="([^"]*)"|\'([=+\-@\'\d].*)')
@@ -124,9 +125,16 @@ def require_width(columns: int, name: str) -> None:
 
 
 @lru_cache(maxsize=4096)
+def plain_name(text: str) -> str:
+    """A program that saves 7 as 7.0 does not rename it."""
+    whole = _WHOLE.fullmatch(text)
+    return whole[1] if whole else text
+
+
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """What two spellings of one name share."""
-    return folded(name).removesuffix(".")
+    return folded(plain_name(name)).removesuffix(".")
 
 
 def folded(text: str) -> str:

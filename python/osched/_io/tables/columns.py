@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from osched._checks import shown
@@ -14,6 +14,7 @@ from osched._io.cells import (
     Unreadable,
     folded,
     name_key,
+    plain_name,
     require_size,
     require_width,
 )
@@ -36,7 +37,6 @@ ColumnId: TypeAlias = tuple[int, int]
 # How people and programs mark a cell as empty.
 _BLANKS = {"-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "nan", "nat", "null", "none", "<na>"}
 _EMPTY = {None, "-"}
-_WHOLE = re.compile(r"(\d+)\.0+")
 _TIME_LIKE = re.compile(r"(p|pt|[-+.,])?\d")
 _MOST_LISTED = 20
 # Those that several tables of one shop need.
@@ -87,8 +87,8 @@ class Entry(NamedTuple):
 
     @property
     def name(self) -> str:
-        """Its value as a name. A program that saves 7 as 7.0 does not rename it."""
-        return "" if self.value is None else _name(str(self.value))
+        """Its value as a name."""
+        return "" if self.value is None else plain_name(str(self.value))
 
     @property
     def key(self) -> str:
@@ -116,12 +116,6 @@ class Entry(NamedTuple):
 
 def _is_blank(cell: Cell) -> bool:
     return cell is None or (type(cell) is str and cell.lower() in _BLANKS)
-
-
-@lru_cache(maxsize=4096)
-def _name(text: str) -> str:
-    whole = _WHOLE.fullmatch(text)
-    return whole[1] if whole else text
 
 
 class Table:
