@@ -17,15 +17,16 @@ impl Model {
 
 impl Objective {
     /// The cost of jobs that end at these times, or `Cost::MAX` if it is greater.
-    pub fn cost<'a>(&self, ends: impl IntoIterator<Item = (&'a Job, Time)>) -> Cost {
+    pub fn cost<'a, T: Into<Wide>>(&self, ends: impl IntoIterator<Item = (&'a Job, T)>) -> Cost {
         let mut values = Self::NONE;
         for (job, end) in ends {
-            let (end, weight) = (Wide::from(end), Wide::from(job.weight));
+            let (end, weight) = (end.into(), Wide::from(job.weight));
             let tardiness = job.due.map_or(0, |due| (end - due).max(0));
+            let [completion, delay] = [end, tardiness].map(|time| weight.saturating_mul(time));
             values.makespan = values.makespan.max(end);
-            values.total_completion += weight * end;
-            values.total_tardiness += weight * tardiness;
-            values.max_tardiness = values.max_tardiness.max(weight * tardiness);
+            values.total_completion = values.total_completion.saturating_add(completion);
+            values.total_tardiness = values.total_tardiness.saturating_add(delay);
+            values.max_tardiness = values.max_tardiness.max(delay);
             values.tardy_jobs += if tardiness > 0 { weight } else { 0 };
         }
         let terms = self.weights().into_iter().zip(values.weights());

@@ -7,8 +7,9 @@ use derive_more::From;
 
 use super::{Cost, Family, JobId, MachineId, Model, Objective, TaskId, Wide, WorkingHours};
 
-/// Something that every schedule must satisfy.
-#[derive(Clone, Debug, From)]
+/// Something that every schedule must satisfy. As a string, it is the kind that users are told.
+#[derive(Clone, Debug, From, strum::IntoStaticStr)]
+#[strum(serialize_all = "snake_case")]
 pub enum Constraint {
     /// A least and perhaps a greatest lag between two tasks.
     Precedence(Precedence),
@@ -16,8 +17,10 @@ pub enum Constraint {
     #[from(skip)]
     NoWait(JobId),
     /// Idle times between the tasks of a machine.
+    #[strum(serialize = "setup")]
     Setups(Vec<Setup>),
     /// Times at which machines stand still.
+    #[strum(serialize = "stop")]
     Downtime(Downtime),
     /// Machines work only in their shifts. A solve unrolls those into downtimes.
     Shifts(WorkingHours),

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::check::{Violation, check};
+use crate::check::{Rule, Violation, check};
 use crate::context::SearchContext;
 use crate::model::{Cost, Model, Schedule, Time};
 
@@ -68,7 +68,7 @@ impl News {
         let Some(mut schedule) = self.schedule.take() else { return Ok(0) };
         let count = model.tasks.len();
         if schedule.starts.len() != count || ![0, count].contains(&schedule.placements.len()) {
-            return Err(Violation::Incomplete);
+            return Err(Violation::of(Rule::Missing, []));
         }
         let ends = model.tasks.indices().map(|task| schedule.placement(model, task).end);
         schedule.makespan = ends.max().unwrap_or(0);

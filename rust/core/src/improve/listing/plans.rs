@@ -143,7 +143,7 @@ fn replay(schedule: &Schedule, thrift: i64) -> Plan {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::check::Violation;
+    use crate::check::{Rule, Violation};
     use crate::model::{Precedence, Setup};
     use crate::testing::{random_plain_shop, random_workshop, unlimited_run};
 
@@ -164,10 +164,9 @@ mod tests {
                 match draft.filter(|draft| draft.overrun == 0) {
                     Some(Draft { schedule, .. }) => {
                         let verdict = check(&model, &schedule);
-                        assert!(
-                            matches!(verdict, Ok(()) | Err(Violation::Permutation)),
-                            "seed {seed}"
-                        );
+                        let last = Rule::Constraint(model.constraints.len() - 1);
+                        let is_cycle = |it: &Violation| model.is_permutation() && it.rule == last;
+                        assert!(verdict.as_ref().err().is_none_or(is_cycle), "seed {seed}");
                         feasible += u32::from(verdict.is_ok());
                     }
                     None => assert!(!is_easy, "seed {seed}"),
