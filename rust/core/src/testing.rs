@@ -254,7 +254,8 @@ pub fn random_shifts(rng: &mut Rng, scale: Wide) -> Shifts {
     Shifts { hours, period, is_local: false }
 }
 
-fn random_objective(rng: &mut Rng) -> Objective {
+/// A weighted sum of a few criteria, or of none.
+pub fn random_objective(rng: &mut Rng) -> Objective {
     let [makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs] =
         [(); 5].map(|()| if rng.u8(..3) == 0 { rng.i128(1..=3) } else { 0 });
     Objective { makespan, total_completion, total_tardiness, max_tardiness, tardy_jobs }

@@ -40,6 +40,10 @@ class WholeModel:
         if self._needed_parts != self._parts:
             self._parts = self._needed_parts
             saved = self._contents()
+        # A task with only a job, a machine and a duration is written far sooner without the keys.
+        saved["tasks"] = [
+            (*row.values(),) if len(row) == 3 and "machine" in row else row for row in saved["tasks"]
+        ]
         self.text = _encode(saved)
 
     def _contents(self) -> dict[str, Any]:

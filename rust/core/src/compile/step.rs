@@ -136,3 +136,35 @@ impl Objective {
         unit
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+    use crate::solve::{Options, solve};
+    use crate::testing::{random_workshop, stretch};
+
+    fn optimum(model: &Model) -> Option<Wide> {
+        let outcome = solve(model, &Options::default(), &mut |_| ControlFlow::Continue(()));
+        outcome.unwrap().schedule.map(|best| best.cost.into())
+    }
+
+    #[test]
+    fn a_model_in_steps_has_the_optimum_of_the_model_as_stated() {
+        let mut coarser = 0;
+        for seed in 0..1500 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let mut model = random_workshop(rng, 6);
+            stretch(&mut model, 6);
+            let dues = model.jobs.iter_mut().filter_map(|job| job.due.as_mut());
+            let deadlines = model.tasks.iter_mut().filter_map(|task| task.deadline.as_mut());
+            dues.chain(deadlines).for_each(|time| *time += rng.i128(0..3) * rng.i128(0..3));
+            let InSteps { model: scaled, step, cost_units } = model.clone().in_steps(0).unwrap();
+            let found = optimum(&scaled).map(|cost| cost * cost_units[0]);
+            assert_eq!(found, optimum(&model), "seed {seed}");
+            coarser += usize::from(step > 1);
+        }
+        assert!(coarser > 1000, "{coarser}");
+    }
+}

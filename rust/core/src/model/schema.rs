@@ -62,11 +62,10 @@ struct SavedJob {
     no_wait: bool,
 }
 
+/// A list of the first three fields will do as well.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct SavedTask<'a> {
-    name: IgnoredAny,
-    data: IgnoredAny,
     job: Option<JobId>,
     machine: Option<MachineId>,
     duration: Option<Wide>,
@@ -78,6 +77,8 @@ struct SavedTask<'a> {
     release: Wide,
     deadline: Option<Wide>,
     pin: Pin,
+    name: IgnoredAny,
+    data: IgnoredAny,
 }
 
 #[derive(Deserialize)]
@@ -131,6 +132,7 @@ impl Model {
             model.constraints.extend(no_wait.then_some(Constraint::NoWait(job)));
         }
         let mut families = Families::default();
+        model.tasks.reserve(saved.tasks.len());
         for task in saved.tasks {
             let SavedTask { operators, release, deadline, pin, resumable: is_resumable, .. } = task;
             let job = task.job.ok_or_else(|| ModelError::Json("a task has no job".into()))?;
@@ -205,5 +207,43 @@ impl Families {
         let key = serde_json::from_str(label.get()).map_err(|_| label.get().to_owned());
         let next = self.0.len().into();
         *self.0.entry(key).or_insert(next)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(machine: &str, task: &str) -> Result<Model, ModelError> {
+        let model = Model::from_json(&format!(
+            r#"{{"format": "osched-model", "format_version": 1, "machines": [{{{machine}}}],
+                "jobs": [{{"name": "gear"}}], "tasks": [{{"job": 0, "machine": 0, {task}}}]}}"#
+        ))?;
+        model.validate().map(|()| model)
+    }
+
+    #[test]
+    fn a_family_is_the_same_in_any_spelling_and_a_string_is_no_integer() {
+        let setups = r#""setups": [["\u00e4", 1, 2], ["1", 1, 3]]"#;
+        let model = read(setups, r#""duration": 4, "family": "ä""#).unwrap();
+        let [first, second] = Vec::from_iter(model.setups())[..] else { panic!("{model:?}") };
+        assert_eq!((first.from, first.to), (model.tasks[0].family, second.to));
+        assert_ne!(second.from, Some(second.to));
+    }
+
+    #[test]
+    fn what_the_solver_would_misread_is_refused() {
+        for (machine, task, cause) in [
+            (r#""capacity": 2"#, r#""duration": 4"#, "unknown field `capacity`"),
+            ("", r#""duration": 4.5"#, "line 2"),
+            ("", r#""release": 4"#, "task 0: it has no mode"),
+            ("", r#""duration": 4, "operators": [1]"#, "task 0: it names a job or a machine"),
+            ("", r#""duration": 4, "pin": {"operator": 0}"#, "task 0: it is pinned"),
+            ("", r#""duration": 2000000000"#, "the time 2000000000 is past the limit"),
+            (r#""downtime": [[5, 4]]"#, r#""duration": 4"#, "constraint 0: a stop ends before"),
+        ] {
+            let error = read(machine, task).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
     }
 }

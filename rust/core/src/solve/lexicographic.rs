@@ -141,3 +141,40 @@ impl Stages<'_> {
         outcome
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+    use crate::solve::solve;
+    use crate::testing::{all_schedules, random_objective, tiny_workshop};
+
+    #[test]
+    fn the_costs_are_the_least_in_their_order_among_all_schedules() {
+        let mut decided_later = 0;
+        for seed in 0..600 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let mut model = tiny_workshop(rng, 12);
+            model.secondary_objectives = vec![random_objective(rng), random_objective(rng)];
+            let costs = |schedule: &Schedule| model.costs(schedule.ends(&model));
+            let all: Vec<_> = all_schedules(&model, 12).iter().map(costs).collect();
+            let observer = &mut |_| ControlFlow::Continue(());
+            let outcome = solve(&model, &Options::default(), observer).unwrap();
+            assert_eq!(
+                outcome.schedule.as_deref().map(costs).as_ref(),
+                all.iter().min(),
+                "seed {seed}"
+            );
+            let Some(least) = all.iter().min() else { continue };
+            assert_eq!(
+                (outcome.status, outcome.schedule.unwrap().cost),
+                (Status::Optimal, least[0])
+            );
+            assert_eq!(outcome.secondary_bounds, least[1..], "seed {seed}");
+            decided_later +=
+                usize::from(all.iter().any(|other| other[0] == least[0] && other != least));
+        }
+        assert!(decided_later > 100, "{decided_later}");
+    }
+}
