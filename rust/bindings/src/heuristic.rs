@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use osched_core::constraints::Snapshot;
 use osched_core::engine::Halt;
+use osched_core::engine::Snapshot;
 use osched_core::model::Value;
 use osched_core::search::{Choice, Heuristic, Selector};
 use pyo3::prelude::*;

@@ -2,7 +2,7 @@
 //! place.
 
 use osched_core::compile::Owner;
-use osched_core::constraints::Snapshot;
+use osched_core::engine::Snapshot;
 use osched_core::model::{TaskId, Time, Value};
 use pyo3::prelude::*;
 

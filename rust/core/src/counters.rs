@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use strum::{EnumCount, IntoEnumIterator};
-
 use crate::state::{Conflict, State};
 
 /// Named totals.
@@ -27,65 +25,34 @@ impl Counters {
     }
 }
 
-#[derive(Clone, Copy, Debug, strum::EnumCount, strum::EnumIter, strum::Display)]
-#[strum(serialize_all = "snake_case")]
-pub(crate) enum Rule {
-    Clauses,
-    Precedences,
-    Overload,
-    DetectablePrecedences,
-    EdgeFinding,
-    NotFirstNotLast,
-    PrecedenceGraph,
-    Cycles,
-    MakespanBound,
-    ForbiddenIntervals,
-    Exclusion,
-    Energetic,
-    Positions,
-    PositionShaving,
-    Relations,
-    AllDifferent,
-    Timing,
-    Gaps,
-    Absence,
-    Workload,
-    Costs,
-}
-
+/// The calls of one rule, the bounds that they moved, and their failures.
 #[derive(Clone, Copy, Debug, Default)]
-struct Tally {
+pub(crate) struct Tally {
     calls: u64,
     prunings: u64,
     failures: u64,
 }
 
-/// Calls, prunings and failures by rule.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Tallies([Tally; Rule::COUNT]);
-
-impl Tallies {
-    /// Counts a call that began when the trail had `events_before` events.
+impl Tally {
+    /// Counts a call that began when the trail had `events_before` events, and passes on its result.
     #[inline(always)]
-    pub fn count(
+    pub fn count<T>(
         &mut self,
-        rule: Rule,
         events_before: usize,
         state: &State,
-        result: Result<(), Conflict>,
-    ) -> Result<(), Conflict> {
-        let tally = &mut self.0[rule as usize];
-        tally.calls += 1;
-        tally.prunings += (state.trail().len() - events_before) as u64;
-        tally.failures += u64::from(result.is_err());
+        result: Result<T, Conflict>,
+    ) -> Result<T, Conflict> {
+        self.calls += 1;
+        self.prunings += (state.trail().len() - events_before) as u64;
+        self.failures += u64::from(result.is_err());
         result
     }
 
-    pub fn report(&self, counters: &mut Counters) {
-        for (rule, tally) in Rule::iter().zip(&self.0).filter(|(_, tally)| tally.calls > 0) {
-            counters.add(format!("{rule}.calls"), tally.calls);
-            counters.add(format!("{rule}.prunings"), tally.prunings);
-            counters.add(format!("{rule}.failures"), tally.failures);
+    pub fn report(&self, rule: &str, counters: &mut Counters) {
+        if self.calls > 0 {
+            counters.add(format!("{rule}.calls"), self.calls);
+            counters.add(format!("{rule}.prunings"), self.prunings);
+            counters.add(format!("{rule}.failures"), self.failures);
         }
     }
 }

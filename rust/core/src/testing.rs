@@ -347,3 +347,9 @@ pub fn stretch(model: &mut Model, factor: Wide) {
         });
     }
 }
+
+/// A schedule of a plain problem, read backwards in time.
+pub fn mirror_image(problem: &Problem, schedule: &Schedule) -> Schedule {
+    let start = |task: TaskId| schedule.makespan - schedule.starts[task] - problem.durations[task];
+    Schedule::new(problem, problem.tasks().map(start).collect())
+}

@@ -1,5 +1,4 @@
-//! Destructive lower bounds (Torres and Lopez 2000, §4.2): refuting a limit U proves the bound U +
-//! 1.
+//! Destructive lower bounds (Torres and Lopez 2000, §4.2): to refute a limit U proves U + 1.
 //!
 //! LB1 refutes by propagation. LB2 adds one round of shaving, of pairs and then of windows. LB3
 //! then searches the orders of the tightest resource, for a limited number of failures.
@@ -7,13 +6,12 @@
 //! The paper does not say how limits are chosen. Here each level starts from the bound of the level
 //! below, doubles its stride until a limit survives, and then bisects.
 
-use super::root_shaving::{shave_pairs, shave_windows};
+use super::shaving::{shave_pairs, shave_windows};
 use crate::context::SearchContext;
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
 use crate::model::Cost;
-use crate::search::{DepthFirst, Node, Probe, Rank, Restarts, Splitter};
-use crate::state::Lit;
+use crate::search::{DepthFirst, Probe, Rank, Restarts};
 
 /// The failures that LB3 allows for each limit, as in the paper.
 const MOST_FAILURES: u64 = 15_000;
@@ -67,38 +65,13 @@ fn attack(
         shave_windows(&mut engine, context)?;
     }
     if level >= Level::Sequencing {
-        let splitter =
-            OneResource { rank: Rank::new(&mut engine).only_the_tightest(), failures: 0 };
+        let brancher = Rank::new(&mut engine).only_the_tightest(MOST_FAILURES);
         let mut probe = Probe::new(context, limit);
-        let search = DepthFirst::new(engine, splitter, Restarts::Never, false);
+        let search = DepthFirst::new(engine, brancher, Restarts::Never, false);
         search.finish(&mut probe, &mut Counters::default());
         if probe.is_refuted() {
             return Err(Halt::Conflict);
         }
     }
     Ok(())
-}
-
-/// Gives up once the resource has a sequence or the failures run out. Neither refutes anything.
-struct OneResource {
-    rank: Rank,
-    failures: u64,
-}
-
-impl Splitter for OneResource {
-    fn split(
-        &mut self,
-        engine: &mut Engine,
-        context: &mut dyn SearchContext,
-    ) -> Result<Node, Halt> {
-        match self.rank.split(engine, context)? {
-            Node::Solved => Err(Halt::Interrupted),
-            _ if self.failures >= MOST_FAILURES => Err(Halt::Interrupted),
-            node => Ok(node),
-        }
-    }
-
-    fn observe(&mut self, _: &Engine, _: &[Lit], has_failed: bool) {
-        self.failures += u64::from(has_failed);
-    }
 }

@@ -6,11 +6,10 @@ mod infeasibility;
 mod load;
 mod objectives;
 mod one_machine;
-mod root_shaving;
 mod setups;
-mod window_shaving;
+mod shaving;
 
 pub use destructive::{Level, destructive_bound};
 pub use first::first_bound;
 use one_machine::one_machine_bound;
-pub use window_shaving::Shaver;
+pub use shaving::Shaver;

@@ -40,6 +40,11 @@ impl Arcs {
         Self { arcs, firsts, others: pushes }
     }
 
+    #[inline(always)]
+    pub fn is_start(&self, var: SignedVar) -> bool {
+        var.index() < self.firsts.len()
+    }
+
     /// Passes on the bound of a signed start.
     #[inline(always)]
     pub fn propagate(&self, state: &mut State, var: SignedVar) -> Result<(), Conflict> {

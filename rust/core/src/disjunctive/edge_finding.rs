@@ -7,8 +7,7 @@
 //! The Θ-Λ tree takes O(n log n). The quadratic form gives each `j` a lane and is faster on small
 //! resources. Both reach the same fixpoint.
 
-use super::past::{Candidates, Past};
-use super::{Pass, Scratch, Windows};
+use super::{Candidates, Pass, PastResource, Scratch, Windows};
 use crate::disjunctive::lanes::{Lanes, WIDEST};
 use crate::model::Time;
 use crate::state::{Conflict, Lit, Reason, members};
@@ -105,7 +104,7 @@ fn place_last(
 
 /// Why `earlier` precedes `later`, given the member `last` that bounded Θ.
 pub(crate) fn explain(
-    past: &Past,
+    past: &PastResource,
     (earlier, later): (usize, usize),
     last: usize,
     candidates: &mut Candidates,

@@ -15,7 +15,7 @@ use crate::compile::{Problem, ResourceId};
 use crate::context::Ticks;
 use crate::model::{TaskId, Time};
 use crate::state::{
-    Conflict, Direction, Lit, Order, Reason, SignedVar, Slot, State, Unary, members,
+    Conflict, Direction, Lit, Order, Past, Reason, SignedVar, Slot, State, members, memberships,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -54,11 +54,7 @@ pub(crate) struct PrecedenceGraph {
 
 impl PrecedenceGraph {
     /// The graph of the arcs that run from an end to a start, with the orders that they imply.
-    pub fn new(
-        problem: &Problem,
-        unaries: &IndexVec<ResourceId, Unary>,
-        state: &mut State,
-    ) -> Result<Self, Conflict> {
+    pub fn new(problem: &Problem, state: &mut State) -> Result<Self, Conflict> {
         let tasks = problem.task_count();
         let words = tasks.div_ceil(32);
         let mut graph = Self {
@@ -67,16 +63,11 @@ impl PrecedenceGraph {
             words,
             topological: problem.tasks().collect(),
             place: (0..tasks).collect(),
-            memberships: index_vec![Vec::new(); tasks],
+            memberships: memberships(&state.unaries, tasks),
             insertions: Vec::new(),
             saved_words: Vec::new(),
             cones: Default::default(),
         };
-        for unary in unaries {
-            for (member, &task) in unary.tasks.iter().enumerate() {
-                graph.memberships[task].push((unary.id, member));
-            }
-        }
         for (index, arc) in problem.arcs.iter().enumerate() {
             if !arc.separates(problem) || graph.reaches(arc.from, arc.to) {
                 continue;
@@ -87,7 +78,7 @@ impl PrecedenceGraph {
             let reason = Reason::Arc(index.into());
             let edges =
                 [arc.to, arc.from].map(|target| Edge { target, lag: arc.lag, lit: None, reason });
-            graph.insert(state, unaries, edges, &mut 0)?;
+            graph.insert(state, edges)?;
         }
         Ok(graph)
     }
@@ -102,14 +93,8 @@ impl PrecedenceGraph {
     }
 
     /// Adds the edge of an order that has become true.
-    pub fn add_order(
-        &mut self,
-        state: &mut State,
-        unaries: &IndexVec<ResourceId, Unary>,
-        (lit, order): (Lit, Order),
-        ticks: &mut Ticks,
-    ) -> Result<(), Conflict> {
-        let unary = &unaries[order.resource];
+    pub fn add_order(&mut self, state: &mut State, lit: Lit, order: Order) -> Result<(), Conflict> {
+        let unary = &state.unaries[order.resource];
         let (from, to) = (unary.tasks[order.first as usize], unary.tasks[order.second as usize]);
         if self.reaches(from, to) {
             return Ok(());
@@ -124,24 +109,13 @@ impl PrecedenceGraph {
             reason: Reason::Predecessors(Slot { resource: unary.id, member, direction }),
         };
         let forward = edge(to, order.second, Direction::Forward);
-        self.insert(
-            state,
-            unaries,
-            [forward, edge(from, order.first, Direction::Backward)],
-            ticks,
-        )?;
-        self.push_bounds(state, Direction::Forward, from, ticks)?;
-        self.push_bounds(state, Direction::Backward, to, ticks)
+        self.insert(state, [forward, edge(from, order.first, Direction::Backward)])?;
+        self.push_bounds(state, Direction::Forward, from)?;
+        self.push_bounds(state, Direction::Backward, to)
     }
 
     /// Adds an edge, given as seen in each direction, that is neither implied nor closes a cycle.
-    fn insert(
-        &mut self,
-        state: &mut State,
-        unaries: &IndexVec<ResourceId, Unary>,
-        edges: [Edge; 2],
-        ticks: &mut Ticks,
-    ) -> Result<(), Conflict> {
+    fn insert(&mut self, state: &mut State, edges: [Edge; 2]) -> Result<(), Conflict> {
         let ends = [edges[1].target, edges[0].target];
         self.insertions.push(Insertion {
             level: state.level(),
@@ -161,7 +135,7 @@ impl PrecedenceGraph {
         let mut result = Ok(());
         for direction in Direction::BOTH {
             for task in members(&cones[direction as usize]).map(TaskId::new) {
-                *ticks += 1 + self.words as Ticks / 4;
+                state.ticks += 1 + self.words as Ticks / 4;
                 let row = self.row(direction, task);
                 for (word, &reached) in cones[!direction as usize].iter().enumerate() {
                     let old = self.closure[row + word];
@@ -173,11 +147,9 @@ impl PrecedenceGraph {
                         self.saved_words.push((row + word, old));
                     }
                     if direction == Direction::Forward {
-                        for later in
-                            members(&[reached & !old]).map(|bit| TaskId::new(32 * word + bit))
-                        {
-                            result =
-                                result.and_then(|()| self.set_orders(state, unaries, task, later));
+                        for bit in members(&[reached & !old]) {
+                            let later = TaskId::new(32 * word + bit);
+                            result = result.and_then(|()| self.set_orders(state, task, later));
                         }
                     }
                 }
@@ -190,16 +162,13 @@ impl PrecedenceGraph {
     fn set_orders(
         &self,
         state: &mut State,
-        unaries: &IndexVec<ResourceId, Unary>,
         earlier: TaskId,
         later: TaskId,
     ) -> Result<(), Conflict> {
         for &(resource, first) in &self.memberships[earlier] {
             for &(_, second) in self.memberships[later].iter().filter(|other| other.0 == resource) {
-                state.set(
-                    unaries[resource].precedes(Direction::Forward, first, second),
-                    Reason::Path,
-                )?;
+                let lit = state.unaries[resource].precedes(Direction::Forward, first, second);
+                state.set(lit, Reason::Path)?;
             }
         }
         Ok(())
@@ -223,7 +192,6 @@ impl PrecedenceGraph {
         state: &mut State,
         direction: Direction,
         origin: TaskId,
-        ticks: &mut Ticks,
     ) -> Result<(), Conflict> {
         let began = state.trail().len();
         let distance = |task: TaskId| self.place[task].abs_diff(self.place[origin]);
@@ -246,7 +214,7 @@ impl PrecedenceGraph {
             }
             step += 1;
         }
-        *ticks += step as Ticks / 2;
+        state.ticks += step as Ticks / 2;
         Ok(())
     }
 
@@ -262,21 +230,14 @@ impl PrecedenceGraph {
         }
     }
 
-    /// The orders along a shortest path between two tasks, from before the event at `position`.
-    pub fn explain(
-        &self,
-        state: &State,
-        from: TaskId,
-        to: TaskId,
-        position: usize,
-        reasons: &mut Vec<Lit>,
-    ) {
+    /// The orders along a shortest path between two tasks, among those that were known.
+    pub fn explain(&self, past: Past, from: TaskId, to: TaskId, reasons: &mut Vec<Lit>) {
         let mut entered_by: IndexVec<TaskId, Option<(TaskId, Option<Lit>)>> =
             index_vec![None; self.place.len()];
         let mut queue = VecDeque::from([from]);
         while let Some(task) = queue.pop_front().filter(|&task| task != to) {
             for edge in &self.edges[Direction::Forward as usize][task] {
-                let is_earlier = edge.lit.is_none_or(|lit| state.was_decided(lit, position));
+                let is_earlier = edge.lit.is_none_or(|lit| past.was_decided(lit));
                 if is_earlier && entered_by[edge.target].is_none() {
                     entered_by[edge.target] = Some((task, edge.lit));
                     queue.push_back(edge.target);

@@ -4,8 +4,7 @@
 //! One pass may fall short of that bound; repeated passes reach it. The explanation is a common
 //! earliest and latest start for Ω, and the latest start of `i`.
 
-use super::past::{Candidates, Past};
-use super::{Pass, Scratch, Windows, quadratic_not_last};
+use super::{Candidates, Pass, PastResource, Scratch, Windows, quadratic_not_last};
 use crate::state::{Conflict, Lit, Reason};
 
 pub(crate) fn filter(
@@ -40,14 +39,14 @@ pub(crate) fn filter(
 
 /// Why `member` satisfies `lit`, a bound on its end.
 pub(crate) fn explain(
-    past: &Past,
+    past: &PastResource,
     member: usize,
     lit: Lit,
     candidates: &mut Candidates,
     reasons: &mut Vec<Lit>,
 ) {
     let durations = &past.unary.durations;
-    let end = -(lit.bound + past.unary.starts(!past.direction)[member].1);
+    let end = -(lit.bound + past.unary.start(!past.direction, member).offset);
     let lst = |member: usize| past.lct(member) - durations[member];
     let others = (0..past.unary.size()).filter(|&other| other != member && lst(other) <= end);
     let block = past.block(others, lst(member) + 1, candidates);

@@ -2,8 +2,7 @@
 //!
 //! It is explained by a set of tasks that all lie in a span one step shorter than their load.
 
-use super::past::{Candidates, Past};
-use super::{Pass, Scratch, Windows};
+use super::{Candidates, Pass, PastResource, Scratch, Windows};
 use crate::state::{Conflict, Lit, Reason};
 
 pub(crate) fn filter(
@@ -25,7 +24,7 @@ pub(crate) fn filter(
 
 /// Why the tasks that end by the latest end of `last` do not fit.
 pub(crate) fn explain(
-    past: &Past,
+    past: &PastResource,
     last: usize,
     candidates: &mut Candidates,
     reasons: &mut Vec<Lit>,

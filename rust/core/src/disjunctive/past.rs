@@ -1,15 +1,13 @@
 //! A resource as it stood just before an event, from which that event is explained.
 
-use super::windows::Window;
+use super::Window;
 use crate::model::Time;
-use crate::state::{Direction, Lit, State, Unary};
+use crate::state::{Direction, Lit, Past, Unary};
 
-pub(crate) struct Past<'a> {
-    pub state: &'a State,
+pub(crate) struct PastResource<'a> {
+    pub past: Past<'a>,
     pub unary: &'a Unary,
     pub direction: Direction,
-    /// The event's place on the trail.
-    pub position: usize,
     /// A member that counts as present although it was not.
     pub assumed: Option<usize>,
 }
@@ -21,45 +19,35 @@ pub(crate) struct Block<'a> {
     pub load: Time,
 }
 
-/// A buffer for [`Past::block`], which leaves the block in it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Candidates(Vec<Window>);
+/// A buffer for [`PastResource::block`], which leaves the block in it.
+pub(crate) type Candidates = Vec<Window>;
 
-impl Candidates {
-    /// Takes out the members of the last block.
-    pub fn drain(&mut self) -> impl Iterator<Item = usize> {
-        self.0.drain(..).map(|window| window.member as usize)
+impl<'p> PastResource<'p> {
+    pub fn new(past: Past<'p>, unary: &'p Unary, direction: Direction) -> Self {
+        Self { past, unary, direction, assumed: None }
     }
-}
 
-impl Past<'_> {
     #[inline(always)]
     fn was_present(&self, member: usize) -> bool {
-        let was_true = |lit| self.state.was_decided(lit, self.position);
+        let was_true = |lit| self.past.was_decided(lit);
         self.unary.presence(member).is_none_or(was_true) || self.assumed == Some(member)
     }
 
     #[inline(always)]
-    fn start(&self, direction: Direction, member: usize) -> Time {
-        let (var, offset) = self.unary.starts(direction)[member];
-        self.state.lower_before(var, self.position).0 + offset
+    pub fn est(&self, member: usize) -> Time {
+        self.past.lower(self.unary.start(self.direction, member))
     }
 
     #[inline(always)]
-    pub(crate) fn est(&self, member: usize) -> Time {
-        self.start(self.direction, member)
+    pub fn lct(&self, member: usize) -> Time {
+        -self.past.lower(self.unary.start(!self.direction, member))
     }
 
-    #[inline(always)]
-    pub(crate) fn lct(&self, member: usize) -> Time {
-        -self.start(!self.direction, member)
-    }
-
-    pub(crate) fn starts_from(&self, member: usize, time: Time) -> Lit {
+    pub fn starts_from(&self, member: usize, time: Time) -> Lit {
         self.unary.starts_from(self.direction, member, time)
     }
 
-    pub(crate) fn ends_by(&self, member: usize, time: Time) -> Lit {
+    pub fn ends_by(&self, member: usize, time: Time) -> Lit {
         self.unary.ends_by(self.direction, member, time)
     }
 
@@ -72,7 +60,7 @@ impl Past<'_> {
         &self,
         members: impl Iterator<Item = usize>,
         end: Time,
-        Candidates(windows): &'a mut Candidates,
+        windows: &'a mut Candidates,
     ) -> Block<'a> {
         windows.clear();
         // The latest completion above the place in `windows`, so that a maximum needs no branch.

@@ -8,11 +8,10 @@
 //!
 //! Both read every order literal of the resource, so no tree can make them cheaper.
 
-use super::past::{Candidates, Past};
-use super::{Pass, Scratch, Windows};
+use super::{Candidates, Pass, PastResource, Scratch, Windows};
 use crate::disjunctive::lanes::{Lanes, WIDEST};
 use crate::model::Time;
-use crate::state::{Conflict, Direction, Lit, Reason, State, Unary, members};
+use crate::state::{Conflict, Direction, Lit, Past, Reason, Unary, members};
 
 /// Member `earlier` precedes the members of these lanes.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,17 +67,12 @@ pub(crate) fn filter<L: Lanes>(
 }
 
 /// Why `first` precedes `second`: the earliest two bounds that exclude the other order.
-pub(crate) fn explain_pair(
-    state: &State,
-    unary: &Unary,
-    (first, second): (usize, usize),
-    position: usize,
-) -> [Lit; 2] {
-    let (start, start_offset) = unary.starts(Direction::Forward)[second];
-    let (end, end_offset) = unary.starts(Direction::Backward)[first];
-    let mut bounds = [start, end].map(|var| state.lower_before(var, position));
+pub(crate) fn explain_pair(past: Past, unary: &Unary, first: usize, second: usize) -> [Lit; 2] {
+    let (state, start) = (past.state, unary.start(Direction::Forward, second));
+    let end = unary.start(Direction::Backward, first);
+    let mut bounds = [start, end].map(|time| state.lower_before(time.var, past.position));
     let load = unary.durations[first] + unary.durations[second];
-    let mut spare = (bounds[0].0 + start_offset) + (bounds[1].0 + end_offset) + load - 1;
+    let mut spare = (bounds[0].0 + start.offset) + (bounds[1].0 + end.offset) + load - 1;
     debug_assert!(spare >= 0);
     let later = usize::from(bounds[1].1 > bounds[0].1);
     for side in [later, 1 - later] {
@@ -94,19 +88,20 @@ pub(crate) fn explain_pair(
         (_, 0) => spare,
         _ => spare / 2,
     };
-    [start.at_least(bounds[0].0 - for_start), end.at_least(bounds[1].0 - (spare - for_start))]
+    let for_end = spare - for_start;
+    [start.var.at_least(bounds[0].0 - for_start), end.var.at_least(bounds[1].0 - for_end)]
 }
 
 /// Why `member` satisfies `lit`, a bound on its start.
 pub(crate) fn explain_start(
-    past: &Past,
+    past: &PastResource,
     member: usize,
     lit: Lit,
     candidates: &mut Candidates,
     reasons: &mut Vec<Lit>,
 ) {
-    let Past { state, unary, direction, position, .. } = *past;
-    let start = lit.bound + unary.starts(direction)[member].1;
+    let PastResource { past: Past { state, position }, unary, direction, .. } = *past;
+    let start = lit.bound + unary.start(direction, member).offset;
     let precedes = |other: usize| unary.precedes(direction, other, member);
     let mut known = members(state.successors(unary, !direction, member));
     let predecessors = std::iter::from_fn(

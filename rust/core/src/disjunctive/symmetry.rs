@@ -4,11 +4,9 @@
 
 use std::cmp::Reverse;
 
-use index_vec::IndexVec;
-
-use crate::compile::{Problem, ResourceId};
+use crate::compile::Problem;
 use crate::model::{TaskId, Time};
-use crate::state::{Direction, Lit, SignedVar, Unary};
+use crate::state::{Direction, Lit, SignedVar, Unaries, Unary};
 
 /// A way to break the symmetry of time reversal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,11 +26,7 @@ pub(crate) enum Cut {
 
 impl ReversalCut {
     /// `None` if the problem is not reversible, or has no such task or pair.
-    pub(crate) fn choose(
-        self,
-        problem: &Problem,
-        unaries: &IndexVec<ResourceId, Unary>,
-    ) -> Option<Cut> {
+    pub(crate) fn choose(self, problem: &Problem, unaries: &Unaries) -> Option<Cut> {
         if !problem.is_reversible() {
             return None;
         }

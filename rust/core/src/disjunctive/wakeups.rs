@@ -2,9 +2,9 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::compile::ResourceId;
+use crate::compile::{PresenceId, Problem, ResourceId};
 use crate::model::TaskId;
-use crate::state::{Direction, Fifo, LANES, MOST_GROUPS, ResourceGroup, SignedVar};
+use crate::state::{Direction, Fifo, LANES, MOST_GROUPS, ResourceGroup, SignedVar, Unaries};
 
 /// Each group has this many bits of a word, one for each of its resources.
 const PLACES: usize = LANES / 2;
@@ -16,6 +16,10 @@ const SINGLE: u64 = 1 << (PLACES * MOST_GROUPS);
 pub(crate) struct Wakeups {
     resource_bits: IndexVec<ResourceId, u64>,
     task_bits: IndexVec<TaskId, u64>,
+    /// By task: the resources outside the groups on which it starts or ends an interval.
+    singles: IndexVec<TaskId, Vec<ResourceId>>,
+    /// By presence literal: the resource of its optional interval.
+    hosts: IndexVec<PresenceId, Option<ResourceId>>,
     /// The resources in which a bound has moved since the last look for a group to sweep.
     moved: u64,
     /// The resources of groups that wait for a sweep, and for the rules on sets.
@@ -29,21 +33,33 @@ pub(crate) struct Wakeups {
 }
 
 impl Wakeups {
-    pub fn new(
-        groups: &[ResourceGroup],
-        resources_of: &IndexVec<TaskId, Vec<ResourceId>>,
-        resources: usize,
-    ) -> Self {
+    pub fn new(problem: &Problem, unaries: &Unaries, groups: &[ResourceGroup]) -> Self {
+        let resources = unaries.len();
         let mut resource_bits: IndexVec<ResourceId, u64> = index_vec![SINGLE; resources];
         for (index, group) in groups.iter().enumerate() {
             for (place, &resource) in group.resources.iter().enumerate() {
                 resource_bits[resource] = 1 << (PLACES * index + place);
             }
         }
-        let bits = |own: &Vec<ResourceId>| own.iter().fold(0, |bits, &id| bits | resource_bits[id]);
+        let mut task_bits = index_vec![0; problem.task_count()];
+        let mut singles = index_vec![Vec::new(); problem.task_count()];
+        let mut hosts = index_vec![None; problem.presence_count()];
+        for (id, unary) in unaries.iter_enumerated() {
+            let ends = (0..unary.size()).map(|k| unary.end(Direction::Forward, k).point().task);
+            for task in unary.tasks.iter().copied().chain(ends) {
+                task_bits[task] |= resource_bits[id];
+                if resource_bits[id] == SINGLE && singles[task].last() != Some(&id) {
+                    singles[task].push(id);
+                }
+            }
+            let presences = problem.resources[id].intervals.iter().filter_map(|own| own.presence);
+            presences.for_each(|presence| hosts[presence] = Some(id));
+        }
         Self {
-            task_bits: resources_of.iter().map(bits).collect(),
             resource_bits,
+            task_bits,
+            singles,
+            hosts,
             moved: 0,
             group_sweeps: 0,
             group_checks: 0,
@@ -55,18 +71,12 @@ impl Wakeups {
 
     /// A signed start has risen.
     #[inline(always)]
-    pub fn after_bound(
-        &mut self,
-        var: SignedVar,
-        resources_of: &IndexVec<TaskId, Vec<ResourceId>>,
-    ) {
+    pub fn after_bound(&mut self, var: SignedVar) {
         let task = TaskId::new(var.index() / 2);
         let bits = self.task_bits[task];
         self.moved |= bits;
         if bits >= SINGLE {
-            for &resource in
-                resources_of[task].iter().filter(|&&id| self.resource_bits[id] == SINGLE)
-            {
+            for resource in &self.singles[task] {
                 self.sweeps.push(2 * resource.index() + var.index() % 2);
                 self.set_checks.push(resource.index());
             }
@@ -83,17 +93,15 @@ impl Wakeups {
     }
 
     /// An optional member has become present.
-    pub fn after_arrival(&mut self, resource: ResourceId) {
-        self.sweep_both_ways(resource);
-        self.check_singly(resource);
+    pub fn after_presence(&mut self, presence: PresenceId) {
+        if let Some(resource) = self.hosts[presence] {
+            self.sweep_both_ways(resource);
+            self.check_singly(resource);
+        }
     }
 
-    pub fn sweep_singly(&mut self, group: &ResourceGroup) {
-        group.resources.iter().for_each(|&resource| self.sweep_both_ways(resource));
-    }
-
-    pub fn check_group(&mut self, index: usize, group: &ResourceGroup) {
-        self.group_checks |= ((1 << group.resources.len()) - 1) << (PLACES * index);
+    pub fn check_group(&mut self, index: usize, resources: &[ResourceId]) {
+        self.group_checks |= ((1 << resources.len()) - 1) << (PLACES * index);
     }
 
     pub fn check_singly(&mut self, resource: ResourceId) {
@@ -101,7 +109,7 @@ impl Wakeups {
     }
 
     #[inline(always)]
-    fn sweep_both_ways(&mut self, resource: ResourceId) {
+    pub fn sweep_both_ways(&mut self, resource: ResourceId) {
         self.sweeps.push(2 * resource.index());
         self.sweeps.push(2 * resource.index() + 1);
     }

@@ -1,9 +1,8 @@
 //! A snapshot of a resource's time windows, sorted by earliest start.
 
-use super::Pass;
 use crate::disjunctive::lanes::{Lanes, WIDEST};
 use crate::model::Time;
-use crate::state::Lit;
+use crate::state::{Direction, Lit, State, Unaries, Unary};
 
 /// The earliest start and the latest end of a member that is left out. It ranks after all others.
 const LEFT_OUT: Time = Time::MAX - 1;
@@ -48,7 +47,9 @@ pub(crate) struct Windows {
 }
 
 impl Windows {
-    pub fn new(most_members: usize) -> Self {
+    /// With room for any of these resources.
+    pub fn new(unaries: &Unaries) -> Self {
+        let most_members = unaries.iter().map(Unary::size).max().unwrap_or(0);
         let padded = most_members.next_multiple_of(WIDEST);
         Self {
             est: vec![0; padded],
@@ -57,8 +58,7 @@ impl Windows {
             numbers: (0..padded as Time).collect(),
             ranks: vec![0; padded],
             sorted: vec![Window::default(); most_members],
-            size: 0,
-            count: 0,
+            ..Self::default()
         }
     }
 
@@ -76,26 +76,32 @@ impl Windows {
     }
 
     #[inline(always)]
-    pub fn load<L: Lanes>(&mut self, pass: &Pass) {
-        self.load_if::<L>(pass, |presence| pass.state.is_true(presence));
+    pub fn load<L: Lanes>(&mut self, state: &State, unary: &Unary, direction: Direction) {
+        self.load_if::<L>(state, unary, direction, State::is_true);
     }
 
     /// Leaves out the optional members whose presence is not wanted.
     #[inline(always)]
-    pub fn load_if<L: Lanes>(&mut self, pass: &Pass, is_wanted: impl Fn(Lit) -> bool) {
-        let size = pass.unary.size();
+    pub fn load_if<L: Lanes>(
+        &mut self,
+        state: &State,
+        unary: &Unary,
+        direction: Direction,
+        is_wanted: impl Fn(&State, Lit) -> bool,
+    ) {
+        let size = unary.size();
         (self.size, self.count) = (size, size);
-        let starts = &pass.unary.starts(pass.direction)[..size];
-        let ends = &pass.unary.starts(!pass.direction)[..size];
-        let durations = &pass.unary.durations[..size];
+        let starts = &unary.starts(direction)[..size];
+        let ends = &unary.starts(!direction)[..size];
+        let durations = &unary.durations[..size];
         let (est, ect, lct) = (&mut self.est[..size], &mut self.ect[..size], &mut self.lct[..size]);
         for member in 0..size {
-            est[member] = pass.state.lower(starts[member].0) + starts[member].1;
+            est[member] = starts[member].lower(state);
             ect[member] = est[member] + durations[member];
-            lct[member] = -(pass.state.lower(ends[member].0) + ends[member].1);
+            lct[member] = -ends[member].lower(state);
         }
-        for &member in &pass.unary.optional {
-            if !pass.unary.presence(member).is_some_and(&is_wanted) {
+        for &member in &unary.optional {
+            if !unary.presence(member).is_some_and(|lit| is_wanted(state, lit)) {
                 (est[member], lct[member]) = (LEFT_OUT, LEFT_OUT);
                 self.count -= 1;
             }

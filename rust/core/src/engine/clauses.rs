@@ -1,10 +1,11 @@
 //! Learnt clauses and nogoods, propagated through two watched literals (Moskewicz et al. 2001).
 
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 
 use crate::context::Ticks;
+use crate::counters::Tally;
 use crate::model::Time;
-use crate::state::{ClauseId, Conflict, Lit, Reason, SignedVar, State};
+use crate::state::{ClauseId, Conflict, Event, Lit, Reason, SignedVar, State};
 
 /// Clauses over at most this many levels are the last to go. Those of the problem have no glue.
 const PRECIOUS_GLUE: u32 = 2;
@@ -27,7 +28,7 @@ struct Usage {
 }
 
 /// The clause store.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Clauses {
     /// Each clause is a header, then its literals with the two watched ones first. The header is
     /// shaped like a literal: `var` holds the length and `bound` the index into `usages`.
@@ -36,25 +37,18 @@ pub(super) struct Clauses {
     watches: IndexVec<SignedVar, Vec<Watch>>,
     bump: f32,
     permanent: usize,
+    /// The first event that the watches have not seen.
+    pub next_event: usize,
+    pub tally: Tally,
 }
 
 impl Clauses {
     pub fn new() -> Self {
-        Self {
-            arena: Vec::new(),
-            usages: Vec::new(),
-            watches: IndexVec::new(),
-            bump: 1.0,
-            permanent: 0,
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.usages.len()
+        Self { bump: 1.0, next_event: 1, ..Self::default() }
     }
 
     pub fn droppable(&self) -> usize {
-        self.len() - self.permanent
+        self.usages.len() - self.permanent
     }
 
     pub fn literal_count(&self) -> usize {
@@ -72,9 +66,7 @@ impl Clauses {
 
     /// Stores a clause over distinct signed variables and watches its first two literals.
     pub fn add(&mut self, state: &State, lits: &[Lit], glue: u32) -> ClauseId {
-        if self.watches.is_empty() {
-            self.watches = index_vec![Vec::new(); state.signed_var_count()];
-        }
+        self.watches.resize(state.signed_var_count(), Vec::new());
         let clause = ClauseId::new(self.arena.len());
         self.arena.push(SignedVar::new(lits.len()).at_least(self.usages.len() as Time));
         self.arena.extend_from_slice(lits);
@@ -90,22 +82,30 @@ impl Clauses {
         self.watches[(!lit).var].push(Watch { trigger: (!lit).bound, clause, blocker });
     }
 
+    /// Visits the watches of each variable that has moved, once for all its moves, and tells
+    /// whether there was anything to do.
     #[inline(always)]
-    pub fn is_watched(&self, var: SignedVar) -> bool {
-        self.watches.get(var).is_some_and(|watches| !watches.is_empty())
+    pub fn propagate(&mut self, state: &mut State) -> Result<bool, Conflict> {
+        let (first, end) = (self.next_event, state.trail().len());
+        if first == end || self.usages.is_empty() {
+            return Ok(false);
+        }
+        self.next_event = end;
+        let result = (first..end).try_for_each(|position| {
+            let Event { lit, old, previous, .. } = state.trail()[position];
+            if previous as usize >= first || self.watches.get(lit.var).is_none_or(Vec::is_empty) {
+                return Ok(());
+            }
+            self.visit(state, lit.var, old)
+        });
+        self.tally.count(end, state, result).map(|()| true)
     }
 
     /// Visits the clauses in which a watched literal became false when `var` rose from `old`.
-    pub fn propagate(
-        &mut self,
-        state: &mut State,
-        var: SignedVar,
-        old: Time,
-        ticks: &mut Ticks,
-    ) -> Result<(), Conflict> {
+    fn visit(&mut self, state: &mut State, var: SignedVar, old: Time) -> Result<(), Conflict> {
         let mut watches = std::mem::take(&mut self.watches[var]);
         let span = state.lower(var).abs_diff(old);
-        *ticks += 1 + watches.len() as Ticks / 4;
+        state.ticks += 1 + watches.len() as Ticks / 4;
         let mut result = Ok(());
         let mut index = 0;
         while let Some(&Watch { trigger, clause, blocker }) = watches.get(index) {
@@ -115,7 +115,7 @@ impl Clauses {
             if !is_triggered | state.is_true(blocker) {
                 continue;
             }
-            *ticks += 4;
+            state.ticks += 4;
             let length = self.arena[clause.index()].var.index();
             let lits = &mut self.arena[clause.index() + 1..][..length];
             let falsified = lits[usize::from(lits[0].var != -var)];
@@ -158,8 +158,12 @@ impl Clauses {
     /// At the root's fixpoint: keeps the `keep` best clauses, less all that the root decides.
     pub fn reduce(&mut self, state: &State, keep: usize) {
         debug_assert_eq!(state.trail().len(), 1, "no event may refer to a clause");
-        let empty =
-            Self { watches: std::mem::take(&mut self.watches), bump: self.bump, ..Self::new() };
+        let empty = Self {
+            watches: std::mem::take(&mut self.watches),
+            bump: self.bump,
+            tally: self.tally,
+            ..Self::new()
+        };
         let old = std::mem::replace(self, empty);
         self.watches.iter_mut().for_each(|watches| *watches = Vec::new());
         let is_open =

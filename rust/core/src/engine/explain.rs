@@ -1,9 +1,7 @@
 //! Explanations of inferences and conflicts, built on demand.
 
 use super::Engine;
-use crate::disjunctive::past::Past;
-use crate::disjunctive::{edge_finding, not_last, overload, precedences};
-use crate::state::{Direction, Lit, Reason, Slot};
+use crate::state::{Lit, Past, Reason};
 
 impl Engine<'_> {
     /// Appends literals that were true before the event at `position` and that imply `lit`, which
@@ -14,7 +12,7 @@ impl Engine<'_> {
         let first = reasons.len();
         match self.state.trail()[position].reason {
             // The commonest reason is not worth a call.
-            Reason::Arc(arc) => reasons.push(self.arcs.explain(arc, lit)),
+            Reason::Arc(arc) => reasons.push(self.kernel.arcs.explain(arc, lit)),
             reason => self.explain_inference(Some(lit), reason, position, reasons),
         }
         #[cfg(test)]
@@ -41,98 +39,24 @@ impl Engine<'_> {
         position: usize,
         reasons: &mut Vec<Lit>,
     ) {
-        let (state, candidates) = (&self.state, &mut self.candidates);
-        let past = |Slot { resource, direction, .. }| Past {
-            state,
-            unary: &self.unaries[resource],
-            direction,
-            position,
-            assumed: None,
-        };
-        let inferred = lit;
-        let lit = || lit.expect("the rule set a literal");
-        let order = || {
-            let order = state.orders().meaning(lit().var).expect("the rule set an order");
-            (&self.unaries[order.resource], order.first as usize, order.second as usize)
-        };
+        let (state, inferred) = (&self.state, || lit.expect("the rule set a literal"));
+        let past = Past { state, position };
         match reason {
-            Reason::Decision
-            | Reason::Model
-            | Reason::Limit
-            | Reason::Symmetry
-            | Reason::Learnt => unreachable!("what is posted is not explained"),
-            Reason::Unexplained => unreachable!("an engine that learns keeps its reasons"),
             Reason::Clause(clause) => {
-                let others =
-                    self.clauses.lits(clause).iter().filter(|other| other.var != lit().var);
+                let others = self.clauses.lits(clause).iter().filter(|l| l.var != inferred().var);
                 reasons.extend(others.map(|&other| !other));
-            }
-            Reason::Arc(arc) => reasons.push(self.arcs.explain(arc, lit())),
-            Reason::Pair => {
-                let (unary, first, second) = order();
-                reasons.extend(precedences::explain_pair(state, unary, (first, second), position));
-            }
-            Reason::Predecessors(slot) => {
-                precedences::explain_start(
-                    &past(slot),
-                    slot.member.into(),
-                    lit(),
-                    candidates,
-                    reasons,
-                );
-            }
-            Reason::Overload(slot) => {
-                overload::explain(&past(slot), slot.member.into(), candidates, reasons)
-            }
-            Reason::EdgeFinding(slot) => {
-                let (_, first, second) = order();
-                let pair = if slot.direction == Direction::Forward {
-                    (first, second)
-                } else {
-                    (second, first)
-                };
-                edge_finding::explain(&past(slot), pair, slot.member.into(), candidates, reasons);
-            }
-            Reason::NotLast(slot) => {
-                not_last::explain(&past(slot), slot.member.into(), lit(), candidates, reasons)
-            }
-            Reason::Path => {
-                let (unary, first, second) = order();
-                let graph = self.graph.as_ref().expect("only the graph finds paths");
-                graph.explain(state, unary.tasks[first], unary.tasks[second], position, reasons);
             }
             Reason::Cycle => reasons.extend(&self.cycle),
             Reason::Stored(place) => reasons.extend(state.stored(place).0),
             Reason::Shifted(place) => {
                 let ((stored, bound), first) = (state.stored(place), reasons.len());
                 reasons.extend(stored);
-                reasons[first].bound -= bound - lit().bound;
+                reasons[first].bound -= bound - inferred().bound;
             }
-            Reason::Cost(goal) => {
-                let features = self.features.as_ref().expect("only a workshop has goals");
-                features.explain_cost(goal, state, (inferred, position), reasons);
+            Reason::Propagator(id, note) => {
+                self.queue.propagators[usize::from(id)].explain(note, lit, past, reasons);
             }
+            _ => self.kernel.explain(reason, lit, past, reasons),
         }
-        if self.features.is_some() {
-            self.explain_presences(inferred, reason, reasons);
-        }
-    }
-
-    /// A resource's rule holds because the members that it names are present.
-    fn explain_presences(&mut self, lit: Option<Lit>, reason: Reason, reasons: &mut Vec<Lit>) {
-        let order = lit.and_then(|lit| self.state.orders().meaning(lit.var));
-        let (resource, own) = match (reason, order) {
-            (Reason::Pair | Reason::EdgeFinding(_), Some(order)) => {
-                (order.resource, [Some(order.first), Some(order.second)])
-            }
-            (Reason::Predecessors(slot) | Reason::NotLast(slot), _) => {
-                (slot.resource, [Some(slot.member), None])
-            }
-            (Reason::Overload(slot), _) => (slot.resource, [None; 2]),
-            _ => return,
-        };
-        let block = self.candidates.drain().filter(|_| reason != Reason::Pair);
-        let named = block.chain(own.into_iter().flatten().map(usize::from));
-        reasons.extend(named.filter_map(|member| self.unaries[resource].presence(member)));
     }
 }

@@ -56,7 +56,7 @@ fn all_schedules(problem: &Problem, starts: &mut Vec<Time>, found: &mut Vec<Vec<
     }
 }
 
-fn holds(engine: &Engine, starts: &[Time], lit: Lit) -> bool {
+pub(crate) fn holds(engine: &Engine, starts: &[Time], lit: Lit) -> bool {
     match engine.ordered_tasks(lit) {
         Some((first, second)) => starts[first.index()] < starts[second.index()],
         None => starts[lit.var.index() / 2] * [1, -1][lit.var.index() % 2] >= lit.bound,
@@ -84,7 +84,7 @@ fn dive(seeds: u64, mut inspect: impl FnMut(u64, &mut Engine, bool, &[Vec<Time>]
             assert!(all.is_empty(), "seed {seed}");
             continue;
         };
-        engine.most_for_lanes = rng.usize(..12);
+        engine.kernel.most_for_lanes = rng.usize(..12);
         let mut left: Vec<_> = all.iter().collect();
         loop {
             let has_failed = propagate(&mut engine).is_err();
@@ -196,7 +196,7 @@ fn each_rule_reaches_the_fixpoint_of_its_definition() {
         let Ok(mut engine) = Engine::new(&problem, random_rules(&mut rng)) else {
             continue;
         };
-        engine.most_for_lanes = rng.usize(..12);
+        engine.kernel.most_for_lanes = rng.usize(..12);
         while propagate(&mut engine).is_ok() {
             Direction::BOTH.into_iter().for_each(|way| assert_at_fixpoint(&engine, way, seed));
             let Some(lit) = random_decision(&mut rng, &engine) else { break };
@@ -217,7 +217,7 @@ fn trees_and_every_instruction_set_reach_the_same_fixpoint_on_any_size() {
         let forms = InstructionSet::available().flat_map(|set| [(set, 0), (set, usize::MAX)]);
         let mut fixpoints = forms.map(|form| {
             let (mut engine, mut rng, mut path) = (engine.clone(), rng.clone(), Vec::new());
-            (engine.instruction_set, engine.most_for_lanes) = form;
+            (engine.kernel.instruction_set, engine.kernel.most_for_lanes) = form;
             while path.len() < 6 && propagate(&mut engine).is_ok() {
                 let state = &engine.state;
                 path.push(
@@ -254,7 +254,7 @@ fn the_graph_keeps_its_closure_and_order_through_backtracking() {
             if decided.is_err() || propagate(&mut engine).is_err() || rng.u8(..8) == 0 {
                 engine.backtrack(rng.usize(level / 2..=level));
             }
-            engine.graph.as_ref().unwrap().assert_consistent();
+            engine.kernel.graph.as_ref().unwrap().assert_consistent();
         }
     }
 }
@@ -265,7 +265,7 @@ fn a_cycle_of_no_length_is_no_failure() {
     model.add(Precedence::new(0.into(), 1.into(), 0, Some(0)));
     let problem = Problem::new(&model).unwrap();
     let mut engine = root_of(&problem, Rules::default(), 5).unwrap();
-    assert!(engine.check_cycles(100, &mut Rules::default()).is_ok());
+    assert!(engine.check_cycles(100).is_ok());
 }
 
 #[test]

@@ -153,7 +153,7 @@ mod tests {
     use crate::context::SearchContext;
     use crate::disjunctive::{ReversalCut, Rules};
     use crate::improve::first_schedule;
-    use crate::testing::{random_plain_shop, unlimited_run};
+    use crate::testing::{mirror_image, random_plain_shop, unlimited_run};
 
     #[test]
     fn a_guide_and_its_mirror_image_both_lead_past_the_cut_without_a_failure() {
@@ -162,8 +162,7 @@ mod tests {
             let (problem, mut context) = (Problem::new(&model).unwrap(), unlimited_run());
             first_schedule(&problem, &mut context);
             let guide = context.best().unwrap();
-            let mirrored = |task| guide.makespan - guide.starts[task] - problem.durations[task];
-            let image = Schedule::new(&problem, problem.tasks().map(mirrored).collect());
+            let image = mirror_image(&problem, &guide);
             for guide in [guide, Arc::new(image)] {
                 let mut engine =
                     Engine::new(&problem, Rules::default()).unwrap().with_cut(ReversalCut::Prec);

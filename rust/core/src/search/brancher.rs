@@ -1,7 +1,8 @@
 //! What a branching rule tells a depth-first search.
 
 use crate::context::SearchContext;
-use crate::engine::{Engine, Halt};
+use crate::engine::{Engine, Halt, Leaf};
+use crate::model::Schedule;
 use crate::state::Lit;
 
 /// What to do at a fixpoint.
@@ -12,8 +13,8 @@ pub enum Node {
     Split(Vec<Lit>, Vec<Lit>),
     /// There is no choice but these literals.
     Forced(Vec<Lit>),
-    /// No pair is open.
-    Solved,
+    /// Nothing is left to decide, and this is the best schedule below.
+    Solved(Schedule),
     /// Nothing that the search needs lies below.
     DeadEnd,
 }
@@ -23,11 +24,18 @@ impl Node {
     pub fn either(lit: Lit) -> Self {
         Self::Split(vec![lit], vec![!lit])
     }
+
+    /// A branching rule's choice or, once it has none, what the propagators make of the node.
+    pub fn choice_or_leaf(choice: Option<Lit>, engine: &Engine) -> Self {
+        match choice.map_or_else(|| engine.leaf(), Leaf::Open) {
+            Leaf::Open(lit) => Self::either(lit),
+            Leaf::Schedule(schedule) => Self::Solved(schedule),
+        }
+    }
 }
 
-/// A branching rule in general. What it must restore on backtracking, it keeps in variables of the
-/// engine's state.
-pub trait Splitter {
+/// A branching rule. It keeps what backtracking must restore in variables of the engine's state.
+pub trait Brancher {
     /// Splits the current node. [`Halt::Interrupted`] ends the search without a proof.
     fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext)
     -> Result<Node, Halt>;
@@ -35,8 +43,7 @@ pub trait Splitter {
     /// Sees the result of propagating a branch, which is the engine's current level.
     fn observe(&mut self, _engine: &Engine, _branch: &[Lit], _has_failed: bool) {}
 
-    /// Whether the search should start again, and not take the second branch at this depth (from
-    /// 1).
+    /// Whether to restart, and not take the second branch at this depth, which counts from 1.
     fn would_restart(&self, _depth: usize) -> bool {
         false
     }
@@ -47,35 +54,7 @@ pub trait Splitter {
     }
 }
 
-/// A branching rule that only ever tries a literal and then its negation.
-pub trait Brancher {
-    /// An open literal to try before its negation, or `None` if no pair is open.
-    fn choose(&mut self, engine: &mut Engine) -> Option<Lit>;
-
-    /// Sees the result of propagating either branch, which is the engine's current level.
-    fn observe(&mut self, _engine: &Engine, _branch: Lit, _has_failed: bool) {}
-
-    /// See [`Splitter::would_restart`].
-    fn would_restart(&self, _depth: usize) -> bool {
-        false
-    }
-}
-
-impl<B: Brancher> Splitter for B {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
-        Ok(self.choose(engine).map_or(Node::Solved, Node::either))
-    }
-
-    fn observe(&mut self, engine: &Engine, branch: &[Lit], has_failed: bool) {
-        Brancher::observe(self, engine, branch[0], has_failed);
-    }
-
-    fn would_restart(&self, depth: usize) -> bool {
-        Brancher::would_restart(self, depth)
-    }
-}
-
-impl Splitter for Box<dyn Splitter + '_> {
+impl Brancher for Box<dyn Brancher + '_> {
     fn split(
         &mut self,
         engine: &mut Engine,

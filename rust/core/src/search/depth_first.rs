@@ -8,7 +8,7 @@
 
 use super::nogoods::Nogoods;
 use super::root::Root;
-use super::{ExactSearch, Exchange, Node, Restarts, Splitter};
+use super::{Brancher, ExactSearch, Exchange, Node, Restarts};
 use crate::context::{SearchContext, Ticks};
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
@@ -35,7 +35,7 @@ enum Sibling {
 #[derive(Debug)]
 pub struct DepthFirst<'a, S> {
     root: Root<'a>,
-    splitter: S,
+    brancher: S,
     restarts: Restarts,
     records_nogoods: bool,
     /// The nogoods, where those that others subsume are dropped.
@@ -47,18 +47,18 @@ pub struct DepthFirst<'a, S> {
     nogoods: u64,
 }
 
-impl<'a, S: Splitter> DepthFirst<'a, S> {
+impl<'a, S: Brancher> DepthFirst<'a, S> {
     /// A search from the root of `engine`.
     pub fn new(
         mut engine: Engine<'a>,
-        splitter: S,
+        brancher: S,
         restarts: Restarts,
         records_nogoods: bool,
     ) -> Self {
         engine.disable_explanations();
         Self {
             root: Root::new(engine),
-            splitter,
+            brancher,
             restarts,
             records_nogoods,
             store: None,
@@ -75,15 +75,15 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
     }
 
     /// The branching rule.
-    pub fn splitter(&self) -> &S {
-        &self.splitter
+    pub fn brancher(&self) -> &S {
+        &self.brancher
     }
 
     /// Searches until there is a proof or the run is over, and gives the branching rule back.
     pub fn finish(mut self, context: &mut dyn SearchContext, counters: &mut Counters) -> S {
         self.advance(context, Ticks::MAX);
         self.report(counters);
-        self.splitter
+        self.brancher
     }
 
     fn descend(
@@ -112,7 +112,7 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
             result => result.is_err(),
         };
         self.root.failures += u64::from(has_failed);
-        self.splitter.observe(engine, branch, has_failed);
+        self.brancher.observe(engine, branch, has_failed);
         Ok(!has_failed)
     }
 
@@ -127,7 +127,7 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
                 self.next_cutoff = self.root.failures.saturating_add(cutoff);
                 return self.restart(context);
             }
-            if self.records_nogoods && self.splitter.would_restart(self.path.len()) {
+            if self.records_nogoods && self.brancher.would_restart(self.path.len()) {
                 return self.restart(context);
             }
             if self.try_branch(context)? {
@@ -174,21 +174,21 @@ impl<'a, S: Splitter> DepthFirst<'a, S> {
     }
 }
 
-impl<S: Splitter> ExactSearch for DepthFirst<'_, S> {
+impl<S: Brancher> ExactSearch for DepthFirst<'_, S> {
     fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) -> Result<(), Halt> {
         let until = context.spent().saturating_add(ticks);
         if self.path.is_empty() {
             self.root.restart(context)?;
         }
         while context.spent() < until && !context.is_over() {
-            let stands = match self.splitter.split(&mut self.root.engine, context)? {
+            let stands = match self.brancher.split(&mut self.root.engine, context)? {
                 Node::Split(first, second) => {
                     self.descend(first, Sibling::Waiting(second), context)?
                 }
                 Node::Forced(branch) => self.descend(branch, Sibling::None, context)?,
                 // The limit now excludes this leaf, so it counts as a dead end.
-                Node::Solved => {
-                    context.offer(self.root.engine.earliest_schedule());
+                Node::Solved(schedule) => {
+                    context.offer(schedule);
                     false
                 }
                 Node::DeadEnd => {

@@ -7,7 +7,7 @@
 //! Departure: a proof rests on one probe that skipped nothing, never on several together. So it
 //! holds even where a rule prefers another branch from one probe to the next.
 
-use super::{DepthFirst, Node, Probe, Restarts, Splitter};
+use super::{Brancher, DepthFirst, Node, Probe, Restarts};
 use crate::context::SearchContext;
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
@@ -28,7 +28,7 @@ pub enum Discrepancy {
 }
 
 /// Searches to a proof or to the end of the run. `start` gives a fresh root and its rule.
-pub fn search_by_discrepancies<'a, S: Splitter>(
+pub fn search_by_discrepancies<'a, S: Brancher>(
     when: Discrepancy,
     mut start: impl FnMut() -> (Engine<'a>, S),
     context: &mut dyn SearchContext,
@@ -72,7 +72,7 @@ struct Limited<S> {
     has_skipped: bool,
 }
 
-impl<S: Splitter> Splitter for Limited<S> {
+impl<S: Brancher> Brancher for Limited<S> {
     fn split(
         &mut self,
         engine: &mut Engine,

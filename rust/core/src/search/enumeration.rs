@@ -1,17 +1,17 @@
 //! All solutions, a few at a time.
 //!
 //! A solution is a value for each integer variable and an order for each pair, with every task as
-//! early as those orders allow. Between two batches, only the path to the last solution is kept.
+//! early as those orders allow. Between two calls, only the path to the last solution is kept.
 
-use super::{DepthFirst, Node, Probe, Restarts, Splitter};
+use super::{Brancher, DepthFirst, Node, Probe, Restarts};
 use crate::context::{SearchContext, Ticks};
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
 use crate::model::Schedule;
 use crate::state::Lit;
 
-/// With a solution in hand, a batch ends after this much effort: some twenty milliseconds.
-const TICKS_PER_BATCH: Ticks = 2_000_000;
+/// With a solution in hand, a call ends after this much effort: some twenty milliseconds.
+const TICKS_PER_CALL: Ticks = 2_000_000;
 
 /// Where an enumeration stands.
 #[derive(Clone, Debug, Default)]
@@ -29,20 +29,20 @@ impl Cursor {
     pub fn advance(
         &mut self,
         engine: Engine,
-        splitter: impl Splitter,
+        brancher: impl Brancher,
         most: usize,
         context: &mut dyn SearchContext,
     ) -> Vec<Schedule> {
         let replay =
             self.path.clone().map(|path| path.into_iter().chain([Node::DeadEnd]).collect());
         let collector = Collector {
-            inner: splitter,
+            inner: brancher,
             replay: Vec::into_iter(replay.unwrap_or_default()),
             path: Vec::new(),
             last_path: &mut self.path,
             solutions: Vec::new(),
             most,
-            until: context.spent() + TICKS_PER_BATCH,
+            until: context.spent() + TICKS_PER_CALL,
         };
         let limit = context.limit();
         let mut probe = Probe::new(context, limit);
@@ -63,7 +63,7 @@ struct Collector<'a, S> {
     until: Ticks,
 }
 
-impl<S: Splitter> Splitter for Collector<'_, S> {
+impl<S: Brancher> Brancher for Collector<'_, S> {
     fn split(
         &mut self,
         engine: &mut Engine,
@@ -75,9 +75,9 @@ impl<S: Splitter> Splitter for Collector<'_, S> {
         }
         self.path.truncate(engine.state.level());
         let node = self.replay.next().map_or_else(|| self.inner.split(engine, context), Ok)?;
-        if let Node::Solved = node {
+        if let Node::Solved(schedule) = node {
             let values = engine.values().expect("a solution fixes every variable");
-            self.solutions.push(Schedule { values, ..engine.earliest_schedule() });
+            self.solutions.push(Schedule { values, ..schedule });
             engine.charge((engine.problem.task_count() + 5 * self.path.len()) as Ticks);
             *self.last_path = Some(self.path.clone());
             return Ok(Node::DeadEnd);

@@ -10,9 +10,9 @@ use fastrand::Rng;
 use index_vec::IndexVec;
 
 use super::open_pairs::OpenPairs;
-use super::{Brancher, Restarts};
-use crate::context::Ticks;
-use crate::engine::Engine;
+use super::{Brancher, Node, Restarts};
+use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::state::{Lit, PairId};
 
 /// A rating starts here, less the weighted durations as shares of the longest.
@@ -80,10 +80,9 @@ impl FailureDirected {
         open.sort_by(|a, b| sum(a).total_cmp(&sum(b)));
         open.iter().take(count).map(|&pair| engine.state.orders().lit(pair)).collect()
     }
-}
 
-impl Brancher for FailureDirected {
-    fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
+    /// The higher branch of the best-rated open decision.
+    pub(super) fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
         let open = self.open.update(engine);
         engine.charge(10 + open.len() as Ticks / 2);
         let mut best = (f32::INFINITY, *open.first()?);
@@ -96,9 +95,15 @@ impl Brancher for FailureDirected {
         let ([own, negated], lit) = (self.ratings[best.1], engine.state.orders().lit(best.1));
         Some(if own > negated { lit } else { !lit })
     }
+}
 
-    fn observe(&mut self, engine: &Engine, branch: Lit, has_failed: bool) {
-        let Some(pair) = engine.state.orders().decision(branch.var) else { return };
+impl Brancher for FailureDirected {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+        Ok(Node::choice_or_leaf(self.choose(engine), engine))
+    }
+
+    fn observe(&mut self, engine: &Engine, branch: &[Lit], has_failed: bool) {
+        let Some(pair) = engine.state.orders().decision(branch[0].var) else { return };
         let score =
             if has_failed { 0.0 } else { SURVIVAL_SCORE + remaining_share(engine).sqrt().sqrt() };
         let depth = engine.state.level();
@@ -107,7 +112,7 @@ impl Brancher for FailureDirected {
         }
         let mean = &mut self.means[depth];
         *mean += MEAN_RATE * (score - *mean);
-        let rating = &mut self.ratings[pair][branch.var.index() % 2];
+        let rating = &mut self.ratings[pair][branch[0].var.index() % 2];
         *rating += RATING_RATE * (score / mean.max(0.01) - *rating);
     }
 }

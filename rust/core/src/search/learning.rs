@@ -9,7 +9,7 @@ use super::root::Root;
 use super::{ExactSearch, Exchange};
 use crate::context::{SearchContext, Ticks};
 use crate::counters::Counters;
-use crate::engine::{Engine, Halt};
+use crate::engine::{Engine, Halt, Leaf};
 use crate::model::Cost;
 use crate::state::Lit;
 
@@ -35,7 +35,7 @@ pub struct Learning<'a> {
 impl<'a> Learning<'a> {
     /// A search from the root of `engine`, whose rules must include the one for pairs.
     pub fn new(engine: Engine<'a>, seed: u64) -> Self {
-        debug_assert!(engine.explains());
+        debug_assert!(engine.kernel.explains());
         let activity = Activity::new(&engine, seed);
         Self {
             root: Root::new(engine),
@@ -83,9 +83,13 @@ impl ExactSearch for Learning<'_> {
             if self.root.failures >= self.next_restart || context.limit() < self.root.limit {
                 self.restart(context)?;
             }
-            let Some(lit) = self.activity.choose(&mut self.root.engine) else {
-                context.offer(self.root.engine.earliest_schedule());
-                continue;
+            let choice = self.activity.choose(&mut self.root.engine);
+            let lit = match choice.map_or_else(|| self.root.engine.leaf(), Leaf::Open) {
+                Leaf::Open(lit) => lit,
+                Leaf::Schedule(schedule) => {
+                    context.offer(schedule);
+                    continue;
+                }
             };
             self.root.decisions += 1;
             self.root.engine.decide(lit).expect("a decision is open");

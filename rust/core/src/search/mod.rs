@@ -17,7 +17,7 @@ mod root;
 mod shared_prefix;
 mod subproblem;
 
-pub use brancher::{Brancher, Node, Splitter};
+pub use brancher::{Brancher, Node};
 pub use branching::{
     Block, Choice, Heuristic, Position, Profile, Rank, Selector, SetTimes, Slack, SlackMeasure,
     UserBranching, ValueOrder,
@@ -32,3 +32,6 @@ pub use restarts::Restarts;
 pub use root::{ExactSearch, Exchange};
 pub use shared_prefix::{SharedPrefix, WithPrefix};
 pub use subproblem::Subproblem;
+
+#[cfg(test)]
+mod leaf_tests;

@@ -22,12 +22,12 @@ pub enum Restarts {
 }
 
 impl Restarts {
-    /// The failures allowed in run number `context`, from 0.
-    pub(super) fn cutoff(self, context: u64) -> u64 {
+    /// The failures allowed in run number `run`, from 0.
+    pub(super) fn cutoff(self, run: u64) -> u64 {
         let cutoff = match self {
             Self::Never => return u64::MAX,
-            Self::Geometric { first, factor } => first * factor.powf(context as f64),
-            Self::Luby { unit, base } => unit * luby(base, context + 1) as f64,
+            Self::Geometric { first, factor } => first * factor.powf(run as f64),
+            Self::Luby { unit, base } => unit * luby(base, run + 1) as f64,
         };
         (cutoff as u64).max(1)
     }
@@ -52,7 +52,7 @@ mod tests {
     use super::*;
 
     fn cutoffs(restarts: Restarts, count: u64) -> Vec<u64> {
-        (0..count).map(|context| restarts.cutoff(context)).collect()
+        (0..count).map(|run| restarts.cutoff(run)).collect()
     }
 
     #[test]

@@ -7,8 +7,9 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use super::Brancher;
-use crate::engine::Engine;
+use super::{Brancher, FailureDirected, Node};
+use crate::context::SearchContext;
+use crate::engine::{Engine, Halt};
 use crate::state::Lit;
 
 /// The opening decisions, by depth. Each stays until one of its branches is refuted.
@@ -19,25 +20,28 @@ pub struct SharedPrefix {
     edition: AtomicU64,
 }
 
-/// One thread's branching, which begins at the fork.
+/// One thread's branching, which begins with the shared prefix.
 #[derive(Debug)]
-pub struct WithPrefix<'a, B> {
-    inner: B,
+pub struct WithPrefix<'a> {
+    inner: FailureDirected,
     prefix: &'a SharedPrefix,
     number: usize,
     depth: usize,
     edition: u64,
 }
 
-impl<'a, B> WithPrefix<'a, B> {
-    /// Search `number` of `count`. One that is alone branches as it would without a fork.
-    pub fn new(inner: B, prefix: &'a SharedPrefix, number: usize, count: usize) -> Self {
+impl<'a> WithPrefix<'a> {
+    /// Search `number` of `count`. One that is alone branches as it would without a prefix.
+    pub fn new(
+        inner: FailureDirected,
+        prefix: &'a SharedPrefix,
+        number: usize,
+        count: usize,
+    ) -> Self {
         let depth = count.next_power_of_two().ilog2() as usize;
         Self { inner, prefix, number, depth, edition: 0 }
     }
-}
 
-impl<B: Brancher> Brancher for WithPrefix<'_, B> {
     fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
         let (own, state) = (self.inner.choose(engine)?, &engine.state);
         let level = state.level();
@@ -62,8 +66,14 @@ impl<B: Brancher> Brancher for WithPrefix<'_, B> {
             None => own,
         })
     }
+}
 
-    fn observe(&mut self, engine: &Engine, branch: Lit, has_failed: bool) {
+impl Brancher for WithPrefix<'_> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+        Ok(Node::choice_or_leaf(self.choose(engine), engine))
+    }
+
+    fn observe(&mut self, engine: &Engine, branch: &[Lit], has_failed: bool) {
         self.inner.observe(engine, branch, has_failed);
     }
 
@@ -77,7 +87,6 @@ mod tests {
     use super::*;
     use crate::compile::Problem;
     use crate::disjunctive::Rules;
-    use crate::search::FailureDirected;
     use crate::state::Reason;
     use crate::testing::random_plain_shop;
 

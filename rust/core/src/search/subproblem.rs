@@ -17,7 +17,7 @@ const IMBALANCE_WEIGHT: f32 = 3.0;
 /// The schedules that agree with some decisions. The default is the whole problem.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Subproblem {
-    /// Orders and switches.
+    /// Literals that a search could have decided.
     pub decisions: Vec<Lit>,
     /// What holds in each of its schedules that is better than the best one known.
     pub clauses: Vec<Vec<Lit>>,
@@ -91,7 +91,9 @@ fn largest(leaves: &[Leaf]) -> Option<usize> {
 fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>) -> Vec<Leaf> {
     let level = engine.state.level();
     let mut best = None;
-    for lit in ratings.best_rated(engine, CANDIDATES) {
+    let candidates = ratings.best_rated(engine, CANDIDATES);
+    let needed = candidates.is_empty().then(|| engine.branch()).flatten();
+    for lit in candidates.into_iter().chain(needed) {
         let branches = [lit, !lit].map(|branch| {
             let size = stands(engine, branch).then(|| log_size(engine));
             engine.backtrack(level);

@@ -7,9 +7,8 @@ use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
 use crate::model::{Model, Value, Variables};
 use crate::search::{
-    Block, DepthFirst, Discrepancy, FailureDirected, Heuristic, Node, Position, Profile, Rank,
-    Restarts, SetTimes, Slack, SlackMeasure, Splitter, UserBranching, bisect,
-    search_by_discrepancies,
+    Block, Brancher, DepthFirst, Discrepancy, FailureDirected, Heuristic, Node, Position, Profile,
+    Rank, Restarts, SetTimes, Slack, SlackMeasure, UserBranching, bisect, search_by_discrepancies,
 };
 
 /// Whether the settings are served here, and not by the portfolio.
@@ -42,15 +41,15 @@ pub(super) fn search(
     }
     let start = || {
         let mut engine = root.clone();
-        let splitter = splitter(&mut engine, options, options.seed.wrapping_add(thread as u64));
-        (engine, splitter)
+        let brancher = brancher(&mut engine, options, options.seed.wrapping_add(thread as u64));
+        (engine, brancher)
     };
     let mut descend = |context: &mut dyn SearchContext| {
         if settings.discrepancy != Discrepancy::None {
             return search_by_discrepancies(settings.discrepancy, start, context, &mut counters);
         }
-        let (engine, splitter) = start();
-        let search = DepthFirst::new(engine, splitter, settings.cutoffs(problem), settings.nogoods);
+        let (engine, brancher) = start();
+        let search = DepthFirst::new(engine, brancher, settings.cutoffs(problem), settings.nogoods);
         search.with_subsumption().finish(context, &mut counters);
     };
     if settings.bisection {
@@ -61,7 +60,7 @@ pub(super) fn search(
     counters
 }
 
-fn splitter<'a>(engine: &mut Engine, options: &'a Options, seed: u64) -> Box<dyn Splitter + 'a> {
+fn brancher<'a>(engine: &mut Engine, options: &'a Options, seed: u64) -> Box<dyn Brancher + 'a> {
     let [root, second_root] = options.settings.slack_roots;
     let slack = |measure| Box::new(Slack::new(measure));
     match options.settings.branching {
@@ -101,8 +100,8 @@ pub(super) fn assign_variables(
             return None;
         };
         engine.add_variables(&model.variables);
-        let splitter = UntilAssigned { inner: UserBranching::new(heuristic), values: None };
-        let search = DepthFirst::new(engine, splitter, Restarts::Never, false);
+        let brancher = UntilAssigned { inner: UserBranching::new(heuristic), values: None };
+        let search = DepthFirst::new(engine, brancher, Restarts::Never, false);
         let values = search.finish(context, counters).values?;
         assert!(model.variables.admit(&values), "the solver gave the variables wrong values");
         Some(values)
@@ -122,7 +121,7 @@ struct UntilAssigned<'a> {
     values: Option<Vec<Value>>,
 }
 
-impl Splitter for UntilAssigned<'_> {
+impl Brancher for UntilAssigned<'_> {
     fn split(
         &mut self,
         engine: &mut Engine,

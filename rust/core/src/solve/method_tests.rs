@@ -9,9 +9,12 @@ use fastrand::Rng;
 use super::*;
 use crate::bound::Level;
 use crate::compile::Problem;
-use crate::constraints::{Snapshot, all_assignments, any_rules, plain_schedules, random_variables};
+use crate::constraints::paper_tests::{
+    all_assignments, any_rules, plain_schedules, random_variables,
+};
 use crate::disjunctive::{Rules, Sides};
 use crate::engine::Halt;
+use crate::engine::Snapshot;
 use crate::model::{Model, Precedence, Schedule, TaskId, Time, Value};
 use crate::search::{Choice, Cursor, Discrepancy, Heuristic, Selector, ValueOrder};
 use crate::testing::{brute_force, one_machine, open_shop, random_plain_shop, random_shop};

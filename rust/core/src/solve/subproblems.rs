@@ -165,7 +165,7 @@ fn search(
         };
         shares.record(role, context.spent() - began, false);
     }
-    *ratings = directed.splitter().ratings();
+    *ratings = directed.brancher().ratings();
     directed.report(counters);
     learning.report(counters);
     if result == Err(Halt::Conflict) {

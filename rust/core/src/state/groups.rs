@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::{Direction, SignedVar, Unary};
+use super::{Direction, SignedVar, Unaries, Unary};
 use crate::compile::ResourceId;
 
 /// The lanes of a group: two for each resource.
@@ -15,10 +15,7 @@ pub const MOST_GROUPS: usize = 7;
 pub const MOST_NARROW_MEMBERS: usize = 15;
 
 /// The resources of each group. There are as few as can be, of about the same size.
-pub(super) fn partition(
-    unaries: &IndexVec<ResourceId, Unary>,
-    vars: usize,
-) -> Vec<Vec<ResourceId>> {
+pub(super) fn partition(unaries: &Unaries, vars: usize) -> Vec<Vec<ResourceId>> {
     let mut rest = by_size(unaries, vars);
     // Large resources need wide lanes, and a vector of those is best filled with four of them.
     let is_wide = rest.last().is_some_and(|&id| unaries[id].size() > MOST_NARROW_MEMBERS);
@@ -31,14 +28,14 @@ pub(super) fn partition(
 }
 
 /// The small resources whose members are always there, by size. A start fits two of them.
-fn by_size(unaries: &IndexVec<ResourceId, Unary>, vars: usize) -> Vec<ResourceId> {
+fn by_size(unaries: &Unaries, vars: usize) -> Vec<ResourceId> {
     let mut uses: IndexVec<SignedVar, u8> = index_vec![0; vars];
     let mut fits = |unary: &&Unary| {
         let starts = || Direction::BOTH.into_iter().flat_map(|way| unary.starts(way));
         let is_small = (2..=MOST_MEMBERS).contains(&unary.size()) && unary.optional.is_empty();
         is_small && {
-            starts().for_each(|&(var, _)| uses[var] = uses[var].saturating_add(1));
-            starts().all(|&(var, _)| uses[var] <= 2)
+            starts().for_each(|start| uses[start.var] = uses[start.var].saturating_add(1));
+            starts().all(|start| uses[start.var] <= 2)
         }
     };
     let mut small: Vec<&Unary> = unaries.iter().filter(&mut fits).collect();

@@ -7,7 +7,7 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::groups::{self, LANES};
-use super::{Direction, SignedVar, Unary};
+use super::{Direction, SignedVar, TimeVar, Unaries, Unary};
 use crate::compile::ResourceId;
 use crate::model::Time;
 
@@ -47,10 +47,7 @@ pub(super) struct VectorMirror {
 
 impl VectorMirror {
     /// Lays out the resources, with every pair open.
-    pub fn new(
-        unaries: &mut IndexVec<ResourceId, Unary>,
-        lower: &IndexVec<SignedVar, Time>,
-    ) -> Self {
+    pub fn new(unaries: &mut Unaries, lower: &IndexVec<SignedVar, Time>) -> Self {
         let links = index_vec![Link::default(); lower.len()];
         let mut mirror = Self { words: vec![0], links, groups: Vec::new() };
         for resources in groups::partition(unaries, lower.len()) {
@@ -71,7 +68,7 @@ impl VectorMirror {
     fn add_group(
         &mut self,
         resources: &[ResourceId],
-        unaries: &mut IndexVec<ResourceId, Unary>,
+        unaries: &mut Unaries,
         lower: &IndexVec<SignedVar, Time>,
     ) {
         let rows = resources.iter().map(|&id| unaries[id].size()).max().unwrap_or(0);
@@ -85,7 +82,7 @@ impl VectorMirror {
                 member_stride: LANES,
             };
             for direction in Direction::BOTH {
-                for (member, &(var, _)) in unary.starts(direction).iter().enumerate() {
+                for (member, &TimeVar { var, .. }) in unary.starts(direction).iter().enumerate() {
                     let (word, link) =
                         (lane + direction as usize + member * LANES, &mut self.links[var]);
                     let free = usize::from(link.words[0] != 0);

@@ -1,7 +1,9 @@
 //! Variables, their bounds, and the trail that records why each bound holds.
 
+mod domain;
 mod fifo;
 mod groups;
+mod holes;
 mod literal;
 mod mirror;
 mod orders;
@@ -10,12 +12,14 @@ mod time_var;
 mod trail;
 mod unary;
 
+pub use domain::{Domain, Integer};
 pub(crate) use fifo::Fifo;
 pub use groups::{LANES, MOST_GROUPS, MOST_MEMBERS, MOST_NARROW_MEMBERS};
+pub use holes::Holes;
 pub use literal::{Direction, Lit, SignedVar};
 pub use mirror::ResourceGroup;
-pub use orders::{Order, Orders, PairId, members};
+pub use orders::{Order, Orders, PairId, members, pairs};
 pub use reason::{ArcId, ClauseId, Reason, Slot};
 pub use time_var::TimeVar;
-pub use trail::{Conflict, Event, State};
-pub use unary::Unary;
+pub use trail::{Conflict, Event, Past, State};
+pub use unary::{Unaries, Unary, memberships};

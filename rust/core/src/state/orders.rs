@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{Lit, SignedVar, Unary};
+use super::{Lit, SignedVar, Unaries, Unary};
 use crate::compile::{PresenceId, Problem, ResourceId};
 use crate::model::{Time, index_type};
 
@@ -33,7 +33,7 @@ pub struct Orders {
 
 impl Orders {
     /// Lays out the order variables after the tasks' starts, and the switches after those.
-    pub(super) fn new(problem: &Problem) -> (Self, IndexVec<ResourceId, Unary>) {
+    pub(super) fn new(problem: &Problem) -> (Self, Unaries) {
         let first_var = SignedVar::new(2 * problem.task_count());
         let mut meanings = Vec::with_capacity(2 * problem.pair_count());
         let mut unaries = IndexVec::with_capacity(problem.resources.len());
@@ -45,9 +45,7 @@ impl Orders {
                 first: first as u16,
                 second: second as u16,
             };
-            for high in 0..unary.size() {
-                meanings.extend((0..high).flat_map(|low| [order(low, high), order(high, low)]));
-            }
+            pairs(unary.size()).for_each(|(a, b)| meanings.extend([order(a, b), order(b, a)]));
             unaries.push(unary);
         }
         (Self { first_var, meanings, presence_count: problem.presence_count() }, unaries)
@@ -91,6 +89,11 @@ impl Orders {
 
     /// The lower bounds of the signed variables of an open pair.
     pub(super) const OPEN: [Time; 2] = [0, -1];
+}
+
+/// All pairs of numbers below `count`, each with the lower first, in the order of their variables.
+pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..count).flat_map(|high| (0..high).map(move |low| (low, high)))
 }
 
 /// The members of a bit set, in increasing order.

@@ -61,8 +61,8 @@ pub enum Reason {
     Stored(u32),
     /// The same, where the first is a bound that may fall by as much as the inferred one.
     Shifted(u32),
-    /// The objective or cap of this number would pass its limit.
-    Cost(u32),
+    /// The propagator of this number explains it on demand, from this note.
+    Propagator(u8, u32),
 }
 
 impl Reason {

@@ -1,10 +1,10 @@
-//! A time that moves with a variable: a start or an end, in either direction.
+//! An offset view of a signed variable: a start or an end, in either direction.
 
 use std::ops::Neg;
 
 use super::{Lit, SignedVar, State};
 use crate::compile::TimePoint;
-use crate::model::Time;
+use crate::model::{TaskId, Time};
 
 /// The time `var + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,12 +16,17 @@ pub struct TimeVar {
 }
 
 impl TimeVar {
-    /// A point of the problem, going forward.
+    /// A time point of the problem, going forward.
     pub fn of(TimePoint { task, offset }: TimePoint) -> Self {
         Self { var: SignedVar::start(task), offset }
     }
 
-    /// The point that a forward moment stands for.
+    /// A task's start, going forward.
+    pub fn start(task: TaskId) -> Self {
+        Self::of(TimePoint { task, offset: 0 })
+    }
+
+    /// The time point that it stands for, if it goes forward.
     pub fn point(self) -> TimePoint {
         TimePoint { task: (self.var.index() / 2).into(), offset: self.offset }
     }
@@ -36,11 +41,6 @@ impl TimeVar {
     #[inline(always)]
     pub fn upper(self, state: &State) -> Time {
         state.upper(self.var) + self.offset
-    }
-
-    /// Its least value just before the event at `position`.
-    pub fn lower_before(self, state: &State, position: usize) -> Time {
-        state.lower_before(self.var, position).0 + self.offset
     }
 
     /// The literal `self >= time`.

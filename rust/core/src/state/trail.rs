@@ -1,11 +1,16 @@
 //! The bounds of all variables, and their history since the root.
 
+use std::rc::Rc;
+
 use index_vec::{IndexVec, index_vec};
 
 use super::mirror::VectorMirror;
-use super::{Direction, LANES, Lit, Orders, Reason, ResourceGroup, SignedVar, Unary};
-use crate::compile::{Problem, ResourceId};
-use crate::model::{TaskId, Time};
+use super::{
+    Direction, Holes, LANES, Lit, Orders, Reason, ResourceGroup, SignedVar, TimeVar, Unaries, Unary,
+};
+use crate::compile::Problem;
+use crate::context::Ticks;
+use crate::model::{Cost, TaskId, Time};
 
 /// Propagation emptied a domain. [`State::conflict`] tells how.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,25 +40,56 @@ pub struct State {
     /// The position of each variable's latest event.
     latest: IndexVec<SignedVar, u32>,
     trail: Vec<Event>,
-    /// Where each level above the root begins, on the trail and in `stored`.
-    levels: Vec<(usize, usize)>,
+    /// Where each level above the root begins, on the trail and in `stored`, and the limit before.
+    levels: Vec<(usize, usize, Cost)>,
     /// The reasons that were given as literals. A header comes before each: its `var` holds the
     /// length and its `bound` the one that was inferred.
     stored: Vec<Lit>,
     orders: Orders,
     mirror: VectorMirror,
     conflict: (Option<Lit>, Reason),
+    /// The variables of each resource.
+    pub unaries: Rc<Unaries>,
+    /// By task. It is empty unless position shaving leaves holes.
+    pub holes: IndexVec<TaskId, Holes>,
+    /// The greatest cost that is still wanted. Backtracking restores it.
+    pub limit: Cost,
+    /// The effort that the engine has yet to report. Each rule adds its own.
+    pub ticks: Ticks,
+}
+
+/// The state just before an event, from which that event is explained.
+#[derive(Clone, Copy, Debug)]
+pub struct Past<'a> {
+    /// The state now.
+    pub state: &'a State,
+    /// The event's place on the trail.
+    pub position: usize,
+}
+
+impl Past<'_> {
+    /// The least value that a time had.
+    #[inline(always)]
+    pub fn lower(self, time: TimeVar) -> Time {
+        self.state.lower_before(time.var, self.position).0 + time.offset
+    }
+
+    /// Whether an order literal or a presence literal was true.
+    #[inline(always)]
+    pub fn was_decided(self, lit: Lit) -> bool {
+        self.state.is_true(lit) && self.state.latest(lit.var) < self.position
+    }
 }
 
 impl State {
-    /// Starts that range over the horizon and open pairs, with the variables of each resource.
-    pub fn new(problem: &Problem) -> (Self, IndexVec<ResourceId, Unary>) {
+    /// Starts that range over the horizon and open pairs.
+    pub fn new(problem: &Problem) -> Self {
         let (orders, mut unaries) = Orders::new(problem);
         let starts = problem.durations.iter().map(|duration| [0, duration - problem.horizon]);
         let pairs = std::iter::repeat_n(Orders::OPEN, orders.decision_count());
         let lower: IndexVec<SignedVar, Time> = starts.chain(pairs).flatten().collect();
         let lit = SignedVar::new(0).at_least(0);
-        let state = Self {
+        Self {
             latest: index_vec![0; lower.len()],
             mirror: VectorMirror::new(&mut unaries, &lower),
             lower,
@@ -62,11 +98,14 @@ impl State {
             stored: Vec::new(),
             orders,
             conflict: (None, Reason::Model),
-        };
-        (state, unaries)
+            unaries: Rc::new(unaries),
+            limit: problem.ceiling(),
+            holes: IndexVec::new(),
+            ticks: 0,
+        }
     }
 
-    /// Adds a variable, at the root and before any clause.
+    /// Adds a variable, at the root.
     pub fn add_var(&mut self, lower: Time, upper: Time) -> SignedVar {
         let var = self.lower.next_idx();
         self.lower.extend([lower, -upper]);
@@ -234,14 +273,15 @@ impl State {
 
     /// Opens a level.
     pub fn push_level(&mut self) {
-        self.levels.push((self.trail.len(), self.stored.len()));
+        self.levels.push((self.trail.len(), self.stored.len(), self.limit));
     }
 
     /// Undoes all levels above `level`.
     pub fn backtrack(&mut self, level: usize) {
-        let Some(&(keep, stored)) = self.levels.get(level) else { return };
+        let Some(&(keep, stored, limit)) = self.levels.get(level) else { return };
         self.stored.truncate(stored);
         self.levels.truncate(level);
+        self.limit = limit;
         self.undo_after(keep - 1);
     }
 
@@ -270,12 +310,6 @@ impl State {
     #[inline(always)]
     pub fn latest(&self, var: SignedVar) -> usize {
         self.latest[var] as usize
-    }
-
-    /// Whether a literal of a pair or a switch was true before the event at `position`.
-    #[inline(always)]
-    pub fn was_decided(&self, lit: Lit, position: usize) -> bool {
-        self.is_true(lit) && self.latest(lit.var) < position
     }
 
     /// A variable's least value just before the event at `position`, and the event that set it.

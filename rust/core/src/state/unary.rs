@@ -1,9 +1,25 @@
 //! The variables of one resource.
 
+use index_vec::{IndexVec, index_vec};
+
 use super::mirror::Layout;
 use super::{Direction, Lit, SignedVar, State, TimeVar, members};
 use crate::compile::{Interval, Problem, Resource, ResourceId, TimePoint};
 use crate::model::{TaskId, Time};
+
+/// The variables of all resources.
+pub type Unaries = IndexVec<ResourceId, Unary>;
+
+/// By task: its resources, each with the task's number as a member.
+pub fn memberships(unaries: &Unaries, tasks: usize) -> IndexVec<TaskId, Vec<(ResourceId, usize)>> {
+    let mut memberships = index_vec![Vec::new(); tasks];
+    for unary in unaries {
+        for (member, &task) in unary.tasks.iter().enumerate() {
+            memberships[task].push((unary.id, member));
+        }
+    }
+    memberships
+}
 
 /// A resource's tasks, called its members and numbered from 0, with their variables.
 #[derive(Clone, Debug)]
@@ -17,8 +33,8 @@ pub struct Unary {
     /// The members that may run elsewhere.
     pub optional: Vec<usize>,
     presences: Vec<Option<Lit>>,
-    /// By direction and member: the variable and the offset that add up to the start.
-    starts: [Vec<(SignedVar, Time)>; 2],
+    /// By direction and member.
+    starts: [Vec<TimeVar>; 2],
     first_order: SignedVar,
     pub(super) layout: Layout,
 }
@@ -39,7 +55,7 @@ impl Unary {
             Some(workshop) => workshop.operations[task].end,
             None => TimePoint { task, offset: problem.durations[task] },
         };
-        let forward = tasks.iter().map(|&task| (SignedVar::start(task), 0));
+        let forward = tasks.iter().map(|&task| TimeVar::start(task));
         let backward = tasks.iter().map(|&task| -TimeVar::of(end(task)));
         let presence = |interval: &Interval| {
             interval.presence.map(|s| (first_presence + 2 * s.index()).at_least(1))
@@ -52,7 +68,7 @@ impl Unary {
                 .filter(|&member| intervals[member].presence.is_some())
                 .collect(),
             presences: intervals.iter().map(presence).collect(),
-            starts: [forward.collect(), backward.map(|start| (start.var, start.offset)).collect()],
+            starts: [forward.collect(), backward.collect()],
             first_order,
             layout: Layout::default(),
         }
@@ -95,8 +111,7 @@ impl Unary {
     /// A member's start.
     #[inline(always)]
     pub fn start(&self, direction: Direction, member: usize) -> TimeVar {
-        let (var, offset) = self.starts(direction)[member];
-        TimeVar { var, offset }
+        self.starts(direction)[member]
     }
 
     /// A member's end.
@@ -110,8 +125,8 @@ impl Unary {
         self.tasks.len()
     }
 
-    /// For each member, the variable and the offset that add up to its start.
-    pub fn starts(&self, direction: Direction) -> &[(SignedVar, Time)] {
+    /// Each member's start.
+    pub fn starts(&self, direction: Direction) -> &[TimeVar] {
         &self.starts[direction as usize]
     }
 

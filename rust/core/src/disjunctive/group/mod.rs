@@ -10,7 +10,6 @@ mod sweep;
 mod trailed;
 mod untrailed;
 
-use index_vec::IndexVec;
 use ranking::Network;
 pub(crate) use untrailed::UntrailedFixpoint;
 
@@ -19,7 +18,7 @@ use crate::context::Ticks;
 use crate::disjunctive::lanes::{InstructionSet, Kernel, LATEST_NARROW, Lanes};
 use crate::model::Time;
 use crate::state::{
-    Direction, LANES, MOST_MEMBERS, MOST_NARROW_MEMBERS, ResourceGroup, SignedVar, Unary,
+    Direction, LANES, MOST_MEMBERS, MOST_NARROW_MEMBERS, ResourceGroup, SignedVar, TimeVar, Unaries,
 };
 
 /// Covers the rows of any group. An index modulo this needs no check.
@@ -66,8 +65,7 @@ impl Members {
 #[derive(Clone, Debug)]
 pub(crate) struct GroupRules {
     index: usize,
-    resources: [ResourceId; LANES / 2],
-    used_lanes: usize,
+    pub resources: Vec<ResourceId>,
     members: Vec<Members>,
     /// By resource, earlier and later member: the variable that orders them so.
     orders: Vec<SignedVar>,
@@ -78,12 +76,7 @@ pub(crate) struct GroupRules {
 }
 
 impl GroupRules {
-    pub fn new(
-        index: usize,
-        group: &ResourceGroup,
-        unaries: &IndexVec<ResourceId, Unary>,
-        horizon: Time,
-    ) -> Self {
+    pub fn new(index: usize, group: &ResourceGroup, unaries: &Unaries, horizon: Time) -> Self {
         let (rows, none) = (group.rows, SignedVar::new(0));
         let absent = Members {
             vars: [none; LANES],
@@ -92,13 +85,12 @@ impl GroupRules {
         };
         let mut members = vec![absent; rows];
         let mut orders = vec![none; group.resources.len() * rows * rows];
-        let mut resources = [ResourceId::new(0); LANES / 2];
         for (place, unary) in group.resources.iter().map(|&id| &unaries[id]).enumerate() {
-            resources[place] = unary.id;
             for (member, row) in members.iter_mut().enumerate().take(unary.size()) {
                 for direction in Direction::BOTH {
                     let lane = 2 * place + direction as usize;
-                    (row.vars[lane], row.offsets.0[lane]) = unary.starts(direction)[member];
+                    let TimeVar { var, offset } = unary.start(direction, member);
+                    (row.vars[lane], row.offsets.0[lane]) = (var, offset);
                     row.durations.0[lane] = unary.durations[member];
                 }
                 for later in (0..unary.size()).filter(|&later| later != member) {
@@ -109,8 +101,7 @@ impl GroupRules {
         }
         Self {
             index,
-            resources,
-            used_lanes: 2 * group.resources.len(),
+            resources: group.resources.clone(),
             members,
             orders,
             is_narrow: horizon <= LATEST_NARROW && rows <= MOST_NARROW_MEMBERS,
@@ -125,24 +116,15 @@ impl GroupRules {
         self.members.len()
     }
 
-    /// Whether groups of four rows cover it with less to spare than groups of five.
-    fn suits_groups_of_four(&self) -> bool {
-        self.size().next_multiple_of(4) < self.size().next_multiple_of(5)
+    #[inline(always)]
+    fn used_lanes(&self) -> usize {
+        2 * self.resources.len()
     }
 
     /// The effort of a sweep. A screening takes twice as much.
     pub fn ticks(&self) -> Ticks {
-        let vectors = if self.is_narrow { 1 } else { self.used_lanes.div_ceil(LANES / 2) };
+        let vectors = if self.is_narrow { 1 } else { self.used_lanes().div_ceil(LANES / 2) };
         (10 + vectors * self.size().pow(2) / 4) as Ticks
-    }
-
-    pub fn resource_count(&self) -> usize {
-        self.used_lanes / 2
-    }
-
-    /// The resource with this place in the group.
-    pub fn resource(&self, place: usize) -> ResourceId {
-        self.resources[place]
     }
 }
 

@@ -21,10 +21,11 @@ impl Kernel for Screening<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> u32 {
-        let Self(GroupRules { index, used_lanes, members, network, workspace, .. }, state) = self;
+        let used_lanes = self.0.used_lanes();
+        let Self(GroupRules { index, members, network, workspace, .. }, state) = self;
         let ranked = &mut workspace.ranked;
         let (bounds, mut lanes) = (state.group_rows(*index).0, 0);
-        for first in (0..*used_lanes).step_by(L::WIDTH) {
+        for first in (0..used_lanes).step_by(L::WIDTH) {
             for ((members, bounds), ranked) in members.iter().zip(bounds).zip(ranked.iter_mut()) {
                 let est = members.est::<L>(bounds, first);
                 ranked.est.set(first, est);

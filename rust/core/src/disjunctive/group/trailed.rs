@@ -68,7 +68,8 @@ impl GroupRules {
     pub fn sweep(&mut self, set: InstructionSet, state: &State) -> bool {
         self.inferences.clear();
         let size = self.size();
-        let failing = if self.suits_groups_of_four() {
+        // Tiles of four rows or of five, whichever cover the group with less to spare.
+        let failing = if size.next_multiple_of(4) < size.next_multiple_of(5) {
             run(set, self.is_narrow, Sweep::<4>(self, state))
         } else {
             run(set, self.is_narrow, Sweep::<5>(self, state))
@@ -135,12 +136,10 @@ impl<const TILE: usize> Kernel for Sweep<'_, TILE> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> u32 {
-        let Self(
-            GroupRules { index, used_lanes, members, network, workspace, inferences, .. },
-            state,
-        ) = self;
+        let used_lanes = self.0.used_lanes();
+        let Self(GroupRules { index, members, network, workspace, inferences, .. }, state) = self;
         let ((bounds, known), mut effect) = (state.group_rows(*index), Effect::default());
-        for first in (0..*used_lanes).step_by(L::WIDTH) {
+        for first in (0..used_lanes).step_by(L::WIDTH) {
             for (row, (members, bounds)) in members.iter().zip(bounds).enumerate() {
                 workspace.enter(row, first, members, members.est::<L>(bounds, first));
             }

@@ -10,7 +10,6 @@ use index_vec::{IndexVec, index_vec};
 
 use super::sweep::{Effect, Sink};
 use super::{GroupRules, NOWHERE, ranking};
-use crate::context::Ticks;
 use crate::disjunctive::lanes::{Cell, Cells, InstructionSet, Kernel, Lanes, MOST_CELLS};
 use crate::state::{Conflict, LANES, Reason, SignedVar, State, members};
 
@@ -23,19 +22,18 @@ const MOST_SWEEPS_PER_GROUP: usize = 64;
 #[derive(Clone, Debug)]
 pub(crate) struct UntrailedFixpoint {
     cells: Box<Cells>,
-    sections: Vec<Section>,
+    links: Vec<Links>,
     /// That of every group.
     size: usize,
     /// When it gives up. Tests lower it.
     pub most_sweeps: usize,
 }
 
-/// One group's part of the draft.
+/// Where else the tasks of one group have cells.
 #[derive(Clone, Debug)]
-struct Section {
-    first_row: usize,
+struct Links {
     /// By row and place, the cell of the same task on its other resource, or else its own.
-    twins: Vec<[Cell; CELLS_PER_ROW]>,
+    partners: Vec<[Cell; CELLS_PER_ROW]>,
     /// The set of the groups that share a task with it, and itself.
     neighbours: u32,
 }
@@ -48,31 +46,30 @@ impl UntrailedFixpoint {
         if !fits || groups.iter().any(|group| group.size() != size || !group.is_narrow) {
             return None;
         }
-        let (mut sections, mut cells) = (Vec::<Section>::new(), 0);
+        let mut links = Vec::<Links>::new();
         let mut seen: IndexVec<SignedVar, _> = index_vec![None; state.signed_var_count()];
         for (index, group) in groups.iter().enumerate() {
-            let twins = vec![[0; CELLS_PER_ROW]; size];
-            sections.push(Section { first_row: index * size, twins, neighbours: 1 << index });
+            let partners = vec![[0; CELLS_PER_ROW]; size];
+            links.push(Links { partners, neighbours: 1 << index });
             for (row, members) in group.members.iter().enumerate() {
                 for place in 0..CELLS_PER_ROW {
-                    let mut twin = cells as Cell;
+                    let mut partner = ((index * size + row) * CELLS_PER_ROW + place) as Cell;
                     if members.offsets.0[2 * place] != NOWHERE
                         && let Some((other, other_row, other_place)) =
                             seen[members.vars[2 * place]].replace((index, row, place))
                     {
-                        let theirs: &mut Section = &mut sections[other];
-                        std::mem::swap(&mut twin, &mut theirs.twins[other_row][other_place]);
+                        let theirs: &mut Links = &mut links[other];
+                        std::mem::swap(&mut partner, &mut theirs.partners[other_row][other_place]);
                         theirs.neighbours |= 1 << index;
-                        sections[index].neighbours |= 1 << other;
+                        links[index].neighbours |= 1 << other;
                     }
-                    sections[index].twins[row][place] = twin;
-                    cells += 1;
+                    links[index].partners[row][place] = partner;
                 }
             }
         }
         Some(Self {
             cells: Box::default(),
-            sections,
+            links,
             size,
             most_sweeps: MOST_SWEEPS_PER_GROUP * groups.len(),
         })
@@ -80,22 +77,22 @@ impl UntrailedFixpoint {
 
     /// Sweeps the set of `waiting` groups and all that they wake, and sets what they find. Gives
     /// the set of those swept, or `None` if it gave up before the fixpoint.
-    pub fn settle(
+    pub fn run(
         &mut self,
         groups: &mut [GroupRules],
         waiting: u32,
         set: InstructionSet,
-        (state, ticks): (&mut State, &mut Ticks),
+        state: &mut State,
     ) -> Result<Option<u32>, Conflict> {
         let size = self.size;
-        let work = Work { untrailed: self, groups, waiting, state, ticks };
+        let work = Work { untrailed: self, groups, waiting, state };
         match size {
-            4 => set.run_narrow(Settling::<4, 4>(work)),
-            5 => set.run_narrow(Settling::<5, 5>(work)),
-            6 => set.run_narrow(Settling::<6, 6>(work)),
-            7 => set.run_narrow(Settling::<7, 7>(work)),
-            8 => set.run_narrow(Settling::<4, 8>(work)),
-            _ => unreachable!("no draft has this size"),
+            4 => set.run_narrow(Sweeps::<4, 4>(work)),
+            5 => set.run_narrow(Sweeps::<5, 5>(work)),
+            6 => set.run_narrow(Sweeps::<6, 6>(work)),
+            7 => set.run_narrow(Sweeps::<7, 7>(work)),
+            8 => set.run_narrow(Sweeps::<4, 8>(work)),
+            _ => unreachable!("no kernel has this size"),
         }
     }
 }
@@ -105,42 +102,41 @@ struct Work<'a> {
     groups: &'a mut [GroupRules],
     waiting: u32,
     state: &'a mut State,
-    ticks: &'a mut Ticks,
 }
 
 /// For groups of `SIZE` rows.
-struct Settling<'a, const TILE: usize, const SIZE: usize>(Work<'a>);
+struct Sweeps<'a, const TILE: usize, const SIZE: usize>(Work<'a>);
 
-impl<const TILE: usize, const SIZE: usize> Kernel for Settling<'_, TILE, SIZE> {
+impl<const TILE: usize, const SIZE: usize> Kernel for Sweeps<'_, TILE, SIZE> {
     type Output = Result<Option<u32>, Conflict>;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
-        let Work { untrailed, groups, mut waiting, state, ticks } = self.0;
-        let UntrailedFixpoint { cells, sections, most_sweeps, .. } = untrailed;
-        for (group, section) in groups.iter().zip(&*sections) {
-            Page { cells, first_row: section.first_row }.copy::<L, SIZE>(group, state);
+        let Work { untrailed, groups, mut waiting, state } = self.0;
+        let UntrailedFixpoint { cells, links, most_sweeps, .. } = untrailed;
+        for group in &*groups {
+            GroupCells { cells, first_row: group.index * SIZE }.copy::<L, SIZE>(group, state);
         }
         let (mut swept, mut next) = (0, 0);
         for _ in 0..*most_sweeps {
             let later = waiting >> next << next;
             let index = if later != 0 { later } else { waiting }.trailing_zeros() as usize;
             let Some(group) = groups.get_mut(index) else { break };
-            let mut page = Page { cells, first_row: sections[index].first_row };
-            *ticks += group.ticks();
-            let effect = page.sweep::<L, TILE, SIZE>(group, &sections[index].twins, state);
+            let mut own = GroupCells { cells, first_row: index * SIZE };
+            state.ticks += group.ticks();
+            let effect = own.sweep::<L, TILE, SIZE>(group, &links[index].partners, state);
             if effect.failing != 0 {
                 state.fail(Reason::Unexplained)?;
             }
             waiting &= !(1 << index);
             if effect.moved != 0 {
-                waiting |= sections[index].neighbours;
+                waiting |= links[index].neighbours;
             }
             (swept, next) = (swept | 1 << index, index + 1);
         }
         for index in members(&[swept]) {
-            let (group, first_row) = (&mut groups[index], sections[index].first_row);
-            Page { cells, first_row }.compare::<L, TILE, SIZE>(group, state);
+            let (group, first_row) = (&mut groups[index], index * SIZE);
+            GroupCells { cells, first_row }.compare::<L, TILE, SIZE>(group, state);
             group.set_orders(state, Reason::Unexplained)?;
             group.set_starts(state, |_| Reason::Unexplained)?;
         }
@@ -148,23 +144,20 @@ impl<const TILE: usize, const SIZE: usize> Kernel for Settling<'_, TILE, SIZE> {
     }
 }
 
-/// The draft as one group sees it.
-struct Page<'a> {
+/// The cells as one group sees them.
+struct GroupCells<'a> {
     cells: &'a mut Cells,
     first_row: usize,
 }
 
-impl Page<'_> {
+impl GroupCells<'_> {
     #[inline(always)]
     fn copy<L: Lanes, const SIZE: usize>(&mut self, group: &GroupRules, state: &State) {
         let (members, bounds) = (&group.members[..SIZE], &state.group_rows(group.index).0[..SIZE]);
         for row in 0..SIZE {
             for first in (0..LANES).step_by(L::WIDTH) {
-                members[row].est::<L>(&bounds[row], first).put(
-                    self.cells,
-                    self.first_row + row,
-                    first,
-                );
+                let est = members[row].est::<L>(&bounds[row], first);
+                est.put(self.cells, self.first_row + row, first);
             }
         }
     }
@@ -173,17 +166,17 @@ impl Page<'_> {
     fn sweep<L: Lanes, const TILE: usize, const SIZE: usize>(
         &mut self,
         group: &mut GroupRules,
-        twins: &[[Cell; CELLS_PER_ROW]],
+        partners: &[[Cell; CELLS_PER_ROW]],
         state: &State,
     ) -> Effect {
-        let (members, twins) = (&group.members[..SIZE], &twins[..SIZE]);
+        let (members, partners) = (&group.members[..SIZE], &partners[..SIZE]);
         let (known, mut effect) = (&state.group_rows(group.index).1[..SIZE], Effect::default());
-        let used_lanes = if L::WIDTH == LANES { LANES } else { group.used_lanes };
+        let used_lanes = if L::WIDTH == LANES { LANES } else { group.used_lanes() };
         let workspace = &mut *group.workspace;
         for first in (0..used_lanes).step_by(L::WIDTH) {
             for row in 0..SIZE {
                 let own = L::take(self.cells, self.first_row + row, first);
-                let theirs = L::gather(self.cells, &twins[row][first / 2..]);
+                let theirs = L::gather(self.cells, &partners[row][first / 2..]);
                 workspace.enter(row, first, &members[row], own.max(theirs));
             }
             workspace.detect::<L, TILE>(known, first, self);
@@ -193,18 +186,19 @@ impl Page<'_> {
         effect
     }
 
-    /// Finds the orders that the draft's windows show, and the starts in which it is ahead.
+    /// Finds the orders that the cells' windows show, and the starts in which they are ahead of the state.
     #[inline(always)]
     fn compare<L: Lanes, const TILE: usize, const SIZE: usize>(
         &self,
         group: &mut GroupRules,
         state: &State,
     ) {
-        let GroupRules { index, used_lanes, members, workspace, inferences, .. } = group;
+        let used_lanes = group.used_lanes();
+        let GroupRules { index, members, workspace, inferences, .. } = group;
         let (bounds, known) = state.group_rows(*index);
         let (members, bounds, known) = (&members[..SIZE], &bounds[..SIZE], &known[..SIZE]);
         inferences.clear();
-        for first in (0..*used_lanes).step_by(L::WIDTH) {
+        for first in (0..used_lanes).step_by(L::WIDTH) {
             for row in 0..SIZE {
                 let est = L::take(self.cells, self.first_row + row, first);
                 inferences.new_est(
@@ -220,7 +214,7 @@ impl Page<'_> {
     }
 }
 
-impl Sink for Page<'_> {
+impl Sink for GroupCells<'_> {
     /// The windows only shrink, so the last of them show all these orders again.
     #[inline(always)]
     fn new_successors<L: Lanes>(&mut self, _: usize, _: usize, _: L) {}

@@ -52,7 +52,7 @@ impl Audit {
                 == (&theirs.durations, &theirs.releases, &theirs.deadlines, &theirs.arcs)
         };
         let found = OPEN.read().unwrap().iter().filter_map(Weak::upgrade).find(is_same);
-        found.filter(|_| engine.features.is_none() && engine.extras.is_none())
+        found.filter(|_| theirs.workshop.is_none() && engine.queue.propagators.is_empty())
     }
 
     /// The witnesses within the bounds as they were before the event at `position`.

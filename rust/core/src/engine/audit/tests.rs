@@ -21,7 +21,7 @@ use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning};
 use crate::solve::{Limits, Options, Search, Settings, Status, solve};
 use crate::state::{Reason, SignedVar};
 use crate::testing::{
-    job_shop, open_shop, random_plain_shop, random_rules, root_of, unlimited_run,
+    job_shop, mirror_image, open_shop, random_plain_shop, random_rules, root_of, unlimited_run,
 };
 
 /// Public instances with their published optima.
@@ -69,13 +69,9 @@ fn right_shifted(problem: &Problem, schedule: &Schedule) -> Schedule {
 /// images.
 fn add_witnesses(audit: &Audit, model: &Model, schedule: &Schedule) {
     let problem = &audit.problem;
-    let mirrored = |own: &Schedule| {
-        let start = |task: TaskId| own.makespan - own.starts[task] - problem.durations[task];
-        Schedule::new(problem, problem.tasks().map(start).collect())
-    };
     let mut schedules = vec![schedule.clone(), right_shifted(problem, schedule)];
     if problem.is_reversible() {
-        schedules.extend([mirrored(&schedules[0]), mirrored(&schedules[1])]);
+        schedules.extend([0, 1].map(|own| mirror_image(problem, &schedules[own])));
     }
     let mut witnesses = audit.witnesses.write().unwrap();
     for schedule in schedules {

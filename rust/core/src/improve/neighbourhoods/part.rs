@@ -410,7 +410,7 @@ impl<'a> Part<'a> {
 
     fn root<'p>(&self, problem: &'p Problem) -> Option<Engine<'p>> {
         let mut engine = Engine::new(problem, Rules::default()).ok()?;
-        for unary in &engine.unaries {
+        for unary in engine.unaries.iter() {
             for (a, b) in (0..unary.size()).flat_map(|a| (0..unary.size()).map(move |b| (a, b))) {
                 let (first, second) = (self.ranks[unary.tasks[a]], self.ranks[unary.tasks[b]]);
                 if first < second && !matches!((first, second), (Rank::Held(_), Rank::Free)) {

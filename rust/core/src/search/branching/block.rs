@@ -17,8 +17,8 @@ use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt};
 use crate::model::{MAX_TIME, Schedule, TaskId, Time};
-use crate::search::{Node, Splitter};
-use crate::state::{Direction, Lit, SignedVar, members};
+use crate::search::{Brancher, Node, Slack, SlackMeasure};
+use crate::state::{Direction, Lit, SignedVar, members, memberships};
 
 #[derive(Clone, Debug)]
 enum Step {
@@ -45,12 +45,7 @@ pub struct Block {
 impl Block {
     /// Adds the rule's variable to the engine.
     pub fn new(engine: &mut Engine) -> Self {
-        let mut memberships = index_vec![Vec::new(); engine.problem.task_count()];
-        for unary in &engine.unaries {
-            for (member, &task) in unary.tasks.iter().enumerate() {
-                memberships[task].push((unary.id, member));
-            }
-        }
+        let memberships = memberships(&engine.unaries, engine.problem.task_count());
         let mut successors = index_vec![Vec::new(); engine.problem.task_count()];
         for arc in &engine.problem.arcs {
             successors[arc.from].push((arc.to, arc.lag));
@@ -100,8 +95,9 @@ impl Block {
         (starts, causes)
     }
 
-    /// Offers the dispatched schedule, and lists the ways to do better.
-    fn plan(&self, engine: &Engine, context: &mut dyn SearchContext) -> Vec<Step> {
+    /// Offers the dispatched schedule, and lists the ways to do better. `None` if it fits the
+    /// windows but a side constraint may reject it.
+    fn plan(&self, engine: &Engine, context: &mut dyn SearchContext) -> Option<Vec<Step>> {
         let (problem, (starts, causes)) = (engine.problem, self.dispatch(engine));
         let latest_task = |limit: Time| {
             let lst = |task| engine.state.lst(task).min(limit - problem.durations[task]);
@@ -109,8 +105,11 @@ impl Block {
             delays.max().filter(|&(delay, _)| delay > 0).map(|(_, task)| task)
         };
         if latest_task(context.makespan_limit()).is_none() {
-            context
-                .offer(Schedule::new(problem, starts.iter().map(|&start| start as Time).collect()));
+            if engine.has_side_constraints() {
+                return None;
+            }
+            let starts = starts.iter().map(|&start| start as Time);
+            context.offer(Schedule::new(problem, starts.collect()));
         }
         let mut blocks: Vec<(ResourceId, Vec<TaskId>)> = Vec::new();
         let mut next = latest_task(context.makespan_limit());
@@ -143,11 +142,11 @@ impl Block {
             );
             steps.push(Step::Keep(leads(Direction::Backward, block[last])));
         }
-        steps
+        Some(steps)
     }
 }
 
-impl Splitter for Block {
+impl Brancher for Block {
     fn split(
         &mut self,
         engine: &mut Engine,
@@ -160,7 +159,11 @@ impl Splitter for Block {
         } else {
             let tasks = engine.problem.task_count();
             engine.charge((2 * engine.state.orders().pair_count() + tasks * tasks / 8) as Ticks);
-            (self.plan(engine, context).into(), 0)
+            let Some(steps) = self.plan(engine, context) else {
+                self.plans.push(Default::default());
+                return Slack::new(SlackMeasure::Min).split(engine, context);
+            };
+            (steps.into(), 0)
         };
         let state = &engine.state;
         let onwards = self.continued_at.at_least(level as Time + 1);

@@ -1,17 +1,15 @@
-//! Branching that a user steers: a static order of choices, or a selector that sees each node.
+//! A user's branching: a static order of choices, or a selector that sees each node.
 //!
-//! Whatever the user leaves open is finished here, so an empty hand never passes for a solution:
+//! Whatever the user leaves open is finished here, so an open node never passes for a solution:
 //! first the variable with the fewest values, then the pair of least biased slack.
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Slack, SlackMeasure};
-use crate::constraints::Snapshot;
 use crate::context::{SearchContext, Ticks};
-use crate::engine::{Engine, Halt};
+use crate::engine::{Engine, Halt, Snapshot};
 use crate::model::{TaskId, Time, Value};
-use crate::search::{Node, Splitter};
+use crate::search::{Brancher, Node, Slack, SlackMeasure};
 use crate::state::{Direction, SignedVar, Unary};
 
 /// What a call of a selector counts as, so that limits on work hold.
@@ -86,7 +84,7 @@ impl<'a> UserBranching<'a> {
         let (state, takes_max) = (&engine.state, self.heuristic.values == ValueOrder::Max);
         match choice {
             Choice::Variable(variable) => {
-                let integer = &engine.integers()[variable];
+                let integer = &engine.integers[variable];
                 let domain = Some(integer.domain).filter(|domain| !domain.is_fixed(state))?;
                 let end = if takes_max { domain.greatest(state) } else { domain.least(state) };
                 let number = value.and_then(|value| integer.number_of(state, value)).unwrap_or(end);
@@ -130,7 +128,7 @@ fn open_order<'a>(engine: &'a Engine, a: TaskId, b: TaskId) -> Option<(&'a Unary
     })
 }
 
-impl Splitter for UserBranching<'_> {
+impl Brancher for UserBranching<'_> {
     fn split(
         &mut self,
         engine: &mut Engine,
@@ -144,7 +142,7 @@ impl Splitter for UserBranching<'_> {
         });
         let skipped = found.as_ref().map_or(self.heuristic.order.len() - settled, |found| found.0);
         self.settled.push(settled + skipped);
-        engine.charge(((1 + skipped) * engine.unaries.len() + engine.integers().len()) as Ticks);
+        engine.charge(((1 + skipped) * engine.unaries.len() + engine.integers.len()) as Ticks);
         let (given, mut node) = found.map(|(_, choice, node)| (choice, node)).unzip();
 
         let selector = self.heuristic.selector.as_ref();
@@ -154,7 +152,7 @@ impl Splitter for UserBranching<'_> {
             node = answer.and_then(|(choice, value)| self.split_on(engine, choice, value));
         }
         let smallest_variable = || {
-            let sizes = engine.integers().iter().map(|v| v.domain.numbers(&engine.state).count());
+            let sizes = engine.integers.iter().map(|v| v.domain.numbers(&engine.state).count());
             let (variable, _) = sizes.enumerate().filter(|v| v.1 > 1).min_by_key(|v| v.1)?;
             self.split_on(engine, Choice::Variable(variable), None)
         };

@@ -10,9 +10,9 @@
 use std::cmp::Reverse;
 
 use crate::compile::Owner;
-use crate::context::Ticks;
-use crate::engine::Engine;
-use crate::search::Brancher;
+use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
+use crate::search::{Brancher, Node};
 use crate::state::Lit;
 
 /// The rule. The engine must keep positions.
@@ -31,23 +31,23 @@ impl Position {
 }
 
 impl Brancher for Position {
-    fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         engine.charge(engine.state.orders().pair_count() as Ticks / 2);
         let (state, failed_at) = (&engine.state, &self.failed_at);
         let open = engine.unaries.iter().flat_map(|unary| {
             let is_job = matches!(engine.problem.resources[unary.id].owner, Owner::Job(_));
-            let members = engine.positions(unary.id).iter().zip(&unary.durations);
+            let members = engine.positions[unary.id].iter().zip(&unary.durations);
             members.filter(|(domain, _)| !domain.is_fixed(state)).map(move |(domain, duration)| {
                 let first = domain.below(domain.least(state) + 1);
                 let recency = Reverse(failed_at.get(first.var.index() / 2));
                 ((recency, is_job, domain.numbers(state).count(), duration), first)
             })
         });
-        open.min_by_key(|&(key, _)| key).map(|(_, first)| first)
+        Ok(Node::choice_or_leaf(open.min_by_key(|&(key, _)| key).map(|(_, first)| first), engine))
     }
 
-    fn observe(&mut self, _: &Engine, branch: Lit, has_failed: bool) {
-        if has_failed && let Some(latest) = self.failed_at.get_mut(branch.var.index() / 2) {
+    fn observe(&mut self, _: &Engine, branch: &[Lit], has_failed: bool) {
+        if has_failed && let Some(latest) = self.failed_at.get_mut(branch[0].var.index() / 2) {
             self.failures += 1;
             *latest = self.failures;
         }

@@ -17,11 +17,11 @@ use index_vec::IndexVec;
 
 use super::open_pairs;
 use crate::compile::ResourceId;
-use crate::context::Ticks;
-use crate::engine::Engine;
+use crate::context::{SearchContext, Ticks};
+use crate::engine::{Engine, Halt};
 use crate::model::Time;
-use crate::search::Brancher;
-use crate::state::{Direction, Lit, State, Unary};
+use crate::search::{Brancher, Node};
+use crate::state::{Direction, State, Unary};
 
 /// The runs that come before any weights, and the least weight.
 const PLAIN_RUNS: u64 = 4;
@@ -112,7 +112,7 @@ impl Profile {
 }
 
 impl Brancher for Profile {
-    fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         if engine.state.level() == 0 {
             self.begin_run();
         }
@@ -141,10 +141,10 @@ impl Brancher for Profile {
             }
         }
         engine.charge(effort as Ticks);
-        let (resource, (i, j)) = best?;
+        let Some((resource, (i, j))) = best else { return Ok(Node::choice_or_leaf(None, engine)) };
         let [one, other] = [i, j].map(|member| self.curves[resource].tasks[member]);
         let lead = (other.est + other.lct) - (one.est + one.lct);
         let lit = engine.unaries[resource].precedes(Direction::Forward, i, j);
-        Some(if lead > 0 || (lead == 0 && self.rng.bool()) { lit } else { !lit })
+        Ok(Node::either(if lead > 0 || (lead == 0 && self.rng.bool()) { lit } else { !lit }))
     }
 }

@@ -11,8 +11,8 @@ use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt};
 use crate::model::Time;
-use crate::search::{Node, Splitter};
-use crate::state::{Direction, SignedVar, State, Unary, members};
+use crate::search::{Brancher, Node};
+use crate::state::{Direction, Lit, SignedVar, State, Unary, members};
 
 const FORWARD: Direction = Direction::Forward;
 
@@ -23,7 +23,8 @@ pub struct Rank {
     least_places: IndexVec<ResourceId, Vec<SignedVar>>,
     /// By level: the resource that was being sequenced.
     path: Vec<ResourceId>,
-    stops_after_one: bool,
+    /// If only one resource is sequenced: the failures that are still allowed.
+    failures_left: Option<u64>,
     unranked: Vec<usize>,
     /// By member: how many unranked members are known to follow it, and to precede it.
     counts: Vec<[usize; 2]>,
@@ -38,15 +39,15 @@ impl Rank {
         Self {
             least_places: engine.unaries.iter().map(places).collect(),
             path: Vec::new(),
-            stops_after_one: false,
+            failures_left: None,
             unranked: Vec::new(),
             counts: Vec::new(),
         }
     }
 
-    /// Reports [`Node::Solved`] as soon as the first resource is sequenced.
-    pub fn only_the_tightest(self) -> Self {
-        Self { stops_after_one: true, ..self }
+    /// Interrupts the search once the first resource is sequenced, or after so many failures.
+    pub fn only_the_tightest(self, failures: u64) -> Self {
+        Self { failures_left: Some(failures), ..self }
     }
 
     /// Leaves out the members that precede all others, for as long as there is one.
@@ -119,21 +120,30 @@ impl Rank {
     }
 }
 
-impl Splitter for Rank {
+impl Brancher for Rank {
     fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         let state = &engine.state;
         let is_open = |unary: &&Unary| open_pairs(state, unary).next().is_some();
         self.path.truncate(state.level());
         let mut current = self.path.last().map(|&id| &engine.unaries[id]).filter(is_open);
         let mut effort = current.map_or(state.orders().pair_count(), |unary| unary.size().pow(2));
-        if current.is_none() && (self.path.is_empty() || !self.stops_after_one) {
+        if current.is_none() && (self.path.is_empty() || self.failures_left.is_none()) {
             current = engine.unaries.iter().filter(is_open).min_by_key(|u| self.slack(state, u));
             effort += engine.problem.task_count();
         }
-        let Some(unary) = current else { return Ok(Node::Solved) };
+        let Some(unary) = current else {
+            return self.failures_left.map_or_else(
+                || Ok(Node::choice_or_leaf(None, engine)),
+                |_| Err(Halt::Interrupted),
+            );
+        };
         self.path.push(unary.id);
         let node = self.split_resource(state, unary);
         engine.charge(effort as Ticks);
-        Ok(node)
+        if self.failures_left == Some(0) { Err(Halt::Interrupted) } else { Ok(node) }
+    }
+
+    fn observe(&mut self, _: &Engine, _: &[Lit], has_failed: bool) {
+        self.failures_left = self.failures_left.map(|left| left.saturating_sub(has_failed.into()));
     }
 }

@@ -3,14 +3,15 @@
 //! The task of earliest start either starts then, or is postponed until propagation moves that
 //! start. It skips schedules, but never all those of least total start time: the first unfixed task
 //! of such a schedule could move left if it were postponed. That move needs the rule for pairs and
-//! [`Problem::has_only_forward_arcs`](crate::compile::Problem::has_only_forward_arcs).
+//! [`Problem::has_only_forward_arcs`](crate::compile::Problem::has_only_forward_arcs). A side
+//! constraint may forbid it, so there the second branch is just a later start.
 
 use index_vec::IndexVec;
 
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt};
 use crate::model::{TaskId, Time};
-use crate::search::{Node, Splitter};
+use crate::search::{Brancher, Node};
 use crate::state::SignedVar;
 
 /// The rule.
@@ -24,16 +25,12 @@ impl SetTimes {
     /// Adds the rule's variables to the engine.
     pub fn new(engine: &mut Engine) -> Self {
         let problem = engine.problem;
-        Self {
-            postponed_at: problem
-                .tasks()
-                .map(|_| engine.state.add_var(-1, problem.horizon))
-                .collect(),
-        }
+        let vars = problem.tasks().map(|_| engine.state.add_var(-1, problem.horizon));
+        Self { postponed_at: vars.collect() }
     }
 }
 
-impl Splitter for SetTimes {
+impl Brancher for SetTimes {
     fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         engine.charge(engine.problem.task_count() as Ticks);
         let state = &engine.state;
@@ -47,11 +44,16 @@ impl Splitter for SetTimes {
             }
         }
         Ok(match best {
-            Some((est, _, task)) if est <= postponed_until => Node::Split(
-                vec![SignedVar::start(task).at_most(est)],
-                vec![self.postponed_at[task].at_least(est)],
-            ),
-            None if postponed_until == Time::MAX => Node::Solved,
+            Some((est, _, task)) if est <= postponed_until => {
+                let now = SignedVar::start(task).at_most(est);
+                let later = if engine.has_side_constraints() {
+                    !now
+                } else {
+                    self.postponed_at[task].at_least(est)
+                };
+                Node::Split(vec![now], vec![later])
+            }
+            None if postponed_until == Time::MAX => Node::choice_or_leaf(None, engine),
             _ => Node::DeadEnd,
         })
     }

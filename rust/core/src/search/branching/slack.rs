@@ -11,7 +11,7 @@ use super::open_pairs;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt};
 use crate::model::Time;
-use crate::search::{Node, Splitter};
+use crate::search::{Brancher, Node};
 use crate::state::{Direction, State, Unary};
 
 /// What makes a pair critical.
@@ -75,12 +75,12 @@ impl Slack {
     }
 }
 
-impl Splitter for Slack {
+impl Brancher for Slack {
     fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
         let (state, measure) = (&engine.state, self.measure);
         let (mut least, mut best) = (f64::INFINITY, None);
         self.open_count = 0;
-        for unary in &engine.unaries {
+        for unary in engine.unaries.iter() {
             open_pairs(state, unary).for_each(|(i, j)| {
                 self.open_count += 1;
                 let slacks = measure.slacks(state, unary, i, j);
@@ -93,7 +93,7 @@ impl Splitter for Slack {
             });
         }
         engine.charge((engine.problem.task_count() + self.open_count) as Ticks);
-        Ok(best.map_or(Node::Solved, Node::either))
+        Ok(Node::choice_or_leaf(best, engine))
     }
 
     fn most_splits_left(&self) -> usize {
