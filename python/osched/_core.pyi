@@ -1,26 +1,22 @@
 """The Rust extension. Every time here but the seconds is a whole number of steps."""
 
 from collections.abc import Callable
-from typing import Any, NotRequired, Self, TypeAlias, TypedDict, final, type_check_only
+from typing import NotRequired, Self, TypeAlias, TypedDict, final, type_check_only
 
 from osched._solving.rules import Rules
 from osched._solving.settings import Settings
 
 __all__ = [
     "DEBUG_BUILD",
-    "DEFAULT_RULES",
     "MAX_COST",
     "MAX_STEPS",
     "MOST_SHIFTS",
     "VERSION",
-    "HorizonError",
     "Inbox",
+    "LimitError",
     "Model",
-    "PeriodError",
     "Query",
     "RefusedError",
-    "TimeError",
-    "UnrollingError",
     "cores",
     "prove",
     "solve",
@@ -34,13 +30,11 @@ DEBUG_BUILD: bool
 MAX_COST: int
 MAX_STEPS: int
 MOST_SHIFTS: int
-DEFAULT_RULES: dict[str, Any]
 
 class RefusedError(ValueError): ...
-class HorizonError(ValueError): ...
-class TimeError(ValueError): ...
-class PeriodError(ValueError): ...
-class UnrollingError(ValueError): ...
+
+# Holds "time", "period", "horizon" or "unrolling", a number of steps, and a task.
+class LimitError(ValueError): ...
 
 # Seconds, cost, lower bound, and the place of the objective that they speak of.
 _Progress: TypeAlias = tuple[float, int | None, int, int]

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, fields, replace
 from typing import Literal, TypeAlias, get_args
 
-from osched import _core
 from osched._checks import flag, one_of
 from osched._errors import OschedError
 
@@ -85,7 +84,7 @@ class Rules:
 _R1 = Rules(edge_finding="both")
 _R2 = replace(_R1, not_first_not_last="both", quadratic_not_first=True)
 RULE_SETS = {
-    "auto": Rules(**_core.DEFAULT_RULES),
+    "auto": Rules(pairs=True, precedence_energy=True, edge_finding="both"),
     "none": Rules(),
     "R1": _R1,
     "R2": _R2,

@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use osched_core::engine::Halt;
 use osched_core::engine::Snapshot;
 use osched_core::model::Value;
-use osched_core::search::{Choice, Heuristic, Selector};
+use osched_core::search::{Choice, Heuristic, Selector, ValueOrder};
 use pyo3::prelude::*;
 
-use crate::settings::choice;
+use crate::settings::variant;
 use crate::snapshot::PlainSnapshot;
 
 /// 0 and a variable, 1 and a task, or 2 and two tasks.
@@ -35,7 +35,8 @@ fn to_plain(choice: Choice) -> PlainChoice {
 pub struct PlainHeuristic {
     /// `None` if the selector picks the choices.
     order: Option<Vec<PlainChoice>>,
-    values: String,
+    #[pyo3(from_py_with = variant)]
+    values: ValueOrder,
     selector: Option<Py<PyAny>>,
 }
 
@@ -50,16 +51,16 @@ impl Raised {
 }
 
 impl PlainHeuristic {
-    pub fn convert(self, raised: &Raised) -> PyResult<Heuristic> {
+    pub fn convert(self, raised: &Raised) -> Heuristic {
         let picks_choices = self.order.is_none();
         let selector = |function| -> Arc<dyn Selector> {
             Arc::new(PythonSelector { function, picks_choices, raised: raised.clone() })
         };
-        Ok(Heuristic {
+        Heuristic {
             order: self.order.into_iter().flatten().map(from_plain).collect(),
-            values: choice("value order", &self.values)?,
+            values: self.values,
             selector: self.selector.map(selector),
-        })
+        }
     }
 }
 

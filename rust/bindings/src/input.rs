@@ -5,11 +5,11 @@ use std::thread::available_parallelism;
 use std::time::Duration;
 
 use osched_core::model::{Cost, Hint, Time};
-use osched_core::solve::{Limits, Options};
+use osched_core::solve::{Limits, Options, Settings};
 use pyo3::prelude::*;
 
 use crate::heuristic::{PlainHeuristic, Raised};
-use crate::settings::PlainSettings;
+use crate::settings::settings_of;
 use crate::subproblems::PyInbox;
 
 /// How many cores this process may use, given its affinity and its container's quota.
@@ -25,7 +25,8 @@ pub type PlainHint = (Time, Option<usize>, Option<usize>);
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct PlainOptions {
-    settings: PlainSettings,
+    #[pyo3(from_py_with = settings_of)]
+    settings: Settings,
     heuristic: PlainHeuristic,
     threads: Option<usize>,
     seed: u64,
@@ -40,8 +41,9 @@ pub struct PlainOptions {
 }
 
 impl PlainOptions {
-    /// An exception in a selector will be left in `raised`.
-    pub fn convert(self, raised: &Raised) -> PyResult<Options> {
+    /// The options, and where an exception in their selector will be left.
+    pub fn convert(self) -> (Options, Raised) {
+        let raised = Raised::default();
         // A span too long for a `Duration` is no limit.
         let span = |seconds| Duration::try_from_secs_f64(seconds).ok();
         let hint = |(start, machine, operator): PlainHint| Hint {
@@ -49,9 +51,9 @@ impl PlainOptions {
             machine: machine.map(Into::into),
             operator: operator.map(Into::into),
         };
-        Ok(Options {
-            settings: self.settings.try_into()?,
-            heuristic: self.heuristic.convert(raised)?,
+        let options = Options {
+            settings: self.settings,
+            heuristic: self.heuristic.convert(&raised),
             threads: self.threads.unwrap_or_else(cores),
             seed: self.seed,
             start: self.start.into_iter().map(|plain| plain.map(hint)).collect(),
@@ -63,6 +65,7 @@ impl PlainOptions {
                 stall: self.stall_limit.and_then(span),
                 target: self.target,
             },
-        })
+        };
+        (options, raised)
     }
 }

@@ -14,7 +14,6 @@ mod subproblems;
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use osched_core::disjunctive::Rules;
 use osched_core::model::{MAX_COST, MAX_TIME, ModelError};
 use osched_core::solve::{MOST_SHIFTS, Observer, SolveError};
 use pyo3::create_exception;
@@ -26,28 +25,13 @@ use input::PlainOptions;
 use listener::{Callbacks, Listener};
 use model::PyModel;
 use output::PlainOutcome;
-use settings::PlainRules;
 
 create_exception!(osched._core, RefusedError, PyValueError, "The solver does not take this input.");
 create_exception!(
     osched._core,
-    HorizonError,
+    LimitError,
     PyValueError,
-    "The horizon is too long. Holds the task at which it passes the limit, and its length."
-);
-create_exception!(
-    osched._core,
-    UnrollingError,
-    PyValueError,
-    "No schedule ends by the time up to which the shifts can be unrolled. Holds that time."
-);
-
-create_exception!(osched._core, TimeError, PyValueError, "A time is too long. Holds that time.");
-create_exception!(
-    osched._core,
-    PeriodError,
-    PyValueError,
-    "Shifts repeat too seldom. Holds their period."
+    "Holds which limit on time is passed, a time and a task."
 );
 
 /// Solves a model without holding the GIL.
@@ -58,8 +42,7 @@ fn solve(
     options: PlainOptions,
     callbacks: Callbacks,
 ) -> PyResult<PlainOutcome> {
-    let raised = Raised::default();
-    let options = options.convert(&raised)?;
+    let (options, raised) = options.convert();
     let (outcome, interrupted) = run_detached(py, callbacks, &raised, |observer| {
         osched_core::solve::solve(&model.model, &options, observer)
     })?;
@@ -94,12 +77,12 @@ fn run_or_raise<T: Send>(
 
 fn refusal(error: impl Into<SolveError>) -> PyErr {
     match error.into() {
-        SolveError::Model(ModelError::Time(time)) => TimeError::new_err(time),
-        SolveError::Model(ModelError::Period(period)) => PeriodError::new_err(period),
+        SolveError::Model(ModelError::Time(time)) => LimitError::new_err(("time", time, 0)),
+        SolveError::Model(ModelError::Period(time)) => LimitError::new_err(("period", time, 0)),
         SolveError::Model(ModelError::Horizon { task, total }) => {
-            HorizonError::new_err((task.index(), total))
+            LimitError::new_err(("horizon", total, task.raw()))
         }
-        SolveError::Unrolling(end) => UnrollingError::new_err(end),
+        SolveError::Unrolling(end) => LimitError::new_err(("unrolling", end, 0)),
         other => RefusedError::new_err(other.to_string()),
     }
 }
@@ -117,10 +100,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_COST", MAX_COST)?;
     module.add("MOST_SHIFTS", MOST_SHIFTS)?;
     module.add("MAX_STEPS", MAX_TIME)?;
-    module.add("DEFAULT_RULES", PlainRules::from(Rules::default()))?;
+    module.add("RefusedError", module.py().get_type::<RefusedError>())?;
+    module.add("LimitError", module.py().get_type::<LimitError>())?;
     module.add_class::<PyModel>()?;
-    module.add("TimeError", module.py().get_type::<TimeError>())?;
-    module.add("PeriodError", module.py().get_type::<PeriodError>())?;
     module.add_function(wrap_pyfunction!(stages::solve_in_stages, module)?)?;
     module.add_class::<query::PyQuery>()?;
     module.add_class::<subproblems::PyInbox>()?;
@@ -128,8 +110,5 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(subproblems::survey, module)?)?;
     module.add_function(wrap_pyfunction!(subproblems::prove, module)?)?;
     module.add_function(wrap_pyfunction!(subproblems::split, module)?)?;
-    module.add("RefusedError", module.py().get_type::<RefusedError>())?;
-    module.add("HorizonError", module.py().get_type::<HorizonError>())?;
-    module.add("UnrollingError", module.py().get_type::<UnrollingError>())?;
     module.add_function(wrap_pyfunction!(solve, module)?)
 }

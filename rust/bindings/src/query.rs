@@ -14,7 +14,7 @@ use crate::heuristic::{PlainHeuristic, Raised};
 use crate::listener::Callbacks;
 use crate::model::PyModel;
 use crate::output::{PlainOutcome, PlainSchedule, plain_schedule};
-use crate::settings::PlainRules;
+use crate::settings::rules_of;
 use crate::snapshot::PlainSnapshot;
 use crate::{RefusedError, run_detached, run_or_raise};
 
@@ -30,8 +30,8 @@ pub struct PyQuery {
 #[pymethods]
 impl PyQuery {
     #[new]
-    fn new(model: Py<PyModel>, rules: PlainRules, makespan: Option<Time>) -> PyResult<Self> {
-        Ok(Self { model, rules: rules.try_into()?, makespan, cursor: Cursor::default() })
+    fn new(model: Py<PyModel>, rules: &Bound<'_, PyAny>, makespan: Option<Time>) -> PyResult<Self> {
+        Ok(Self { model, rules: rules_of(rules)?, makespan, cursor: Cursor::default() })
     }
 
     /// The fixpoint, or `None` if the rules fail. Running out of time raises `TimeoutError`.
@@ -70,7 +70,7 @@ impl PyQuery {
         seconds: Option<f64>,
     ) -> PyResult<(Vec<PlainSchedule>, bool)> {
         let (raised, mut cursor) = (Raised::default(), self.cursor.clone());
-        let (heuristic, query) = (heuristic.convert(&raised)?, self.within(seconds));
+        let (heuristic, query) = (heuristic.convert(&raised), self.within(seconds));
         let found = run_or_raise(py, &raised, |observer| {
             query.solutions(&heuristic, &mut cursor, most, observer)
         })?;

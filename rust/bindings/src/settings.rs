@@ -8,119 +8,41 @@ use pyo3::prelude::*;
 
 use crate::RefusedError;
 
-/// The fields of `osched.Rules`. They go back to Python as a dictionary.
-#[derive(FromPyObject, IntoPyObject)]
-pub struct PlainRules {
-    pairs: bool,
-    precedence_energy: bool,
-    overload: bool,
-    detectable_precedences: bool,
-    edge_finding: String,
-    not_first_not_last: String,
-    quadratic_not_first: bool,
-    precedence_graph: bool,
-    makespan_bound: bool,
-    forbidden_intervals: bool,
-    exclusion: bool,
-    energetic: bool,
-    positions: bool,
-    position_shaving: String,
-}
-
-impl TryFrom<PlainRules> for Rules {
-    type Error = PyErr;
-
-    fn try_from(plain: PlainRules) -> PyResult<Self> {
-        Ok(Self {
-            pairs: plain.pairs,
-            precedence_energy: plain.precedence_energy,
-            overload: plain.overload,
-            detectable_precedences: plain.detectable_precedences,
-            edge_finding: choice("edge_finding", &plain.edge_finding)?,
-            not_first_not_last: choice("not_first_not_last", &plain.not_first_not_last)?,
-            quadratic_not_first: plain.quadratic_not_first,
-            precedence_graph: plain.precedence_graph,
-            makespan_bound: plain.makespan_bound,
-            forbidden_intervals: plain.forbidden_intervals,
-            exclusion: plain.exclusion,
-            energetic: plain.energetic,
-            positions: plain.positions,
-            position_shaving: choice("position_shaving", &plain.position_shaving)?,
-        })
-    }
-}
-
-impl From<Rules> for PlainRules {
-    fn from(rules: Rules) -> Self {
-        Self {
-            pairs: rules.pairs,
-            precedence_energy: rules.precedence_energy,
-            overload: rules.overload,
-            detectable_precedences: rules.detectable_precedences,
-            edge_finding: <&str>::from(rules.edge_finding).into(),
-            not_first_not_last: <&str>::from(rules.not_first_not_last).into(),
-            quadratic_not_first: rules.quadratic_not_first,
-            precedence_graph: rules.precedence_graph,
-            makespan_bound: rules.makespan_bound,
-            forbidden_intervals: rules.forbidden_intervals,
-            exclusion: rules.exclusion,
-            energetic: rules.energetic,
-            positions: rules.positions,
-            position_shaving: <&str>::from(rules.position_shaving).into(),
+/// A struct from the attributes of the same names: plain values, then variants by their names, and
+/// then the fields that are given.
+macro_rules! read {
+    ($object:ident as $type:ident { $($plain:ident),*; $($named:ident),*; $($rest:tt)* }) => {
+        $type {
+            $($plain: $object.getattr(pyo3::intern!($object.py(), stringify!($plain)))?.extract()?,)*
+            $($named: variant(&$object.getattr(pyo3::intern!($object.py(), stringify!($named)))?)?,)*
+            $($rest)*
         }
-    }
+    };
 }
 
-/// The fields of `osched.Settings`.
-#[derive(FromPyObject)]
-pub struct PlainSettings {
-    search: String,
-    rules: PlainRules,
-    symmetry_cut: String,
-    first_schedule: String,
-    crosh_iterations: Option<u32>,
-    /// `None` stands for an `osched.Heuristic`, which comes with the options.
-    #[pyo3(from_py_with = name_if_any)]
-    branching: Option<String>,
-    slack_roots: [f64; 2],
-    restarts: String,
-    restart_scale: Option<f64>,
-    restart_factor: Option<f64>,
-    nogoods: bool,
-    discrepancy: String,
-    bisection: bool,
+pub fn rules_of(rules: &Bound<'_, PyAny>) -> PyResult<Rules> {
+    Ok(read!(rules as Rules {
+        pairs, precedence_energy, overload, detectable_precedences, quadratic_not_first,
+        precedence_graph, makespan_bound, forbidden_intervals, exclusion, energetic, positions;
+        edge_finding, not_first_not_last, position_shaving;
+    }))
 }
 
-fn name_if_any(value: &Bound<'_, PyAny>) -> PyResult<Option<String>> {
-    Ok(value.extract().ok())
-}
-
-impl TryFrom<PlainSettings> for Settings {
-    type Error = PyErr;
-
-    fn try_from(plain: PlainSettings) -> PyResult<Self> {
-        Ok(Self {
-            search: choice("search", &plain.search)?,
-            rules: plain.rules.try_into()?,
-            symmetry_cut: choice("symmetry_cut", &plain.symmetry_cut)?,
-            first_schedule: choice("first_schedule", &plain.first_schedule)?,
-            crosh_iterations: plain.crosh_iterations,
-            branching: match plain.branching {
-                Some(name) => choice("branching", &name)?,
-                None => Branching::Heuristic,
-            },
-            slack_roots: plain.slack_roots,
-            restarts: choice("restarts", &plain.restarts)?,
-            restart_scale: plain.restart_scale,
-            restart_factor: plain.restart_factor,
-            nogoods: plain.nogoods,
-            discrepancy: choice("discrepancy", &plain.discrepancy)?,
-            bisection: plain.bisection,
-        })
-    }
+pub fn settings_of(settings: &Bound<'_, PyAny>) -> PyResult<Settings> {
+    // A branching without a name is an `osched.Heuristic`, which comes with the options.
+    let branching = settings.getattr("branching")?;
+    let is_named = branching.extract::<&str>().is_ok();
+    Ok(read!(settings as Settings {
+        crosh_iterations, slack_roots, restart_scale, restart_factor, nogoods, bisection;
+        search, symmetry_cut, first_schedule, restarts, discrepancy;
+        rules: rules_of(&settings.getattr("rules")?)?,
+        branching: if is_named { variant(&branching)? } else { Branching::Heuristic },
+    }))
 }
 
 /// The variant of an enumeration that has this name.
-pub fn choice<T: FromStr>(setting: &str, name: &str) -> PyResult<T> {
-    name.parse().map_err(|_| RefusedError::new_err(format!("unknown {setting} {name:?}")))
+pub fn variant<T: FromStr>(name: &Bound<'_, PyAny>) -> PyResult<T> {
+    name.extract::<&str>()?
+        .parse()
+        .map_err(|_| RefusedError::new_err(format!("unknown choice {name}")))
 }

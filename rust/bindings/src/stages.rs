@@ -7,7 +7,6 @@ use osched_core::solve::{self, Options, Outcome, StopReason};
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-use crate::heuristic::Raised;
 use crate::input::{PlainHint, PlainOptions};
 use crate::model::PyModel;
 use crate::output::PlainOutcome;
@@ -37,7 +36,7 @@ pub fn solve_in_stages(
     options: PlainOptions,
     solve_stage: &Bound<'_, PyAny>,
 ) -> PyResult<PlainOutcome> {
-    let (options, mut interrupted) = (options.convert(&Raised::default())?, false);
+    let (options, mut interrupted) = (options.convert().0, false);
     let silence = &mut |_| ControlFlow::Continue(());
     let outcome = solve::solve_in_stages(&model.model, &options, silence, |limits, options, _| {
         match solve_stage.call1((limits, StageOptions::from(options))) {

@@ -8,7 +8,6 @@ use osched_core::solve::{self, Inbox};
 use osched_core::state::{Lit, SignedVar};
 use pyo3::prelude::*;
 
-use crate::heuristic::Raised;
 use crate::input::PlainOptions;
 use crate::listener::Callbacks;
 use crate::model::PyModel;
@@ -73,8 +72,7 @@ pub struct PlainSurvey {
 
 #[pyfunction]
 pub fn survey(py: Python<'_>, model: &PyModel, options: PlainOptions) -> PyResult<PlainSurvey> {
-    let raised = Raised::default();
-    let options = options.convert(&raised)?;
+    let (options, raised) = options.convert();
     let solve::Survey { signature, proof_share } =
         run_or_raise(py, &raised, |_| solve::survey(&model.model, &options))?;
     Ok(PlainSurvey { signature, proof_share })
@@ -90,8 +88,7 @@ pub fn prove(
     subproblem: PlainSubproblem,
     ratings: &[u8],
 ) -> PyResult<(PlainOutcome, Option<PlainSubproblem>, Vec<u8>)> {
-    let raised = Raised::default();
-    let options = options.convert(&raised)?;
+    let (options, raised) = options.convert();
     let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
     let (verdict, interrupted) = run_detached(py, callbacks, &raised, |observer| {
         solve::prove(&model.model, &options, signature, (&subproblem, &ratings), observer)
@@ -112,8 +109,7 @@ pub fn split(
     ratings: &[u8],
     parts: usize,
 ) -> PyResult<Vec<PlainSubproblem>> {
-    let raised = Raised::default();
-    let options = options.convert(&raised)?;
+    let (options, raised) = options.convert();
     let (subproblem, ratings) = (subproblem_of(subproblem)?, ratings_of(ratings));
     let pieces = run_or_raise(py, &raised, |_| {
         solve::split(&model.model, &options, (&subproblem, &ratings), parts)

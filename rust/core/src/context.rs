@@ -1,4 +1,4 @@
-//! What an algorithm sees of the run that it works for.
+//! What an algorithm sees of the solve that it works for.
 
 use std::sync::Arc;
 
@@ -40,7 +40,7 @@ pub trait SearchContext {
     }
 }
 
-/// A run on one thread that ends after a given effort, for work that reports to no one.
+/// A context on one thread that ends after a given effort, for work that reports to no one.
 #[derive(Debug)]
 pub struct LocalContext {
     limit: Cost,
@@ -51,7 +51,7 @@ pub struct LocalContext {
 }
 
 impl LocalContext {
-    /// A run that looks for costs up to `limit`.
+    /// One that looks for costs up to `limit`.
     pub fn new(limit: impl Into<Cost>, budget: Ticks) -> Self {
         Self { limit: limit.into(), lower_bound: 0, best: None, spent: 0, budget }
     }

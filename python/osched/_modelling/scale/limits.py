@@ -13,37 +13,32 @@ from osched._modelling.steps import Step
 WIDEST = 2**120
 
 
-def too_long(data: ShopData, step: Step, cause: str) -> OschedError:
-    """The error for a `cause` that ends in a number of steps."""
+def past_limit(data: ShopData, step: Step, kind: str, steps: int, task: int = 0) -> OschedError:
+    """The error for what a `_core.LimitError` holds."""
+    if kind == "unrolling":
+        return OschedError(
+            f"no schedule ends by {data.clock.moment(step.exact(steps))}. The model is infeasible, "
+            f"or needs more than the limit of {_core.MAX_STEPS:,} steps of "
+            f"{data.clock.span(step.exact(1))}, or that on shifts ({_core.MOST_SHIFTS:,} for one "
+            "machine). To tell which, give every job a deadline, or round the times to a coarser "
+            f"unit{_finest_time(data)}"
+        )
+    if kind == "time":
+        what, time = min(_named_times(data), key=lambda it: abs(abs(step.count(it[1])) - steps))
+        cause = f"{what} is {data.clock.span(time)}, or {step.count(time):,} steps"
+    elif kind == "period":
+        all_shifts = (shifts for calendar in data.machine_shifts.values() for shifts in calendar)
+        cause = f"{max(all_shifts, key=lambda it: it._period)!r} repeat after {steps:,} steps"
+    else:
+        cause = (
+            f"{data.task_label(task)}: from here on, the latest release or stop, the durations, "
+            f"the setups and the lags sum to {steps:,} steps"
+        )
     unit = " s" if data.clock.is_real else ""
     return OschedError(
         f"{cause} of {float(Fraction(*step)):g}{unit}, past the limit of {_core.MAX_STEPS:,} "
         f"steps. Round the times to a coarser unit{_finest_time(data)}"
     )
-
-
-def too_far(data: ShopData, step: Step, end: int) -> OschedError:
-    """What stands in for "infeasible" if the shifts cannot be unrolled past a step."""
-    return OschedError(
-        f"no schedule ends by {data.clock.moment(step.exact(end))}. The model is infeasible, or "
-        f"needs more than the limit of {_core.MAX_STEPS:,} steps of "
-        f"{data.clock.span(step.exact(1))}, or that on shifts ({_core.MOST_SHIFTS:,} for one "
-        "machine). To tell which, give every job a deadline, or round the times to a coarser "
-        f"unit{_finest_time(data)}"
-    )
-
-
-def too_late(data: ShopData, step: Step, steps: int) -> OschedError:
-    """The error for the model's time of this many steps, or else for the nearest one."""
-    what, time = min(_named_times(data), key=lambda it: abs(abs(step.count(it[1])) - abs(steps)))
-    return too_long(data, step, f"{what} is {data.clock.span(time)}, or {step.count(time):,} steps")
-
-
-def too_seldom(data: ShopData, step: Step, period: int) -> OschedError:
-    """The error for shifts with a period of this many steps."""
-    all_shifts = (shifts for calendar in data.machine_shifts.values() for shifts in calendar)
-    shifts = next(shifts for shifts in all_shifts if step.count(shifts._period) == period)
-    return too_long(data, step, f"{shifts!r} repeat after {period:,} steps")
 
 
 def _finest_time(data: ShopData) -> str:

@@ -11,7 +11,7 @@ from osched._errors import OschedError
 from osched._modelling.clock import Reported
 from osched._modelling.data import ShopData
 from osched._modelling.scale.costs import Cost, require_coarse
-from osched._modelling.scale.limits import too_far, too_late, too_long, too_seldom
+from osched._modelling.scale.limits import past_limit
 from osched._modelling.scale.whole import WholeModel
 from osched._modelling.steps import Step
 
@@ -54,18 +54,7 @@ class ScaledShop:
         """Turns the extension's refusals into errors in the user's terms."""
         try:
             yield
-        except _core.HorizonError as error:
-            task, total = error.args
-            cause = (
-                f"{self.data.task_label(task)}: from here on, the latest release or stop, the "
-                f"durations, the setups and the lags sum to {total:,} steps"
-            )
-            raise too_long(self.data, self.step, cause) from None
-        except _core.TimeError as error:
-            raise too_late(self.data, self.step, *error.args) from None
-        except _core.PeriodError as error:
-            raise too_seldom(self.data, self.step, *error.args) from None
-        except _core.UnrollingError as error:
-            raise too_far(self.data, self.step, *error.args) from None
+        except _core.LimitError as error:
+            raise past_limit(self.data, self.step, *error.args) from None
         except _core.RefusedError as error:
             raise OschedError(str(error)) from None

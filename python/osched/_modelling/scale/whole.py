@@ -11,7 +11,7 @@ from osched._modelling.data import ShopData
 from osched._modelling.objectives import MAKESPAN
 from osched._modelling.saved.schema import Notation, contents
 from osched._modelling.scale.costs import whole_weights
-from osched._modelling.scale.limits import WIDEST, too_late
+from osched._modelling.scale.limits import WIDEST, past_limit
 from osched._modelling.shifts import WEEK, Shifts
 from osched._modelling.steps import Step
 from osched._modelling.zones import clock_changes
@@ -41,9 +41,8 @@ class WholeModel:
             self._parts = self._needed_parts
             saved = self._contents()
         # A task with only a job, a machine and a duration is written far sooner without the keys.
-        saved["tasks"] = [
-            (*row.values(),) if len(row) == 3 and "machine" in row else row for row in saved["tasks"]
-        ]
+        rows = saved["tasks"]
+        saved["tasks"] = [(*r.values(),) if len(r) == 3 and "machine" in r else r for r in rows]
         self.text = _encode(saved)
 
     def _contents(self) -> dict[str, Any]:
@@ -61,7 +60,7 @@ class WholeModel:
             return time
         self._needed_parts = lcm(self._needed_parts, time.denominator)
         if abs(count := self.unit.count(time)) > WIDEST:
-            raise too_late(self._data, self.unit, count)
+            raise past_limit(self._data, self.unit, "time", abs(count))
         return count
 
     def _shifts(self, shifts: Shifts) -> dict[str, Any]:

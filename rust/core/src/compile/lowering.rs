@@ -1,4 +1,4 @@
-//! From a shop to a problem, in linear time.
+//! From a model to a problem, in linear time.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -40,20 +40,20 @@ pub(super) fn compile(
         return Ok(problem);
     }
     for &task in &varying {
-        let end = add_point(
+        let end = add_time_variable(
             &mut problem,
             [TimePoint { task, offset: clamp(model.tasks[task].least_duration()) }],
         );
         problem.deadlines[end.task] = deadline(model.window(task));
     }
     let (mut workshop, resources) = Workshop::new(model, &ends, horizon);
-    add_objective_points(&mut problem, &mut workshop)?;
+    add_objective_variables(&mut problem, &mut workshop)?;
     problem.resources = resources.into();
     problem.workshop = Some(Box::new(workshop));
     Ok(problem)
 }
 
-/// Each task's end, and the tasks whose ends are points. Those are numbered after all tasks.
+/// Each task's end, and the tasks whose ends are time variables. Those are numbered after all tasks.
 fn ends(model: &Model) -> (IndexVec<TaskId, TimePoint>, Vec<TaskId>) {
     let mut has_stops: IndexVec<MachineId, bool> = index_vec![false; model.machines];
     for downtime in model.downtimes().filter(|downtime| !downtime.stops.is_empty()) {
@@ -92,7 +92,7 @@ fn arcs(model: &Model, ends: &IndexVec<TaskId, TimePoint>) -> Vec<WideArc> {
 }
 
 /// A longest path starts at a release, a first setup or the end of the last stop, and leaves each
-/// task and point at most once: by its end and a setup, or by an arc.
+/// task and time variable at most once: by its end and a setup, or by an arc.
 fn horizon(
     model: &Model,
     ends: &IndexVec<TaskId, TimePoint>,
@@ -132,8 +132,11 @@ fn horizon(
     Err(ModelError::Horizon { task, total })
 }
 
-/// Adds a point that lies at or after all of `earlier`.
-fn add_point(problem: &mut Problem, earlier: impl IntoIterator<Item = TimePoint>) -> TimePoint {
+/// Adds a time variable that lies at or after all of `earlier`.
+fn add_time_variable(
+    problem: &mut Problem,
+    earlier: impl IntoIterator<Item = TimePoint>,
+) -> TimePoint {
     let to = problem.durations.push(0);
     problem.releases.push(0);
     problem.deadlines.push(problem.horizon);
@@ -145,7 +148,10 @@ fn add_point(problem: &mut Problem, earlier: impl IntoIterator<Item = TimePoint>
     TimePoint { task: to, offset: 0 }
 }
 
-fn add_objective_points(problem: &mut Problem, workshop: &mut Workshop) -> Result<(), ModelError> {
+fn add_objective_variables(
+    problem: &mut Problem,
+    workshop: &mut Workshop,
+) -> Result<(), ModelError> {
     let own = Some(workshop.objective).filter(|&objective| objective != Objective::MAKESPAN);
     let goals: Vec<_> = workshop.caps.iter().map(|cap| cap.0).chain(own).collect();
     if !goals.iter().all(|goal| goal.fits(workshop.jobs.iter(), problem.horizon)) {
@@ -160,13 +166,14 @@ fn add_objective_points(problem: &mut Problem, workshop: &mut Workshop) -> Resul
         last_ends[operation.job].push(operation.end);
     }
     if goals.iter().any(|goal| goal.makespan > 0) {
-        workshop.makespan = Some(add_point(problem, last_ends.iter().flatten().copied()));
+        workshop.makespan = Some(add_time_variable(problem, last_ends.iter().flatten().copied()));
     }
     for (job, ends) in last_ends.into_iter_enumerated() {
         if !ends.is_empty() && goals.iter().any(|goal| !goal.term(&workshop.jobs[job]).is_free()) {
-            workshop
-                .job_ends
-                .push((job, if let [end] = ends[..] { end } else { add_point(problem, ends) }));
+            workshop.job_ends.push((
+                job,
+                if let [end] = ends[..] { end } else { add_time_variable(problem, ends) },
+            ));
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! Identical machines, whose whole sequences can trade places in any schedule.
 //!
 //! Value precedence (Law and Lee 2004) keeps one schedule of each such family: with the tasks in a
-//! fixed order, a machine is used only after the twin before it has been.
+//! fixed order, a machine is used only after the identical one before it has been.
 
 use std::collections::BTreeMap;
 
@@ -22,7 +22,7 @@ pub(super) struct MachineSymmetry(Vec<Group>);
 #[derive(Clone, Debug)]
 struct Group {
     machines: Vec<MachineId>,
-    /// The tasks that may use them, longest first, each with its switch for each machine.
+    /// The tasks that may use them, longest first, each with its presence literal for each machine.
     tasks: Vec<(TaskId, Vec<PresenceId>)>,
 }
 
@@ -60,9 +60,10 @@ impl MachineSymmetry {
         let mut clauses = Vec::new();
         for Group { machines, tasks } in &self.0 {
             for (place, (_, presences)) in tasks.iter().enumerate() {
-                for twin in 1..machines.len() {
-                    let earlier = tasks[..place].iter().map(|(_, others)| (others[twin - 1], true));
-                    clauses.push(earlier.chain([(presences[twin], false)]).collect());
+                for later in 1..machines.len() {
+                    let earlier =
+                        tasks[..place].iter().map(|(_, others)| (others[later - 1], true));
+                    clauses.push(earlier.chain([(presences[later], false)]).collect());
                 }
             }
         }

@@ -1,7 +1,8 @@
 //! What a problem has beyond a plain shop: choices, calendars, setups and other objectives.
 //!
 //! The problem's durations, arcs and resources remain true of every schedule. A task whose length
-//! can vary has its least duration there, and its end is a *point*: a further task, of no length.
+//! can vary has its least duration there, and its end is a time variable, which the problem holds as
+//! a further task, of no length.
 
 use std::collections::BTreeMap;
 
@@ -17,7 +18,7 @@ use crate::model::{
 };
 
 index_type! {
-    /// A Boolean that says whether a task uses some machine.
+    /// A presence literal: it says whether a task uses some machine.
     PresenceId
 }
 
@@ -32,7 +33,7 @@ pub struct Choice {
     pub presence: Option<PresenceId>,
 }
 
-/// A task of the shop.
+/// A task of the model.
 #[derive(Clone, Debug)]
 pub struct Operation {
     /// Its job.
@@ -51,7 +52,7 @@ pub struct Operation {
     pub is_resumable: bool,
 }
 
-/// A task's place on a resource.
+/// A task on a resource: an interval, which may be optional.
 #[derive(Clone, Copy, Debug)]
 pub struct Interval {
     /// The least time for which it holds the resource, which is positive.
@@ -65,21 +66,21 @@ pub struct Interval {
 /// The features of a shop, compiled.
 #[derive(Clone, Debug)]
 pub struct Workshop {
-    /// The shop's jobs.
+    /// The model's jobs.
     pub jobs: IndexVec<JobId, Job>,
-    /// The shop's tasks. The problem's further tasks are points.
+    /// The model's tasks. The problem's further tasks are time variables.
     pub operations: IndexVec<TaskId, Operation>,
     /// Each machine's stops, and their mirror image.
     pub calendars: IndexVec<MachineId, [Calendar; 2]>,
     /// Each machine's setups.
     pub setups: IndexVec<MachineId, Setups>,
-    /// The task that each switch belongs to.
+    /// The task that each presence literal belongs to.
     pub presences: IndexVec<PresenceId, TaskId>,
-    /// In each, some switch has the value beside it.
+    /// In each, some presence literal has the value beside it.
     pub clauses: Vec<Vec<(PresenceId, bool)>>,
-    /// A point at or after the end of each job that has tasks and that some objective counts.
+    /// A time at or after the end of each job that has tasks and that some objective counts.
     pub job_ends: Vec<(JobId, TimePoint)>,
-    /// A point at or after the end of every task, if some sum counts the makespan.
+    /// A time at or after the end of every task, if some sum counts the makespan.
     pub makespan: Option<TimePoint>,
     /// What is minimised.
     pub objective: Objective,
@@ -91,7 +92,7 @@ pub struct Workshop {
 }
 
 impl Workshop {
-    /// Compiles all but the points of the objectives, and returns the resources too.
+    /// Compiles all but the time variables of the objectives, and returns the resources too.
     pub(super) fn new(
         model: &Model,
         ends: &IndexVec<TaskId, TimePoint>,
@@ -208,7 +209,7 @@ impl Workshop {
         }
     }
 
-    /// The value of each choice's switch in a schedule, or in its image that the clauses allow.
+    /// The value of each presence literal in a schedule, or in its image that the clauses allow.
     pub fn presences_in(&self, schedule: &Schedule) -> IndexVec<PresenceId, bool> {
         let images = self.symmetry.images(schedule, self.setups.len());
         let mut values = index_vec![false; self.presences.len()];

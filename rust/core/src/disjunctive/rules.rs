@@ -81,7 +81,7 @@ impl Default for Rules {
 }
 
 /// What position shaving does to a start variable.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]
 #[strum(serialize_all = "snake_case")]
 pub enum PositionShaving {
     /// The rule is off.
@@ -93,7 +93,7 @@ pub enum PositionShaving {
 }
 
 /// The ends of a set about which a rule reasons.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString, strum::IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]
 #[strum(serialize_all = "snake_case")]
 pub enum Sides {
     /// The rule is off.

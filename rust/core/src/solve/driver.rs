@@ -7,7 +7,7 @@ use std::thread;
 use index_vec::IndexVec;
 
 use super::method;
-use super::portfolio::{Commons, Portfolio};
+use super::portfolio::{Portfolio, SharedWork};
 use super::rounds::{Rounds, in_rounds};
 use super::settings::MOST_PAIRS;
 use super::shared_bounds::SharedBounds;
@@ -81,12 +81,12 @@ pub(super) fn solve_in(
     observer: &mut Observer,
 ) -> Result<Outcome, SolveError> {
     let mut is_start_due = !options.start.is_empty();
-    in_rounds(model, options, rounds, observer, |round, problem, shared, context| {
-        let (model, commons, mut counters) =
-            (&round.model, Commons::default(), Counters::default());
+    in_rounds(model, options, rounds, observer, |round, problem, bounds, context| {
+        let (model, shared, mut counters) =
+            (&round.model, SharedWork::default(), Counters::default());
         if is_start_due
             && let Some((schedule, how)) =
-                take_up(model, commons.forms.general(model, problem), &options.start, context)
+                take_up(model, shared.forms.general(model, problem), &options.start, context)
         {
             is_start_due = schedule.makespan > round.end;
             if !is_start_due {
@@ -94,9 +94,9 @@ pub(super) fn solve_in(
             }
             context.offer(schedule);
         }
-        prepare(model, problem, &commons.forms, options, context);
+        prepare(model, problem, &shared.forms, options, context);
         if !context.is_over() {
-            counters.merge(work(model, problem, options, (shared, &commons), context));
+            counters.merge(work(model, problem, options, (bounds, &shared), context));
         }
         Ok(counters)
     })
@@ -137,7 +137,7 @@ fn work(
     model: &Model,
     problem: &Problem,
     options: &Options,
-    (shared, commons): (&SharedBounds, &Commons),
+    (bounds, shared): (&SharedBounds, &SharedWork),
     context: &mut dyn SearchContext,
 ) -> Counters {
     let affordable = match options.settings.search {
@@ -146,17 +146,17 @@ fn work(
     };
     let threads = method::useful_threads(options).min(affordable).max(1);
     let work_as = |place: (usize, usize), context: &mut dyn SearchContext| {
-        let _stop = StopOnDrop(shared);
+        let _stop = StopOnDrop(bounds);
         if method::is_custom(&options.settings) {
-            return method::search(problem, options, place.0, shared.values(), context);
+            return method::search(problem, options, place.0, bounds.values(), context);
         }
-        Portfolio::new(model, problem, options, place, commons).run(context)
+        Portfolio::new(model, problem, options, place, shared).run(context)
     };
     thread::scope(|scope| {
         let spawn = |index| {
             let work_as = &work_as;
             thread::Builder::new()
-                .spawn_scoped(scope, move || work_as((index, threads), &mut shared.handle(None)))
+                .spawn_scoped(scope, move || work_as((index, threads), &mut bounds.handle(None)))
                 .ok()
         };
         let others: Vec<_> =

@@ -17,9 +17,9 @@ const EASY_TICKS_PER_PAIR: Ticks = 1500;
 /// A shop with fewer pairs gets less in proportion, since a descent soon proves it anyway.
 const SMALL_PAIRS: Ticks = 600;
 /// Once search has refuted a target, the bound is seldom tight, and ticks count this many times.
-const DOUBT_AFTER_REFUTATION: Ticks = 12;
+const WEIGHT_AFTER_REFUTATION: Ticks = 12;
 /// The same on an open shop, whose optimum is more often near the bound.
-const OPEN_DOUBT_AFTER_REFUTATION: Ticks = 4;
+const OPEN_WEIGHT_AFTER_REFUTATION: Ticks = 4;
 /// The step between targets halves when a refutation costs this many times the one before.
 const STEEP_GROWTH: f64 = 4.0;
 /// It doubles when a refutation costs less than this many times the one before.
@@ -38,18 +38,18 @@ struct Attempt<'a> {
     shaving_ticks: Ticks,
 }
 
-/// A resumable ascent.
+/// A search that can be paused between any two turns.
 pub(super) struct LowerBoundSearch<'a> {
     /// At its root, under no target.
     engine: Engine<'a>,
     seed: u64,
     /// The least target that propagation is known not to refute.
-    survivor: Cost,
+    least_unrefuted: Cost,
     attempt: Option<Attempt<'a>>,
     step: Cost,
     last_ticks: Ticks,
     /// How many times a tick counts towards the end of the easy phase.
-    doubt: Ticks,
+    tick_weight: Ticks,
     counters: Counters,
 }
 
@@ -60,11 +60,11 @@ impl<'a> LowerBoundSearch<'a> {
         Self {
             engine,
             seed,
-            survivor: Cost::MAX,
+            least_unrefuted: Cost::MAX,
             attempt: None,
             step: ((FIRST_STEP * mean) as Cost).max(1),
             last_ticks: 0,
-            doubt: 1,
+            tick_weight: 1,
             counters: Counters::default(),
         }
     }
@@ -72,7 +72,7 @@ impl<'a> LowerBoundSearch<'a> {
     /// Whether the targets so far have fallen to little search.
     pub fn is_easy(&self) -> bool {
         let ticks = self.attempt.as_ref().map_or(0, |attempt| attempt.ticks);
-        ticks.max(self.last_ticks) * self.doubt < self.easy_ticks()
+        ticks.max(self.last_ticks) * self.tick_weight < self.easy_ticks()
     }
 
     fn easy_ticks(&self) -> Ticks {
@@ -84,7 +84,7 @@ impl<'a> LowerBoundSearch<'a> {
     pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
         let until = context.spent().saturating_add(ticks);
         while context.spent() < until && !context.is_over() {
-            if context.lower_bound() < self.survivor {
+            if context.lower_bound() < self.least_unrefuted {
                 self.bisect_by_propagation(context);
             } else {
                 let left = until - context.spent();
@@ -94,16 +94,16 @@ impl<'a> LowerBoundSearch<'a> {
     }
 
     fn bisect_by_propagation(&mut self, context: &mut dyn SearchContext) {
-        // The run's own limit holds for good, so it goes to the root.
+        // The solve's own limit holds for good, so it goes to the root.
         let mut target = context.limit();
-        if self.survivor < Cost::MAX {
-            target = target.min(context.lower_bound().midpoint(self.survivor - 1));
+        if self.least_unrefuted < Cost::MAX {
+            target = target.min(context.lower_bound().midpoint(self.least_unrefuted - 1));
             self.engine.state.push_level();
         }
         let result = self.engine.restrict(target).map_err(Halt::from);
         match result.and_then(|()| self.engine.propagate(context)) {
             Err(Halt::Conflict) => context.raise_bound(target + 1),
-            _ => self.survivor = target,
+            _ => self.least_unrefuted = target,
         }
         self.engine.backtrack(0);
     }
@@ -155,7 +155,8 @@ impl<'a> LowerBoundSearch<'a> {
         self.last_ticks = attempt.ticks;
         if context.lower_bound() > attempt.target {
             let is_open = self.engine.problem.is_open_shop();
-            self.doubt = if is_open { OPEN_DOUBT_AFTER_REFUTATION } else { DOUBT_AFTER_REFUTATION };
+            self.tick_weight =
+                if is_open { OPEN_WEIGHT_AFTER_REFUTATION } else { WEIGHT_AFTER_REFUTATION };
         }
         attempt.search.report(&mut self.counters);
     }

@@ -26,12 +26,12 @@ pub(super) fn turn_length(spent: Ticks) -> Ticks {
 enum Worker<'a> {
     Exact(Box<dyn ExactSearch + 'a>, Subscription<'a>),
     Local(Box<LocalSearchPortfolio<'a>>),
-    LowerBoundSearch(Box<LowerBoundSearch<'a>>),
+    Bound(Box<LowerBoundSearch<'a>>),
 }
 
 /// What the portfolios of all threads share.
 #[derive(Debug, Default)]
-pub(super) struct Commons {
+pub(super) struct SharedWork {
     clauses: ClausePool,
     prefix: SharedPrefix,
     pub forms: Forms,
@@ -44,7 +44,7 @@ pub(super) struct Portfolio<'a> {
     options: &'a Options,
     thread: usize,
     threads: usize,
-    commons: &'a Commons,
+    shared: &'a SharedWork,
     shares: Shares,
     workers: [Option<Worker<'a>>; Role::COUNT],
 }
@@ -55,7 +55,7 @@ impl<'a> Portfolio<'a> {
         problem: &'a Problem,
         options: &'a Options,
         (thread, threads): (usize, usize),
-        commons: &'a Commons,
+        shared: &'a SharedWork,
     ) -> Self {
         let shares = Shares::new(problem, options.settings.search, thread, threads);
         Self {
@@ -64,13 +64,13 @@ impl<'a> Portfolio<'a> {
             options,
             thread,
             threads,
-            commons,
+            shared,
             shares,
             workers: Default::default(),
         }
     }
 
-    /// Works until the run is over, or until no algorithm covers the problem.
+    /// Works until the solve is over, or until no algorithm covers the problem.
     pub fn run(mut self, context: &mut dyn SearchContext) -> Counters {
         let ceiling = self.problem.ceiling();
         self.shares.has_schedule = context.limit() < ceiling;
@@ -79,7 +79,7 @@ impl<'a> Portfolio<'a> {
         {
             let (began, limit) = (context.spent(), context.limit());
             if self.workers[role as usize].is_none() {
-                self.workers[role as usize] = self.hire(role, context);
+                self.workers[role as usize] = self.new_worker(role, context);
             }
             let turn = turn_length(began);
             match &mut self.workers[role as usize] {
@@ -88,7 +88,7 @@ impl<'a> Portfolio<'a> {
                     search.advance(context, turn);
                 }
                 Some(Worker::Local(search)) => search.advance(context, turn),
-                Some(Worker::LowerBoundSearch(bound_search)) => {
+                Some(Worker::Bound(bound_search)) => {
                     bound_search.advance(context, turn);
                     self.shares.is_bound_search_easy = bound_search.is_easy();
                 }
@@ -101,7 +101,7 @@ impl<'a> Portfolio<'a> {
         for (role, worker) in Role::iter().zip(&self.workers) {
             match worker {
                 Some(Worker::Exact(search, _)) => search.report(&mut counters),
-                Some(Worker::LowerBoundSearch(bound_search)) => bound_search.report(&mut counters),
+                Some(Worker::Bound(bound_search)) => bound_search.report(&mut counters),
                 Some(Worker::Local(_)) => {}
                 None => continue,
             }
@@ -110,10 +110,10 @@ impl<'a> Portfolio<'a> {
         counters
     }
 
-    fn hire(&self, role: Role, context: &mut dyn SearchContext) -> Option<Worker<'a>> {
+    fn new_worker(&self, role: Role, context: &mut dyn SearchContext) -> Option<Worker<'a>> {
         let seed = fastrand::Rng::with_seed(self.options.seed).u64(..) ^ self.thread as u64;
         if role == Role::LocalSearch {
-            return LocalSearchPortfolio::new(self.model, self.problem, &self.commons.forms, seed)
+            return LocalSearchPortfolio::new(self.model, self.problem, &self.shared.forms, seed)
                 .map(Box::new)
                 .map(Worker::Local);
         }
@@ -124,19 +124,17 @@ impl<'a> Portfolio<'a> {
         };
         let search: Box<dyn ExactSearch> = match role {
             Role::LowerBoundSearch => {
-                return Some(Worker::LowerBoundSearch(Box::new(LowerBoundSearch::new(
-                    engine, seed,
-                ))));
+                return Some(Worker::Bound(Box::new(LowerBoundSearch::new(engine, seed))));
             }
             Role::Learning => Box::new(Learning::new(engine, seed)),
             _ => {
                 let brancher = FailureDirected::new(&engine, seed);
                 let (number, count) =
                     (self.threads - 1 - self.thread, self.shares.directed_threads(self.threads));
-                let brancher = WithPrefix::new(brancher, &self.commons.prefix, number, count);
+                let brancher = WithPrefix::new(brancher, &self.shared.prefix, number, count);
                 Box::new(DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true))
             }
         };
-        Some(Worker::Exact(search, self.commons.clauses.subscribe()))
+        Some(Worker::Exact(search, self.shared.clauses.subscribe()))
     }
 }

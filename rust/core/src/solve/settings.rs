@@ -11,7 +11,7 @@ use crate::state::Conflict;
 pub(super) const MOST_PAIRS: usize = 2_000_000;
 
 /// The rules without explanations take up to cubic time on a resource, between looks at the clock.
-const MOST_MEMBERS_FOR_EXTRAS: usize = 300;
+const MOST_MEMBERS_UNEXPLAINED: usize = 300;
 
 /// The precedence graph keeps two bits for each pair of tasks, on a resource or not.
 const MOST_TASKS_FOR_GRAPH: usize = 10_000;
@@ -273,7 +273,7 @@ impl Settings {
         {
             return Some(format!(
                 "{branching} branching needs cutoffs that grow, such as luby's or walsh's: its \
-                 nogoods do not keep it from repeating a context"
+                 nogoods do not keep it from repeating a run"
             ));
         }
         if branching == Branching::SetTimes && !self.rules.pairs {
@@ -318,9 +318,9 @@ pub(super) fn objection_to_size(problem: &Problem, rules: &Rules) -> Option<Stri
         ));
     }
     let largest = problem.resources.iter().map(|resource| resource.tasks.len()).max()?;
-    let rule = rules.unexplained().filter(|_| largest > MOST_MEMBERS_FOR_EXTRAS)?;
+    let rule = rules.unexplained().filter(|_| largest > MOST_MEMBERS_UNEXPLAINED)?;
     Some(format!(
-        "the rule {rule} takes at most {MOST_MEMBERS_FOR_EXTRAS} tasks on a machine or in an \
+        "the rule {rule} takes at most {MOST_MEMBERS_UNEXPLAINED} tasks on a machine or in an \
          unordered job, and the model has {largest}"
     ))
 }

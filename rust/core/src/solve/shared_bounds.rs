@@ -36,7 +36,7 @@ pub(super) struct SharedBounds<'a> {
     spent: AtomicU64,
     stop_reason: OnceLock<StopReason>,
     /// Kept apart from the reason, since the round may have ended first.
-    is_dismissed: AtomicBool,
+    is_stopped_by_observer: AtomicBool,
     /// The values of the integer variables, which go with every schedule.
     values: OnceLock<Vec<Value>>,
     record: Mutex<Record>,
@@ -68,7 +68,7 @@ impl<'a> SharedBounds<'a> {
             lower_bound: 0.into(),
             spent: 0.into(),
             stop_reason: OnceLock::new(),
-            is_dismissed: false.into(),
+            is_stopped_by_observer: false.into(),
             values: OnceLock::new(),
             record: Mutex::default(),
         }
@@ -94,7 +94,7 @@ impl<'a> SharedBounds<'a> {
             Some(_) => !is_limited || record.best.is_none(),
             None => !is_limited && self.have_bounds_met(),
         };
-        is_needed && !self.is_proved(&record) && !self.is_dismissed.load(Acquire)
+        is_needed && !self.is_proved(&record) && !self.is_stopped_by_observer.load(Acquire)
     }
 
     /// Keeps only what holds for the shop as stated. Returns the schedule that ended too late.
@@ -144,8 +144,9 @@ impl<'a> SharedBounds<'a> {
     pub fn outcome(&self, counters: Counters) -> Outcome {
         let record = std::mem::take(&mut *self.record());
         let proved = self.is_proved(&record);
-        let is_dismissed = self.is_dismissed.load(Acquire);
-        let otherwise = if is_dismissed { StopReason::Observer } else { StopReason::Exhausted };
+        let is_stopped_by_observer = self.is_stopped_by_observer.load(Acquire);
+        let otherwise =
+            if is_stopped_by_observer { StopReason::Observer } else { StopReason::Exhausted };
         let stop_reason = self.limit_met().unwrap_or(otherwise);
         Outcome {
             status: match (proved, &record.best) {
@@ -198,8 +199,8 @@ impl<'a> SharedBounds<'a> {
         }
     }
 
-    fn dismiss(&self) {
-        self.is_dismissed.store(true, Release);
+    fn stop_for_observer(&self) {
+        self.is_stopped_by_observer.store(true, Release);
         self.stop(StopReason::Observer);
     }
 
@@ -248,17 +249,19 @@ impl Handle<'_> {
         let should_stop = news.should_stop;
         news.deliver(self.shared.horizon.min(self.shared.end), self);
         if should_stop {
-            self.shared.dismiss();
+            self.shared.stop_for_observer();
         }
     }
 
     /// Passes pending events to the observer, outside the lock, until it asks to stop.
     pub fn notify(&mut self) {
-        let is_dismissed = self.shared.is_dismissed.load(Acquire);
-        let Some(observer) = self.observer.as_mut().filter(|_| !is_dismissed) else { return };
+        let is_stopped_by_observer = self.shared.is_stopped_by_observer.load(Acquire);
+        let Some(observer) = self.observer.as_mut().filter(|_| !is_stopped_by_observer) else {
+            return;
+        };
         let events = std::mem::take(&mut self.shared.record().unseen);
         if events.into_iter().try_for_each(observer).is_break() {
-            self.shared.dismiss();
+            self.shared.stop_for_observer();
         }
     }
 }

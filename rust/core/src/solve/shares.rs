@@ -14,16 +14,16 @@ use crate::compile::Problem;
 use crate::context::Ticks;
 
 /// The share of the exact search that suits the shop less.
-const UNDERDOG_SHARE: f64 = 0.02;
-/// The ascent's part of the exact searches' time, once it is no longer easy.
-const ASCENT_SHARE: f64 = 0.02;
+const MINOR_SHARE: f64 = 0.02;
+/// The lower-bound search's part of the exact searches' time, once it is no longer easy.
+const BOUND_SHARE: f64 = 0.02;
 /// The share of local search: at least on a plain shop and on any other, while it is making
 /// progress, and at most.
 const LEAST_LOCAL_SHARE: f64 = 0.03;
 const LEAST_WORKSHOP_SHARE: f64 = 0.12;
 const LEADING_SHARE: f64 = 0.5;
 const MOST_LOCAL_SHARE: f64 = 0.85;
-/// On an open shop an easy ascent finds schedules sooner, so local search waits with its lead.
+/// On an open shop an easy lower-bound search finds schedules sooner, so local search waits.
 const WAITING_SHARE: f64 = 0.06;
 /// From about this many pairs of tasks on, a proof is unlikely.
 const PAIRS_PAST_PROOF: f64 = 3600.0;
@@ -39,6 +39,8 @@ const HEAD_START: f64 = 1.0;
 #[strum(serialize_all = "snake_case")]
 pub(super) enum Role {
     LocalSearch,
+    /// Users know its counter by this name.
+    #[strum(serialize = "ascent")]
     LowerBoundSearch,
     Learning,
     FailureDirected,
@@ -53,11 +55,11 @@ pub(super) struct Shares {
     /// The part of the exact searches' time that goes to clause learning.
     learning_part: f64,
     /// Grows with the size of the problem, and is 1 where a proof becomes unlikely.
-    doubt: f64,
+    hardness: f64,
     least_local: f64,
     is_open: bool,
     pub has_schedule: bool,
-    /// While it is, the ascent takes the time of the other exact searches.
+    /// While it is, the lower-bound search takes the time of the other exact searches.
     pub is_bound_search_easy: bool,
     spent: [Ticks; Role::COUNT],
     /// The ticks that each is owed; negative if it has had more than its share.
@@ -79,14 +81,14 @@ impl Shares {
             Role::Learning => search != Search::DepthFirst && has_room,
             Role::FailureDirected => search != Search::Learning && has_room,
         };
-        let hardness = if problem.minimises_makespan() { 1.0 } else { SUM_HARDNESS };
+        let per_pair = if problem.minimises_makespan() { 1.0 } else { SUM_HARDNESS };
         let mut is_available = [false; Role::COUNT];
         Role::iter().for_each(|role| is_available[role as usize] = is_wanted(role));
         Self {
             piece: (thread as f64 / threads as f64, (thread + 1) as f64 / threads as f64),
             is_available,
-            learning_part: if is_open { UNDERDOG_SHARE } else { 1.0 - UNDERDOG_SHARE },
-            doubt: (pairs as f64 * hardness / PAIRS_PAST_PROOF).powi(3),
+            learning_part: if is_open { MINOR_SHARE } else { 1.0 - MINOR_SHARE },
+            hardness: (pairs as f64 * per_pair / PAIRS_PAST_PROOF).powi(3),
             least_local: if problem.workshop.is_some() {
                 LEAST_WORKSHOP_SHARE
             } else {
@@ -146,7 +148,8 @@ impl Shares {
     }
 
     fn overall_shares(&self) -> [f64; Role::COUNT] {
-        let (doubt, is_leading) = (self.doubt.min(1.0), self.local_ticks_due < self.lead_until);
+        let (hardness, is_leading) =
+            (self.hardness.min(1.0), self.local_ticks_due < self.lead_until);
         let is_easy =
             self.is_bound_search_easy && self.is_available[Role::LowerBoundSearch as usize];
         let least = match is_leading {
@@ -155,12 +158,12 @@ impl Shares {
             false => self.least_local,
         };
         let local =
-            least.max(doubt * if self.has_schedule { MOST_LOCAL_SHARE } else { LEADING_SHARE });
+            least.max(hardness * if self.has_schedule { MOST_LOCAL_SHARE } else { LEADING_SHARE });
         // Where a proof is unlikely, the bound is the more useful half of one.
         let bound_search = match self.has_schedule {
             true if is_easy => 1.0,
-            true => ASCENT_SHARE.max(doubt * self.doubt / (1.0 + self.doubt)),
-            false => ASCENT_SHARE,
+            true => BOUND_SHARE.max(hardness * self.hardness / (1.0 + self.hardness)),
+            false => BOUND_SHARE,
         };
         let bound_search = bound_search * (1.0 - local);
         let descent = 1.0 - local - bound_search;
@@ -203,7 +206,7 @@ mod tests {
     }
 
     #[test]
-    fn local_search_waits_for_an_easy_ascent_only_on_an_open_shop() {
+    fn local_search_waits_for_an_easy_bound_search_only_on_an_open_shop() {
         let local_share = |ordered, is_easy| {
             let model = random_plain_shop(&mut fastrand::Rng::with_seed(0), (7, 7), 99, ordered);
             let mut shares = Shares::new(&Problem::new(&model).unwrap(), Search::Portfolio, 0, 1);

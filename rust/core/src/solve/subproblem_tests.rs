@@ -59,7 +59,7 @@ fn each_schedule_within_the_limit_lies_in_exactly_one_part() {
             continue;
         }
         let known = rng.bool().then(|| schedules[rng.usize(..schedules.len())].clone());
-        // Less those that the root leaves to a twin machine, or that wait past the horizon.
+        // Less those that the root leaves to an identical machine, or that wait past the horizon.
         let whole = Subproblem::default();
         rng.shuffle(&mut schedules);
         schedules.retain(|schedule| known.as_ref().is_none_or(|known| schedule.cost < known.cost));
