@@ -48,10 +48,9 @@ fn without_choices(problem: &Problem) -> Problem {
         durations: problem.durations.clone(),
         releases: problem.releases.clone(),
         deadlines: problem.deadlines.clone(),
-        arcs: Vec::new(),
         resources: problem.resources.iter().map(bound_to).collect(),
         horizon: problem.horizon,
-        workshop: None,
+        ..Problem::default()
     }
 }
 

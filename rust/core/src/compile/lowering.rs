@@ -31,9 +31,8 @@ pub(super) fn compile(
         releases: model.windows().map(|window| clamp(window.release)).collect(),
         deadlines: model.tasks.iter().zip(model.windows()).map(latest_end).collect(),
         arcs: arcs.iter().map(|&(from, to, lag)| Arc { from, to, lag: clamp(lag) }).collect(),
-        resources: IndexVec::new(),
         horizon,
-        workshop: None,
+        ..Problem::default()
     };
     if !is_general {
         problem.resources = plain_resources(model);

@@ -3,12 +3,14 @@
 mod calendar;
 mod lowering;
 mod machine_symmetry;
+mod network;
 mod problem;
 mod setups;
 mod step;
 mod workshop;
 
 pub use calendar::{Calendar, Work};
+pub use network::{Adjacency, Network};
 pub use problem::{Arc, Owner, Problem, Resource, ResourceId, TimePoint};
 pub use setups::{Previous, Setups};
 pub use step::InSteps;

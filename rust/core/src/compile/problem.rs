@@ -1,9 +1,11 @@
 //! A shop as the algorithms see it: windows, arcs between starts, and unary resources.
 
-use index_vec::{IndexVec, index_vec};
+use std::sync::OnceLock;
+
+use index_vec::IndexVec;
 
 use super::lowering::compile;
-use super::{Interval, Workshop};
+use super::{Interval, Network, Workshop};
 use crate::model::{
     Cost, JobId, MachineId, Model, ModelError, Objective, Placement, Schedule, TaskId, Time,
     index_type,
@@ -15,7 +17,7 @@ index_type! {
 }
 
 /// Validated data in which every time lies within `-horizon..=horizon`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Problem {
     /// Each task's least duration. Together they do not exceed the horizon.
     pub durations: IndexVec<TaskId, Time>,
@@ -31,6 +33,8 @@ pub struct Problem {
     pub horizon: Time,
     /// `None` if the fields above say it all.
     pub workshop: Option<Box<Workshop>>,
+    /// A plain problem with a workshop, once that has been asked for.
+    pub(crate) general: OnceLock<Box<Problem>>,
 }
 
 /// A time that lies `offset` after the start of a task.
@@ -73,7 +77,7 @@ pub struct Resource {
 
 impl Resource {
     /// One without tasks for each machine, and then for each job.
-    pub(super) fn all_of(model: &Model) -> Vec<Self> {
+    pub fn all_of(model: &Model) -> Vec<Self> {
         let machines = (0..model.machines).map(|machine| Owner::Machine(MachineId::new(machine)));
         let owners = machines.chain(model.jobs.indices().map(Owner::Job));
         owners.map(|owner| Self { owner, tasks: Vec::new(), intervals: Vec::new() }).collect()
@@ -103,6 +107,15 @@ impl Problem {
     /// Like [`Self::reaching`], with a [`Workshop`] even if the shop is plain.
     pub fn general(model: &Model, time: Time) -> Result<Self, ModelError> {
         compile(model, time, true)
+    }
+
+    /// This problem of `model` with its workshop. A plain one is compiled again at the first call.
+    pub fn with_workshop(&self, model: &Model) -> (&Self, &Workshop) {
+        let compile = || Self::general(model, self.horizon).expect("it has compiled before").into();
+        match &self.workshop {
+            Some(workshop) => (self, workshop),
+            None => self.general.get_or_init(compile).with_workshop(model),
+        }
     }
 
     /// Whether this is a plain shop in which some job's tasks may run in any order.
@@ -155,20 +168,8 @@ impl Problem {
 
     /// Whether no arc has a negative lag, and none lies on a cycle.
     pub fn has_only_forward_arcs(&self) -> bool {
-        let mut successors = index_vec![Vec::new(); self.task_count()];
-        let mut missing: IndexVec<TaskId, usize> = index_vec![0; self.task_count()];
-        for arc in &self.arcs {
-            successors[arc.from].push(arc.to);
-            missing[arc.to] += 1;
-        }
-        let mut free: Vec<TaskId> = self.tasks().filter(|&task| missing[task] == 0).collect();
-        while let Some(task) = free.pop() {
-            for &next in &successors[task] {
-                missing[next] -= 1;
-                free.extend((missing[next] == 0).then_some(next));
-            }
-        }
-        self.arcs.iter().all(|arc| arc.lag >= 0 && missing[arc.to] == 0)
+        self.arcs.iter().all(|arc| arc.lag >= 0)
+            && Network::new(self).is_some_and(|network| network.left_out.is_empty())
     }
 
     /// Whether every schedule, read backwards in time, is a schedule too.

@@ -222,13 +222,18 @@ impl Workshop {
         values
     }
 
-    /// An objective's value when the tasks end at these times.
-    pub fn cost(&self, objective: &Objective, ends: impl Iterator<Item = Time>) -> Cost {
+    /// When each job ends, if the tasks end at these times.
+    pub fn ends_of_jobs(&self, ends: impl Iterator<Item = Time>) -> IndexVec<JobId, Time> {
         let mut job_ends = index_vec![0; self.jobs.len()];
         for (operation, end) in self.operations.iter().zip(ends) {
             job_ends[operation.job] = end.max(job_ends[operation.job]);
         }
-        objective.cost(self.jobs.iter().zip(job_ends))
+        job_ends
+    }
+
+    /// An objective's value when the tasks end at these times.
+    pub fn cost(&self, objective: &Objective, ends: impl Iterator<Item = Time>) -> Cost {
+        objective.cost(self.jobs.iter().zip(self.ends_of_jobs(ends)))
     }
 }
 

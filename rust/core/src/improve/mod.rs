@@ -1,22 +1,23 @@
 //! Heuristics that find good schedules and prove nothing.
+//!
+//! Every model is served by one schedule builder, in [`serial`], and by large [`neighbourhoods`].
+//! Neither needs code for a new constraint: where the builder does not know one, the engine repairs
+//! its schedules over a [`rolling_horizon`].
+//!
+//! The specialists for classic shops build their own schedules, and each states what that is worth:
+//! [`dispatch`], [`tabu`] and [`packing`].
 
 mod dispatch;
-mod elite;
-mod first_schedule;
-mod flexible;
 mod graph;
-mod listing;
-mod moves;
+mod instance;
 mod neighbourhoods;
-mod network;
 mod packing;
 mod portfolio;
-mod relaxed;
-mod relinking;
-mod sequencer;
+mod restriction;
+mod rolling_horizon;
+mod serial;
 mod tabu;
-mod waiting;
 
-pub use first_schedule::{crosh, crosh_iterations, first_schedule, lpt};
-pub use listing::{list_schedules, take_up, tied_groups};
-pub use portfolio::{Forms, LocalSearchPortfolio};
+pub use dispatch::{crosh, crosh_iterations, first_schedule, lpt};
+pub use portfolio::LocalSearchPortfolio;
+pub use serial::{list_schedules, tied_groups, warm_start};

@@ -9,14 +9,15 @@
 //!
 //! The scheme is ruin and recreate (Schrimpf, Schneider, Stamm-Wilbrandt and Dueck 2000); the
 //! dispatcher is ours. A step takes O(n (jobs + machines)).
+//!
+//! It solves Taillard's 20 x 20 open shops in milliseconds. Without it they stay 1.5% above.
 
 use std::hint::select_unpredictable;
 
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
-use super::network::Network;
-use crate::compile::{Problem, ResourceId};
+use crate::compile::{Network, Problem, ResourceId};
 use crate::context::{SearchContext, Ticks};
 use crate::model::{Schedule, TaskId, Time};
 
@@ -48,7 +49,7 @@ struct Entry {
 
 /// A resource in a partial schedule.
 #[derive(Clone, Copy, Debug)]
-struct Track {
+struct Load {
     free_from: Time,
     /// Negative by the overrun, if there is one.
     slack: Time,
@@ -57,7 +58,7 @@ struct Track {
     end: u32,
 }
 
-impl Track {
+impl Load {
     fn overrun(&self) -> i64 {
         i64::from(-self.slack.min(0))
     }
@@ -65,16 +66,16 @@ impl Track {
 
 /// The search, which can be left and resumed between any two steps.
 #[derive(Debug)]
-pub(super) struct Packing<'a> {
-    problem: &'a Problem,
+pub(super) struct Packing {
+    problem: Problem,
     rng: Rng,
     /// A task with fewer than two resources gets some of its own.
     resources: IndexVec<TaskId, [ResourceId; 2]>,
     mean_duration: f32,
     ticks_per_task: Ticks,
     bound: Time,
-    empty_tracks: IndexVec<ResourceId, Track>,
-    tracks: IndexVec<ResourceId, Track>,
+    empty_loads: IndexVec<ResourceId, Load>,
+    loads: IndexVec<ResourceId, Load>,
     /// When each resource is served, with its index in the low half.
     turns: IndexVec<ResourceId, i64>,
     entries: Vec<Entry>,
@@ -88,42 +89,42 @@ pub(super) struct Packing<'a> {
     trial_overrun: i64,
 }
 
-impl<'a> Packing<'a> {
+impl Packing {
     /// `None` unless the problem is an open shop of moderate size that reads the same backwards.
-    pub fn new(problem: &'a Problem, network: &Network, seed: u64) -> Option<Self> {
+    pub fn new(problem: &Problem, network: &Network, seed: u64) -> Option<Self> {
         if !network.has_open_jobs() || !problem.is_reversible() {
             return None;
         }
         let lasting = problem.tasks().filter(|&task| problem.durations[task] > 0);
         let present: Vec<_> = lasting.map(|task| (0, task)).collect();
-        let mut empty_tracks = IndexVec::new();
+        let mut empty_loads = IndexVec::new();
         let mut entries = 0;
-        let mut add_track = |load: Time, tasks: usize| {
+        let mut add_load = |load: Time, tasks: usize| {
             let first = entries as u32;
             entries += tasks;
-            empty_tracks.push(Track { free_from: 0, slack: -load, first, end: first })
+            empty_loads.push(Load { free_from: 0, slack: -load, first, end: first })
         };
         for resource in &problem.resources {
-            add_track(problem.load(resource), resource.tasks.len());
+            add_load(problem.load(resource), resource.tasks.len());
         }
         let mut resources = network.resources.clone();
         for &(_, task) in &present {
             for resource in resources[task].iter_mut().filter(|id| **id == network.no_resource) {
-                *resource = add_track(problem.durations[task], 1);
+                *resource = add_load(problem.durations[task], 1);
             }
         }
         let longest = problem.resources.iter().map(|resource| resource.tasks.len()).max()?;
-        let ticks_per_task = 7 + (empty_tracks.len() + 2 * longest) as Ticks / 8;
+        let ticks_per_task = 7 + (empty_loads.len() + 2 * longest) as Ticks / 8;
         (ticks_per_task * present.len() as Ticks <= TICKS_PER_STEP_AT_MOST).then(|| Self {
-            problem,
+            problem: problem.clone(),
             rng: Rng::with_seed(seed),
             resources,
             mean_duration: problem.durations.iter().sum::<Time>() as f32 / present.len() as f32,
             ticks_per_task,
             bound: 0,
-            tracks: empty_tracks.clone(),
-            turns: index_vec![0; empty_tracks.len()],
-            empty_tracks,
+            loads: empty_loads.clone(),
+            turns: index_vec![0; empty_loads.len()],
+            empty_loads,
             entries: vec![Entry { task: 0.into(), partner: 0.into(), duration: 0 }; entries],
             places: index_vec![[0; 2]; problem.task_count()],
             present,
@@ -148,11 +149,11 @@ impl<'a> Packing<'a> {
 
     /// Aims at `bound`, or at the greatest load if that is more.
     fn raise_bound(&mut self, bound: Time) {
-        let lacking = self.empty_tracks.iter().map(|track| -track.slack);
+        let lacking = self.empty_loads.iter().map(|load| -load.slack);
         let rise = lacking.fold(bound - self.bound, Time::max);
         if rise > 0 {
             self.bound += rise;
-            self.empty_tracks.iter_mut().for_each(|track| track.slack += rise);
+            self.empty_loads.iter_mut().for_each(|load| load.slack += rise);
             if self.overrun.is_some() {
                 self.keep_prefix(self.present.len());
                 self.overrun = Some(self.trial_overrun);
@@ -201,41 +202,41 @@ impl<'a> Packing<'a> {
         self.overrun = Some(self.trial_overrun);
         // All deadlines are equal.
         let limit = context.makespan_limit().min(self.problem.deadlines[0]);
-        if self.tracks.iter().all(|track| track.free_from <= limit) {
+        if self.loads.iter().all(|load| load.free_from <= limit) {
             let mut starts = index_vec![0; self.problem.task_count()];
             for &(end, task) in &self.present {
                 starts[task] = end - self.problem.durations[task];
             }
-            context.offer(Schedule::new(self.problem, starts));
+            context.offer(Schedule::new(&self.problem, starts));
         }
     }
 
     /// Begins a trial with the first `kept` tasks of the present schedule.
     fn keep_prefix(&mut self, kept: usize) {
-        self.tracks.clone_from(&self.empty_tracks);
+        self.loads.clone_from(&self.empty_loads);
         self.trial.clear();
         for index in 0..kept {
             self.place(self.present[index].1);
         }
-        self.trial_overrun = self.tracks.iter().map(Track::overrun).sum();
+        self.trial_overrun = self.loads.iter().map(Load::overrun).sum();
     }
 
     fn list_the_rest(&mut self, kept: usize) {
         for &(_, task) in &self.present[kept..] {
             let (resources, duration) = (self.resources[task], self.problem.durations[task]);
             for slot in 0..2 {
-                let end = &mut self.tracks[resources[slot]].end;
+                let end = &mut self.loads[resources[slot]].end;
                 self.entries[*end as usize] =
                     Entry { task, partner: resources[1 - slot], duration };
                 self.places[task][slot] = *end;
                 *end += 1;
             }
         }
-        self.tracks.indices().for_each(|resource| self.set_turn(resource));
+        self.loads.indices().for_each(|resource| self.set_turn(resource));
     }
 
     fn set_turn(&mut self, resource: ResourceId) {
-        let Track { free_from, slack, first, end } = self.tracks[resource];
+        let Load { free_from, slack, first, end } = self.loads[resource];
         let turn = i64::from(free_from) + (SLACK_DELAY * slack.max(0) as f32) as i64;
         self.turns[resource] =
             if first == end { i64::MAX } else { turn << 32 | i64::from(resource.raw()) };
@@ -244,12 +245,12 @@ impl<'a> Packing<'a> {
     /// Appends a task to the trial, as early as it can go.
     fn place(&mut self, task: TaskId) {
         let [a, b] = self.resources[task];
-        let start = self.tracks[a].free_from.max(self.tracks[b].free_from);
+        let start = self.loads[a].free_from.max(self.loads[b].free_from);
         let end = start + self.problem.durations[task];
         for resource in [a, b] {
-            let track = &mut self.tracks[resource];
-            track.slack -= start - track.free_from;
-            track.free_from = end;
+            let load = &mut self.loads[resource];
+            load.slack -= start - load.free_from;
+            load.free_from = end;
         }
         self.trial.push((end, task));
     }
@@ -257,14 +258,14 @@ impl<'a> Packing<'a> {
     /// The cheapest task of the resource whose turn it is.
     fn choose(&mut self, noise: f32) -> TaskId {
         let turn = self.turns.iter().fold(i64::MAX, |least, &turn| least.min(turn));
-        let served = self.tracks[ResourceId::from_raw(turn as u32)];
+        let served = self.loads[ResourceId::from_raw(turn as u32)];
         let cushion = SLACK_CUSHION * self.mean_duration;
-        let price_of_idling = |track: &Track| 1.0 / (track.slack.max(0) as f32 + cushion);
+        let price_of_idling = |load: &Load| 1.0 / (load.slack.max(0) as f32 + cushion);
         let own_price = price_of_idling(&served);
         let length_weight = LENGTH_WEIGHT / self.mean_duration;
         let mut cheapest = (f32::INFINITY, TaskId::new(0));
         for entry in &self.entries[served.first as usize..served.end as usize] {
-            let partner = &self.tracks[entry.partner];
+            let partner = &self.loads[entry.partner];
             let partner_price = price_of_idling(partner);
             let wait = (partner.free_from - served.free_from) as f32;
             let cost = (wait * own_price).max(-wait * partner_price * IDLE_PARTNER_WEIGHT)
@@ -279,13 +280,13 @@ impl<'a> Packing<'a> {
     /// Places a task and takes it off its resources' lists.
     fn dispatch(&mut self, task: TaskId) {
         let resources = self.resources[task];
-        self.trial_overrun -= resources.iter().map(|&id| self.tracks[id].overrun()).sum::<i64>();
+        self.trial_overrun -= resources.iter().map(|&id| self.loads[id].overrun()).sum::<i64>();
         self.place(task);
         for (slot, resource) in resources.into_iter().enumerate() {
-            let track = &mut self.tracks[resource];
-            self.trial_overrun += track.overrun();
-            track.end -= 1;
-            let (place, last) = (self.places[task][slot], self.entries[track.end as usize]);
+            let load = &mut self.loads[resource];
+            self.trial_overrun += load.overrun();
+            load.end -= 1;
+            let (place, last) = (self.places[task][slot], self.entries[load.end as usize]);
             self.entries[place as usize] = last;
             self.places[last.task][usize::from(self.resources[last.task][1] == resource)] = place;
             self.set_turn(resource);

@@ -1,11 +1,8 @@
 //! All improving searches of one thread, with time given to those that are gaining.
 
-use std::sync::OnceLock;
-
-use super::listing::PlanSearch;
 use super::neighbourhoods::Neighbourhoods;
-use super::relaxed::{Relaxation, RelaxedSearch};
-use super::sequencer::Sequencer;
+use super::serial::PrioritySearch;
+use super::tabu::{RelaxedSearch, TabuSearch};
 use crate::compile::Problem;
 use crate::context::{SearchContext, Ticks};
 use crate::model::Model;
@@ -13,7 +10,7 @@ use crate::model::Model;
 /// What each search gets while none gains, against 1 for large neighbourhoods.
 const TABU_WEIGHT: f64 = 24.0;
 const RELAXED_WEIGHT: f64 = 0.5;
-const PLANS_WEIGHT: f64 = 0.2;
+const PRIORITIES_WEIGHT: f64 = 0.2;
 /// The gain, as a share of the cost, that counts as much as those weights.
 const PRIOR_GAIN: f64 = 0.003;
 /// No search gets much less.
@@ -23,27 +20,11 @@ const MEMORY: f64 = 0.1;
 /// Large neighbourhoods wait for this many ticks per task, while the others make their cheap gains.
 const NEIGHBOURHOODS_DELAY: f64 = 100.0;
 
-/// Other forms of the problem, which the threads of a solve share. Each is built when first needed.
-#[derive(Debug, Default)]
-pub struct Forms {
-    general: OnceLock<Problem>,
-    relaxation: OnceLock<Option<Relaxation>>,
-}
-
-impl Forms {
-    /// The problem with a workshop.
-    pub fn general<'a>(&'a self, model: &Model, problem: &'a Problem) -> &'a Problem {
-        let compile =
-            || Problem::general(model, problem.horizon).expect("the shop has compiled before");
-        if problem.workshop.is_some() { problem } else { self.general.get_or_init(compile) }
-    }
-}
-
 #[derive(Debug)]
 enum Search<'a> {
-    Tabu(Box<Sequencer<'a>>),
+    Tabu(Box<TabuSearch<'a>>),
     Relaxed(Box<RelaxedSearch<'a>>),
-    Plans(Box<PlanSearch<'a>>),
+    Priorities(Box<PrioritySearch<'a>>),
     /// Built at its first turn.
     Neighbourhoods(Option<Box<Neighbourhoods<'a>>>),
 }
@@ -58,13 +39,12 @@ struct Member<'a> {
     credit: f64,
 }
 
-/// The tabu search where it covers the shop and list scheduling elsewhere, and large
+/// The tabu search where it covers the model, the search over priorities elsewhere, and large
 /// neighbourhoods.
 #[derive(Debug)]
 pub struct LocalSearchPortfolio<'a> {
     model: &'a Model,
     problem: &'a Problem,
-    forms: &'a Forms,
     seed: u64,
     /// Large neighbourhoods are last.
     members: Vec<Member<'a>>,
@@ -72,35 +52,22 @@ pub struct LocalSearchPortfolio<'a> {
 }
 
 impl<'a> LocalSearchPortfolio<'a> {
-    /// `None` for a shop without tasks.
-    pub fn new(
-        model: &'a Model,
-        problem: &'a Problem,
-        forms: &'a Forms,
-        seed: u64,
-    ) -> Option<Self> {
+    /// `None` for a model without tasks.
+    pub fn new(model: &'a Model, problem: &'a Problem, seed: u64) -> Option<Self> {
         let member =
             |search, weight| Member { search, weight, gain: 0.0, effort: 0.0, credit: 0.0 };
         let mut members = Vec::new();
-        if let Some(tabu) = Sequencer::new(model, problem, seed) {
+        if let Some(tabu) = TabuSearch::new(model, problem, seed) {
             members.push(member(Search::Tabu(tabu.into()), TABU_WEIGHT));
         } else {
-            let general = forms.general(model, problem);
-            members.push(member(
-                Search::Plans(PlanSearch::new(model, general, seed)?.into()),
-                PLANS_WEIGHT,
-            ));
-            let relaxation = forms.relaxation.get_or_init(|| Relaxation::new(model, problem));
-            let relaxed = relaxation
-                .as_ref()
-                .and_then(|relaxation| RelaxedSearch::new(model, general, relaxation, seed));
-            members.extend(
-                relaxed.map(|search| member(Search::Relaxed(search.into()), RELAXED_WEIGHT)),
-            );
+            let priorities = PrioritySearch::new(model, problem, seed)?;
+            members.push(member(Search::Priorities(priorities.into()), PRIORITIES_WEIGHT));
+            let relaxed = RelaxedSearch::new(model, problem, seed);
+            members.extend(relaxed.map(|it| member(Search::Relaxed(it.into()), RELAXED_WEIGHT)));
         }
         let credit = -NEIGHBOURHOODS_DELAY * model.tasks.len() as f64;
         members.push(Member { credit, ..member(Search::Neighbourhoods(None), 1.0) });
-        Some(Self { model, problem, forms, seed, members, spent: 0.0 })
+        Some(Self { model, problem, seed, members, spent: 0.0 })
     }
 
     /// Works for about `ticks`.
@@ -114,17 +81,10 @@ impl<'a> LocalSearchPortfolio<'a> {
         match &mut members[turn].search {
             Search::Tabu(search) => search.advance(context, ticks),
             Search::Relaxed(search) => search.advance(context, ticks),
-            Search::Plans(search) => search.advance(context, ticks),
+            Search::Priorities(search) => search.advance(context, ticks),
             Search::Neighbourhoods(search) => {
-                let build = || {
-                    Neighbourhoods::new(
-                        self.model,
-                        self.forms.general(self.model, self.problem),
-                        self.seed,
-                    )
-                };
-                *search = search.take().or_else(|| build().map(Box::new));
-                search.iter_mut().for_each(|search| search.advance(context, ticks));
+                let build = || Neighbourhoods::new(self.model, self.problem, self.seed).into();
+                search.get_or_insert_with(build).advance(context, ticks);
             }
         }
         let effort = (context.spent() - began + 1) as f64;
@@ -137,12 +97,12 @@ impl<'a> LocalSearchPortfolio<'a> {
             f64::from(has_schedule) * (limit - context.limit()) as f64 / limit.max(1) as f64;
         members[turn].effort += effort;
         members[turn].credit -= effort;
-        pay(members, effort, PRIOR_GAIN / (MEMORY * self.spent));
+        share_out(members, effort, PRIOR_GAIN / (MEMORY * self.spent));
     }
 }
 
 /// Divides ticks by the members' rates of gain, with a rate of `prior` divided by their weights.
-fn pay(members: &mut [Member], ticks: f64, prior: f64) {
+fn share_out(members: &mut [Member], ticks: f64, prior: f64) {
     let weights: f64 = members.iter().map(|member| member.weight).sum();
     let rate =
         |member: &Member| member.gain / member.effort.max(1.0) + prior * member.weight / weights;

@@ -18,9 +18,7 @@ use crate::bound::first_bound;
 use crate::compile::Problem;
 use crate::context::SearchContext;
 use crate::counters::Counters;
-use crate::improve::{
-    Forms, crosh, crosh_iterations, first_schedule, list_schedules, lpt, take_up,
-};
+use crate::improve::{crosh, crosh_iterations, first_schedule, list_schedules, lpt, warm_start};
 use crate::model::{Hint, Model, ModelError, TaskId, Time};
 use crate::search::Heuristic;
 
@@ -85,8 +83,7 @@ pub(super) fn solve_in(
         let (model, shared, mut counters) =
             (&round.model, SharedWork::default(), Counters::default());
         if is_start_due
-            && let Some((schedule, how)) =
-                take_up(model, shared.forms.general(model, problem), &options.start, context)
+            && let Some((schedule, how)) = warm_start(model, problem, &options.start, context)
         {
             is_start_due = schedule.makespan > round.end;
             if !is_start_due {
@@ -94,7 +91,7 @@ pub(super) fn solve_in(
             }
             context.offer(schedule);
         }
-        prepare(model, problem, &shared.forms, options, context);
+        prepare(model, problem, options, context);
         if !context.is_over() {
             counters.merge(work(model, problem, options, (bounds, &shared), context));
         }
@@ -102,13 +99,7 @@ pub(super) fn solve_in(
     })
 }
 
-fn prepare(
-    model: &Model,
-    problem: &Problem,
-    forms: &Forms,
-    options: &Options,
-    context: &mut dyn SearchContext,
-) {
+fn prepare(model: &Model, problem: &Problem, options: &Options, context: &mut dyn SearchContext) {
     context.raise_bound(first_bound(problem));
     if context.is_over() {
         return;
@@ -120,13 +111,12 @@ fn prepare(
             let iterations = options.settings.crosh_iterations.unwrap_or(crosh_iterations(problem));
             crosh(problem, iterations, options.seed, context);
         }
-        FirstSchedule::Auto if problem.workshop.is_some() => {
-            list_schedules(model, problem, context)
-        }
         FirstSchedule::Auto => {
-            first_schedule(problem, context);
-            if context.best().is_none() {
-                list_schedules(model, forms.general(model, problem), context);
+            if problem.workshop.is_none() {
+                first_schedule(problem, context);
+            }
+            if problem.workshop.is_some() || context.best().is_none() {
+                list_schedules(model, problem, context);
             }
         }
     }

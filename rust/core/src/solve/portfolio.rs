@@ -11,7 +11,7 @@ use super::shares::{Role, Shares};
 use crate::compile::Problem;
 use crate::context::{SearchContext, Ticks};
 use crate::counters::Counters;
-use crate::improve::{Forms, LocalSearchPortfolio};
+use crate::improve::LocalSearchPortfolio;
 use crate::model::Model;
 use crate::search::{DepthFirst, ExactSearch, FailureDirected, Learning, SharedPrefix, WithPrefix};
 
@@ -34,7 +34,6 @@ enum Worker<'a> {
 pub(super) struct SharedWork {
     clauses: ClausePool,
     prefix: SharedPrefix,
-    pub forms: Forms,
 }
 
 /// The algorithms of one thread. Each is built when its first turn comes.
@@ -113,7 +112,7 @@ impl<'a> Portfolio<'a> {
     fn new_worker(&self, role: Role, context: &mut dyn SearchContext) -> Option<Worker<'a>> {
         let seed = fastrand::Rng::with_seed(self.options.seed).u64(..) ^ self.thread as u64;
         if role == Role::LocalSearch {
-            return LocalSearchPortfolio::new(self.model, self.problem, &self.shared.forms, seed)
+            return LocalSearchPortfolio::new(self.model, self.problem, seed)
                 .map(Box::new)
                 .map(Worker::Local);
         }

@@ -10,10 +10,9 @@ mod choices;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::network::Adjacency;
-use crate::compile::{Owner, Problem, ResourceId};
+use crate::compile::{Adjacency, Owner, Problem, ResourceId};
 use crate::model::{Model, Placement, Schedule, TaskId, Time};
-pub(super) use choices::{Choices, Transfer};
+pub(super) use choices::{Choices, Reassignment};
 
 /// The side of predecessors and heads.
 pub(super) const BEFORE: usize = 0;
@@ -41,12 +40,6 @@ struct Side {
 }
 
 impl Side {
-    fn new(nodes: IndexVec<TaskId, Node>, unslotted: Vec<(TaskId, TaskId, Time)>) -> Self {
-        let count = nodes.len();
-        let arcs = (!unslotted.is_empty()).then(|| Adjacency::new(count, unslotted.into_iter()));
-        Self { nodes, arcs, reach: index_vec![0; count + 1] }
-    }
-
     fn arcs(&self, task: TaskId) -> &[(TaskId, Time)] {
         self.arcs.as_ref().map_or(&[], |arcs| arcs.of(task))
     }
@@ -86,11 +79,11 @@ pub(super) struct Move {
 
 /// All that fixes a graph.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Layout {
+pub(super) struct Solution {
     /// The tasks, each after its predecessors.
     pub order: Vec<TaskId>,
     /// The number of each task's choice of machine. Empty if they stay as they are.
-    pub picks: IndexVec<TaskId, u32>,
+    pub modes: IndexVec<TaskId, u32>,
 }
 
 /// A sequence for every resource, free of cycles.
@@ -104,10 +97,10 @@ pub(super) struct Graph {
     order: Vec<TaskId>,
     places: IndexVec<TaskId, u32>,
     /// The last task of each resource, then the tasks without one that may end last.
-    finishers: Vec<TaskId>,
+    last_tasks: Vec<TaskId>,
     resource_count: usize,
     choices: Choices,
-    picks: IndexVec<TaskId, u32>,
+    modes: IndexVec<TaskId, u32>,
     makespan: Time,
     is_carried: IndexVec<TaskId, bool>,
     carried: Vec<TaskId>,
@@ -139,14 +132,16 @@ impl Graph {
                 let links = &mut nodes[task].links;
                 match (0..2).find(|&slot| resources[task][slot].is_none() && links[slot] == none) {
                     Some(slot) if gap == 0 => links[slot] = other,
-                    _ => unslotted.push((task, other, gap)),
+                    _ => unslotted.push((task, (other, gap))),
                 }
             }
-            Side::new(nodes, unslotted)
+            let arcs =
+                (!unslotted.is_empty()).then(|| Adjacency::new(count, unslotted.into_iter()));
+            Side { nodes, arcs, reach: index_vec![0; count + 1] }
         });
         let resource_count = problem.resources.len();
-        let mut finishers = vec![none; resource_count];
-        finishers.extend(resources.indices().filter(|&task| {
+        let mut last_tasks = vec![none; resource_count];
+        last_tasks.extend(resources.indices().filter(|&task| {
             resources[task] == [None; 2] && sides[AFTER].nodes[task].links == [none; 2]
         }));
         Self {
@@ -155,10 +150,10 @@ impl Graph {
             none,
             order: (0..count).map(TaskId::new).collect(),
             places: index_vec![0; count],
-            finishers,
+            last_tasks,
             resource_count,
             choices: Choices::new(),
-            picks: IndexVec::new(),
+            modes: IndexVec::new(),
             makespan: 0,
             is_carried: index_vec![false; count + 1],
             carried: Vec::new(),
@@ -166,16 +161,16 @@ impl Graph {
         }
     }
 
-    /// Takes a layout's machines, and sequences every resource in its order.
-    pub fn load(&mut self, Layout { order, picks }: &Layout) {
-        picks.iter_enumerated().for_each(|(task, &pick)| self.pick(task, pick));
+    /// Takes a solution's machines, and sequences every resource in its order.
+    pub fn load(&mut self, Solution { order, modes }: &Solution) {
+        modes.iter_enumerated().for_each(|(task, &mode)| self.mode(task, mode));
         self.order.copy_from_slice(order);
-        self.finishers[..self.resource_count].fill(self.none);
+        self.last_tasks[..self.resource_count].fill(self.none);
         for (place, &task) in order.iter().enumerate() {
             self.places[task] = place as u32;
             for slot in 0..2 {
                 if let Some(resource) = self.resources[task][slot] {
-                    let previous = std::mem::replace(&mut self.finishers[resource.index()], task);
+                    let previous = std::mem::replace(&mut self.last_tasks[resource.index()], task);
                     self.join::<AFTER>(previous, task, slot);
                     self.join::<AFTER>(task, self.none, slot);
                 }
@@ -184,9 +179,9 @@ impl Graph {
         self.recompute(0, order.len());
     }
 
-    pub fn save(&self, layout: &mut Layout) {
-        layout.order.clone_from(&self.order);
-        layout.picks.raw.clone_from(&self.picks.raw);
+    pub fn save(&self, solution: &mut Solution) {
+        solution.order.clone_from(&self.order);
+        solution.modes.raw.clone_from(&self.modes.raw);
     }
 
     pub fn order(&self) -> &[TaskId] {
@@ -197,11 +192,16 @@ impl Graph {
         self.makespan
     }
 
+    /// The earliest start of each task.
+    pub fn heads(&self) -> IndexVec<TaskId, Time> {
+        self.places.indices().map(|task| self.distance(BEFORE, task)).collect()
+    }
+
     /// The schedule in which every task starts as early as the sequences allow.
     pub fn schedule(&self, model: &Model) -> Schedule {
-        let placement = |(task, &pick): (TaskId, &u32)| {
+        let placement = |(task, &mode): (TaskId, &u32)| {
             let machine =
-                self.choices[task].get(pick as usize).map(|choice| choice.0.index().into());
+                self.choices[task].get(mode as usize).map(|choice| choice.0.index().into());
             Placement {
                 end: self.reach(BEFORE, task),
                 machine: machine.unwrap_or(model.tasks[task].first_mode().machine),
@@ -209,8 +209,8 @@ impl Graph {
             }
         };
         Schedule {
-            starts: model.tasks.indices().map(|task| self.distance(BEFORE, task)).collect(),
-            placements: self.picks.iter_enumerated().map(placement).collect(),
+            starts: self.heads(),
+            placements: self.modes.iter_enumerated().map(placement).collect(),
             makespan: self.makespan,
             cost: self.makespan.into(),
             values: Vec::new(),
@@ -255,8 +255,8 @@ impl Graph {
     }
 
     /// Tasks at which a critical path ends.
-    pub fn last_tasks(&self) -> impl Iterator<Item = TaskId> {
-        self.finishers.iter().copied().filter(|&task| self.reach(BEFORE, task) == self.makespan)
+    pub fn critical_ends(&self) -> impl Iterator<Item = TaskId> {
+        self.last_tasks.iter().copied().filter(|&task| self.reach(BEFORE, task) == self.makespan)
     }
 
     /// A predecessor that fixes the task's head through an arc outside the slots.
@@ -285,7 +285,7 @@ impl Graph {
         self.join::<SIDE>(target, task, slot);
         self.join::<SIDE>(task, beyond, slot);
         if let Some(resource) = self.resources[task][slot] {
-            let last = &mut self.finishers[resource.index()];
+            let last = &mut self.last_tasks[resource.index()];
             if SIDE == AFTER && *last == target {
                 *last = task;
             } else if SIDE == BEFORE && *last == task {
@@ -342,7 +342,7 @@ impl Graph {
     fn recompute(&mut self, first: usize, end: usize) {
         self.sides[BEFORE].recompute(self.order[first..].iter().copied());
         self.sides[AFTER].recompute(self.order[..end].iter().rev().copied());
-        let ends = self.finishers.iter().map(|&task| self.reach(BEFORE, task));
+        let ends = self.last_tasks.iter().map(|&task| self.reach(BEFORE, task));
         self.makespan = ends.max().unwrap_or(0);
     }
 }
@@ -352,7 +352,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::improve::network::Network;
+    use crate::compile::Network;
     use crate::testing::random_shop;
 
     type Sequences = IndexVec<ResourceId, Vec<TaskId>>;
@@ -388,7 +388,7 @@ mod tests {
             let network = Network::new(&problem).filter(|network| network.left_out.is_empty());
             let Some(network) = network.filter(|_| !problem.resources.is_empty()) else { continue };
             let mut graph = Graph::new(&problem);
-            graph.load(&Layout { order: network.order.clone(), ..Layout::default() });
+            graph.load(&Solution { order: network.order.clone(), ..Solution::default() });
             let mut sequences: Sequences =
                 problem.resources.iter().map(|r| r.tasks.clone()).collect();
             sequences.iter_mut().for_each(|tasks| tasks.sort_by_key(|&task| graph.places[task]));
@@ -415,7 +415,7 @@ mod tests {
                 assert_eq!(Some(reach), naive_reach(&problem, &sequences), "seed {seed}");
                 assert_eq!(
                     graph.makespan(),
-                    Schedule::new(&problem, graph.schedule(&model).starts).makespan,
+                    Schedule::new(&problem, graph.heads()).makespan,
                     "seed {seed}"
                 );
             }

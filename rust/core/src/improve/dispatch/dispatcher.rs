@@ -2,7 +2,7 @@
 //!
 //! Time moves from one release or end to the next. At each, the task of greatest key among those
 //! that can start does so, until none can. A schedule costs O(n log n), plus a step for each
-//! waiting task that a resource looks at: see [`Waiting`].
+//! waiting task that a resource looks at: see [`Queues`].
 //!
 //! A task waits until its predecessors have started, even where a negative lag would let it go
 //! first. When a schedule breaks a maximum lag, the task that came too early is held back and the
@@ -13,9 +13,8 @@ use std::collections::BinaryHeap;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::network::Network;
-use super::waiting::Waiting;
-use crate::compile::{Problem, ResourceId};
+use super::queues::Queues;
+use crate::compile::{Network, Problem, ResourceId};
 use crate::context::{SearchContext, Ticks};
 use crate::model::{Schedule, TaskId, Time};
 
@@ -62,7 +61,7 @@ pub(super) struct Dispatcher<'a> {
     breadth: usize,
     /// The tasks without predecessors, best first.
     sources: Vec<TaskId>,
-    waiting: Waiting<'a>,
+    waiting: Queues<'a>,
     /// The last entry stands for no resource and is never busy.
     resources: IndexVec<ResourceId, ResourceState>,
     releases: IndexVec<TaskId, Time>,
@@ -72,7 +71,7 @@ pub(super) struct Dispatcher<'a> {
     events: BinaryHeap<Event>,
     /// The resources that were freed or got a new task at the present time.
     woken: Vec<ResourceId>,
-    bids: BinaryHeap<(i64, TaskId, ResourceId)>,
+    proposals: BinaryHeap<(i64, TaskId, ResourceId)>,
     unreported: Ticks,
 }
 
@@ -87,7 +86,7 @@ impl<'a> Dispatcher<'a> {
         let mut ranked: Vec<_> = problem.tasks().map(|t| (Reverse(priority(t)), t)).collect();
         ranked.sort_unstable_by_key(|&(priority, _)| priority);
         let mut ranking: Vec<_> = ranked.into_iter().map(|(_, task)| task).collect();
-        let waiting = Waiting::new(problem, network, &ranking);
+        let waiting = Queues::new(problem, network, &ranking);
         ranking.retain(|&task| network.predecessor_counts[task] == 0);
         Self {
             problem,
@@ -101,12 +100,12 @@ impl<'a> Dispatcher<'a> {
             missing_predecessors: network.predecessor_counts.clone(),
             events: BinaryHeap::new(),
             woken: Vec::new(),
-            bids: BinaryHeap::new(),
+            proposals: BinaryHeap::new(),
             unreported: 15 * problem.task_count() as Ticks,
         }
     }
 
-    /// A feasible schedule within `limit`, unless this key gives none or the run ends first.
+    /// A feasible schedule within `limit`, unless this key gives none or the solve ends first.
     pub fn schedule(
         &mut self,
         limit: Time,
@@ -138,7 +137,7 @@ impl<'a> Dispatcher<'a> {
         self.waiting.clear();
         self.events.clear();
         self.woken.clear();
-        self.bids.clear();
+        self.proposals.clear();
         self.starts.clone_from(&self.releases);
         self.missing_predecessors.clone_from(&self.network.predecessor_counts);
         for (state, resource) in self.resources.iter_mut().zip(&self.problem.resources) {
@@ -175,17 +174,17 @@ impl<'a> Dispatcher<'a> {
             }
             while let Some(resource) = self.woken.pop() {
                 self.resources[resource].is_woken = false;
-                self.bid(resource, now, key);
+                self.propose(resource, now, key);
                 self.report(context)?;
             }
-            while let Some((_, task, bidder)) = self.bids.pop() {
+            while let Some((_, task, proposer)) = self.proposals.pop() {
                 if self.network.resources[task].iter().all(|&id| !self.resources[id].is_busy) {
                     self.waiting.remove(task);
                     self.set_busy(task, true);
                     self.start(task, now, limit)?;
                     self.events.push(Event::new(now + self.problem.durations[task], true, task));
                 } else {
-                    self.bid(bidder, now, key);
+                    self.propose(proposer, now, key);
                 }
                 self.report(context)?;
             }
@@ -194,7 +193,7 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    /// `None` if the run is over.
+    /// `None` if the solve is over.
     fn report(&mut self, context: &mut dyn SearchContext) -> Option<()> {
         if self.unreported < TICKS_PER_REPORT {
             return Some(());
@@ -232,7 +231,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     /// Lets a free resource name its best candidate.
-    fn bid(&mut self, resource: ResourceId, now: Time, key: &impl Fn(Candidate) -> i64) {
+    fn propose(&mut self, resource: ResourceId, now: Time, key: &impl Fn(Candidate) -> i64) {
         let ResourceState { load, is_busy, .. } = self.resources[resource];
         if is_busy {
             return;
@@ -247,7 +246,7 @@ impl<'a> Dispatcher<'a> {
             }
             compared < self.breadth
         });
-        self.bids.extend(best);
+        self.proposals.extend(best);
         self.unreported += 6 + Ticks::from(seen) * 3 / 4 + compared as Ticks;
     }
 

@@ -8,36 +8,36 @@
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
-use super::graph::{Graph, Layout};
 use crate::context::{SearchContext, Ticks};
+use crate::improve::graph::{Graph, Solution};
 use crate::model::{TaskId, Time};
 
 /// A task on another machine counts as this far from its place.
-const TRANSFER_DISTANCE: u64 = 4;
+const REASSIGNMENT_DISTANCE: u64 = 4;
 
-/// A schedule as a layout.
+/// A schedule in the pool.
 #[derive(Clone, Debug)]
 pub(super) struct Member {
-    pub layout: Layout,
+    pub solution: Solution,
     pub makespan: Time,
     /// Each task's position on its resources.
     positions: IndexVec<TaskId, [u32; 2]>,
 }
 
 impl Member {
-    pub fn new(graph: &Graph, layout: Layout, makespan: Time) -> Self {
+    pub fn new(graph: &Graph, solution: Solution, makespan: Time) -> Self {
         let mut member =
-            Self { positions: index_vec![[0; 2]; layout.order.len()], layout, makespan };
+            Self { positions: index_vec![[0; 2]; solution.order.len()], solution, makespan };
         member.find_positions(graph);
         member
     }
 
     fn find_positions(&mut self, graph: &Graph) {
         let mut counts = vec![0; graph.resource_count()];
-        for &task in &self.layout.order {
+        for &task in &self.solution.order {
             let mut resources = graph.resources(task);
-            if let Some(&pick) = self.layout.picks.get(task) {
-                resources[0] = graph.choices(task).get(pick as usize).map(|choice| choice.0);
+            if let Some(&mode) = self.solution.modes.get(task) {
+                resources[0] = graph.choices(task).get(mode as usize).map(|choice| choice.0);
             }
             self.positions[task] = resources.map(|resource| {
                 resource.map_or(0, |resource| {
@@ -51,12 +51,13 @@ impl Member {
     pub fn distance(&self, other: &Self) -> u64 {
         let pairs =
             self.positions.raw.as_flattened().iter().zip(other.positions.raw.as_flattened());
-        let transfers = self.layout.picks.iter().zip(&other.layout.picks).filter(|(a, b)| a != b);
+        let reassigned =
+            self.solution.modes.iter().zip(&other.solution.modes).filter(|(a, b)| a != b);
         pairs.map(|(a, b)| u64::from(a.abs_diff(*b))).sum::<u64>()
-            + TRANSFER_DISTANCE * transfers.count() as u64
+            + REASSIGNMENT_DISTANCE * reassigned.count() as u64
     }
 
-    /// A random layout about `distance` along a path to `guide`. Both keep every arc, and only
+    /// A random solution about `distance` along a path to `guide`. Both keep every arc, and only
     /// pairs on which they differ are swapped, so it keeps every arc too.
     pub fn towards(
         &self,
@@ -65,11 +66,11 @@ impl Member {
         graph: &Graph,
         rng: &mut Rng,
         context: &mut dyn SearchContext,
-    ) -> Layout {
-        let count = self.layout.order.len();
+    ) -> Solution {
+        let count = self.solution.order.len();
         let mut ranks: IndexVec<TaskId, u32> = index_vec![0; count];
-        guide.layout.order.iter().zip(0..).for_each(|(&task, rank)| ranks[task] = rank);
-        let mut path: Vec<_> = self.layout.order.iter().map(|&task| ranks[task]).collect();
+        guide.solution.order.iter().zip(0..).for_each(|(&task, rank)| ranks[task] = rank);
+        let mut path: Vec<_> = self.solution.order.iter().map(|&task| ranks[task]).collect();
         let mut walker = self.clone();
         while walker.distance(self) < distance && !path.is_sorted() && !context.is_over() {
             for pass in 0..PASSES {
@@ -81,16 +82,16 @@ impl Member {
                     pair.iter_mut().for_each(|rank| *rank ^= difference);
                 }
             }
-            for (task, &rank) in walker.layout.order.iter_mut().zip(&path) {
-                *task = guide.layout.order[rank as usize];
+            for (task, &rank) in walker.solution.order.iter_mut().zip(&path) {
+                *task = guide.solution.order[rank as usize];
             }
             walker.find_positions(graph);
             context.spend(2 * count as Ticks);
         }
-        for (own, &other) in walker.layout.picks.iter_mut().zip(&guide.layout.picks) {
+        for (own, &other) in walker.solution.modes.iter_mut().zip(&guide.solution.modes) {
             *own = if rng.bool() { other } else { *own };
         }
-        walker.layout
+        walker.solution
     }
 }
 
@@ -106,17 +107,17 @@ pub(super) struct Pool {
 impl Pool {
     /// Lets a schedule compete with its nearest member if that lies within `spacing`, and
     /// otherwise for a free place or that of the worst.
-    pub fn admit(&mut self, entrant: Member, capacity: usize, spacing: u64) {
-        let distances = self.members.iter().map(|member| member.distance(&entrant));
+    pub fn admit(&mut self, candidate: Member, capacity: usize, spacing: u64) {
+        let distances = self.members.iter().map(|member| member.distance(&candidate));
         let near: Vec<_> = distances.map(|distance| distance <= spacing).collect();
         let rivals = || self.members.iter().zip(&near).filter(|(_, near)| **near);
-        if rivals().any(|(member, _)| member.makespan < entrant.makespan) {
+        if rivals().any(|(member, _)| member.makespan < candidate.makespan) {
             return;
         }
         let mut near = near.into_iter();
         self.members.retain(|_| near.next() == Some(false));
-        let place = self.members.partition_point(|member| member.makespan < entrant.makespan);
-        self.members.insert(place, entrant);
+        let place = self.members.partition_point(|member| member.makespan < candidate.makespan);
+        self.members.insert(place, candidate);
         self.members.truncate(capacity);
     }
 

@@ -3,17 +3,17 @@
 //! Within each critical block, an end task moves inside or an inner task moves to an end. Each move
 //! gets the estimate of Balas and Vazacopoulos (1998): the longest path through the reordered
 //! tasks, with all other heads and tails unchanged. The papers spend a pass over the block on each
-//! estimate. Here a [`Stretch`] grows by one task at a time, so each takes constant time.
+//! estimate. Here a [`Segment`] grows by one task at a time, so each takes constant time.
 //! Each critical task may also move to its best place on each of its other machines.
 
 use fastrand::Rng;
 
-use super::graph::{AFTER, BEFORE, Graph, Move, Transfer};
+use crate::improve::graph::{AFTER, BEFORE, Graph, Move, Reassignment};
 use crate::model::TaskId;
 
 /// The longest paths through consecutive tasks of one resource, by where they enter and leave.
 #[derive(Clone, Copy, Debug)]
-struct Stretch {
+struct Segment {
     /// In and out along the resource.
     length: i64,
     /// In from elsewhere, out along the resource.
@@ -24,7 +24,7 @@ struct Stretch {
     through: i64,
 }
 
-impl Stretch {
+impl Segment {
     /// One task, with time running towards `side`.
     fn of(graph: &Graph, task: TaskId, slot: usize, side: usize) -> Self {
         let length = i64::from(graph.duration(task));
@@ -53,7 +53,7 @@ impl Stretch {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Step {
     Move(Move),
-    Transfer(Transfer),
+    Reassignment(Reassignment),
 }
 
 /// The moves from one schedule.
@@ -75,12 +75,12 @@ impl Neighbourhood {
         self.block.clear();
         (self.path_length, self.places_tried) = (0, 0);
         let mut coins = rng.u64(..);
-        let ties = graph.last_tasks().count();
-        let mut current = graph.last_tasks().nth(rng.usize(..ties.max(1)));
+        let ties = graph.critical_ends().count();
+        let mut current = graph.critical_ends().nth(rng.usize(..ties.max(1)));
         let mut block_slot = 0;
         while let Some(task) = current {
             self.path_length += 1;
-            self.add_transfers(graph, task);
+            self.add_reassignments(graph, task);
             coins = coins.rotate_left(1);
             let head = graph.distance(BEFORE, task);
             let is_tight = |slot| graph.link_reach(BEFORE, task, slot) == head;
@@ -101,13 +101,13 @@ impl Neighbourhood {
         }
     }
 
-    fn add_transfers(&mut self, graph: &Graph, task: TaskId) {
-        for pick in 0..graph.choices(task).len() as u32 {
-            if pick != graph.picks()[task]
-                && let Some((estimate, transfer)) =
-                    graph.best_transfer(task, pick, &mut self.places_tried)
+    fn add_reassignments(&mut self, graph: &Graph, task: TaskId) {
+        for mode in 0..graph.choices(task).len() as u32 {
+            if mode != graph.modes()[task]
+                && let Some((estimate, reassign)) =
+                    graph.best_reassignment(task, mode, &mut self.places_tried)
             {
-                self.moves.push((estimate, Step::Transfer(transfer)));
+                self.moves.push((estimate, Step::Reassignment(reassign)));
             }
         }
     }
@@ -132,12 +132,12 @@ impl Neighbourhood {
         let block = &self.block;
         let task_at = |depth| block[if SIDE == BEFORE { depth } else { block.len() - 1 - depth }];
         let end = task_at(0);
-        let outer = Stretch::of(graph, end, slot, SIDE);
+        let outer = Segment::of(graph, end, slot, SIDE);
         let before = i64::from(graph.link_reach(1 - SIDE, end, slot));
-        let mut passed: Option<Stretch> = None;
+        let mut passed: Option<Segment> = None;
         for depth in 1..=most {
             let task = task_at(depth);
-            let inner = Stretch::of(graph, task, slot, SIDE);
+            let inner = Segment::of(graph, task, slot, SIDE);
             let after = i64::from(graph.link_reach(SIDE, task, slot));
             let outwards = Move { task, target: end, slot, side: 1 - SIDE };
             if let Some(passed) = passed

@@ -7,9 +7,9 @@
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
-use super::graph::{AFTER, Graph, Layout, Move};
 use super::moves::{Neighbourhood, Step};
 use crate::context::Ticks;
+use crate::improve::graph::{AFTER, Graph, Move, Solution};
 use crate::model::{TaskId, Time};
 
 const LEAST_TENURE: u32 = 4;
@@ -54,27 +54,27 @@ fn passed(graph: &Graph, step: Move) -> impl Iterator<Item = TaskId> {
     std::iter::successors(next(step.task), move |&task| next(task).filter(|_| task != step.target))
 }
 
-/// A walk through schedules that remembers the best.
+/// A walk through schedules, which remembers its best.
 #[derive(Debug)]
-pub(super) struct Tabu {
+pub(super) struct Walk {
     pub graph: Graph,
-    pub best: Layout,
+    pub best: Solution,
     pub best_makespan: Time,
     /// Iterations since the best was found.
     pub stall: u64,
     list: TabuList,
     /// When each task may change its machine again.
-    settled_until: IndexVec<TaskId, u32>,
+    tabu_until: IndexVec<TaskId, u32>,
     neighbourhood: Neighbourhood,
     reversed: Vec<TaskId>,
 }
 
-impl Tabu {
+impl Walk {
     /// A search that awaits [`Self::restart`].
     pub fn new(graph: Graph) -> Self {
         Self {
-            best: Layout::default(),
-            settled_until: index_vec![0; graph.picks().len()],
+            best: Solution::default(),
+            tabu_until: index_vec![0; graph.modes().len()],
             best_makespan: Time::MAX,
             stall: u64::MAX,
             list: TabuList::new(graph.order().len()),
@@ -84,10 +84,10 @@ impl Tabu {
         }
     }
 
-    /// Forgets everything and starts from a layout.
-    pub fn restart(&mut self, layout: &Layout) {
-        self.graph.load(layout);
-        self.settled_until.raw.fill(0);
+    /// Forgets everything and starts from a solution.
+    pub fn restart(&mut self, solution: &Solution) {
+        self.graph.load(solution);
+        self.tabu_until.raw.fill(0);
         self.list.clear();
         self.best_makespan = Time::MAX;
         self.keep_if_best();
@@ -129,9 +129,9 @@ impl Tabu {
         self.reversed.clear();
         let step = match step {
             Step::Move(step) => step,
-            Step::Transfer(transfer) => {
-                self.settled_until[transfer.task] = self.list.now + rng.u32(LEAST_STAY..=MOST_STAY);
-                return self.graph.transfer(transfer);
+            Step::Reassignment(reassign) => {
+                self.tabu_until[reassign.task] = self.list.now + rng.u32(LEAST_STAY..=MOST_STAY);
+                return self.graph.reassign(reassign);
             }
         };
         self.reversed.extend(passed(&self.graph, step));
@@ -158,7 +158,7 @@ impl Tabu {
                 continue;
             }
             let is_tabu = match step {
-                Step::Transfer(transfer) => self.settled_until[transfer.task] > now,
+                Step::Reassignment(reassign) => self.tabu_until[reassign.task] > now,
                 Step::Move(_) if estimate < self.best_makespan.into() => false,
                 Step::Move(step) => passed(&self.graph, step)
                     .any(|other| *self.list.entry(step.task, step.side, other) > now),

@@ -4,14 +4,20 @@
 //!
 //! The paper rescans every task at every step. The [`Dispatcher`] builds the same schedules from
 //! events, and extends them to arcs and windows, where a rule may find no schedule.
+//!
+//! On large job shops, the default's makespan is 7% to 38% below that of the general builder's first
+//! schedule, and it meets the bound of some in a tenth of the time.
+
+mod dispatcher;
+mod queues;
 
 use fastrand::Rng;
 
-use super::dispatch::{Candidate, Dispatcher};
-use super::network::Network;
-use crate::compile::Problem;
+use super::graph::{BEFORE, Graph, Solution};
+use crate::compile::{Network, Problem};
 use crate::context::{SearchContext, Ticks};
 use crate::model::{Schedule, TaskId, Time};
+use dispatcher::{Candidate, Dispatcher};
 
 /// How many candidates a resource compares by their remaining loads.
 const OPEN_BREADTH: usize = 32;
@@ -29,34 +35,22 @@ pub fn first_schedule(problem: &Problem, context: &mut dyn SearchContext) {
 }
 
 /// The schedule that sequences tasks by how far along its longest path the middle of each lies.
-/// It keeps a machine idle for a task that is about to arrive, which pays when jobs are tight.
+/// It keeps a machine idle for a task that is about to arrive, which pays when jobs are tight: by
+/// 10% on dct-long-100-10000-1.
 fn evenly_paced(problem: &Problem, network: &Network) -> Option<Schedule> {
+    network.left_out.is_empty().then_some(())?;
     let (heads, tails) = (network.heads(problem), network.tails(problem));
     let progress = |task: TaskId| {
         let [head, duration, tail] =
             [heads[task], problem.durations[task], tails[task]].map(i64::from);
         (((2 * head + duration) << 29) / (head + duration + tail).max(1)) as Time
     };
-    let mut starts = problem.releases.clone();
-    let mut free_from = vec![0; problem.resources.len()];
-    for task in network.order_by(problem.tasks().map(progress).collect()) {
-        let resources = network.resources[task].map(|id| id.index());
-        let frees = resources.iter().filter_map(|&id| free_from.get(id).copied());
-        starts[task] = frees.fold(starts[task], Time::max);
-        let end = starts[task] + problem.durations[task];
-        if end > problem.deadlines[task] {
-            return None;
-        }
-        for id in resources {
-            free_from.get_mut(id).into_iter().for_each(|free| *free = end);
-        }
-        for &(next, lag) in network.successors.of(task) {
-            starts[next] = starts[next].max(starts[task] + lag);
-        }
-    }
-    let is_feasible =
-        network.left_out.iter().all(|arc| starts[arc.to] >= starts[arc.from] + arc.lag);
-    is_feasible.then(|| Schedule::new(problem, starts))
+    let order = network.order_by(problem.tasks().map(progress).collect());
+    let mut graph = Graph::new(problem);
+    graph.load(&Solution { order, ..Solution::default() });
+    let is_in_time =
+        problem.tasks().all(|task| graph.reach(BEFORE, task) <= problem.deadlines[task]);
+    is_in_time.then(|| Schedule::new(problem, graph.heads()))
 }
 
 /// The default rule, whatever its makespan. With `rng`, each tail is scaled at random.

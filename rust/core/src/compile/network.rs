@@ -1,52 +1,55 @@
-//! The fixed part of a problem, indexed by task: its arcs without cycles, and its resources.
+//! A problem's arcs and resources, indexed by task.
 //!
 //! Built in linear time with Kahn's topological sort. Where the arcs have cycles, those of negative
 //! lag are left out, then those of no lag too, and whoever builds a schedule must check them.
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::compile::{Arc, Problem, ResourceId};
+use super::{Arc, Problem, ResourceId};
 use crate::model::{TaskId, Time};
 
-/// The arcs at each task, in one array.
+/// A list for each task, all in one array. By default it holds neighbours with their lags.
 #[derive(Debug)]
-pub(super) struct Adjacency {
+pub struct Adjacency<T = (TaskId, Time)> {
     bounds: Vec<u32>,
-    arcs: Vec<(TaskId, Time)>,
+    items: Vec<T>,
 }
 
-impl Adjacency {
-    /// Groups `(task, neighbour, lag)` by task.
-    pub fn new(tasks: usize, arcs: impl Iterator<Item = (TaskId, TaskId, Time)> + Clone) -> Self {
+impl<T: Copy> Adjacency<T> {
+    /// Groups items by their tasks. Each list is in reverse order.
+    pub fn new(tasks: usize, items: impl Iterator<Item = (TaskId, T)> + Clone) -> Self {
         let mut bounds = vec![0; tasks + 1];
-        arcs.clone().for_each(|(task, ..)| bounds[task.index()] += 1);
+        items.clone().for_each(|(task, _)| bounds[task.index()] += 1);
         for task in 0..tasks {
             bounds[task + 1] += bounds[task];
         }
-        let mut grouped = vec![(TaskId::new(0), 0); bounds[tasks] as usize];
-        for (task, neighbour, lag) in arcs {
+        let filler = items.clone().next();
+        let mut grouped = filler.map_or(Vec::new(), |(_, item)| vec![item; bounds[tasks] as usize]);
+        for (task, item) in items {
             bounds[task.index()] -= 1;
-            grouped[bounds[task.index()] as usize] = (neighbour, lag);
+            grouped[bounds[task.index()] as usize] = item;
         }
-        Self { bounds, arcs: grouped }
+        Self { bounds, items: grouped }
     }
 
-    /// A task's neighbours, each with its lag.
-    pub fn of(&self, task: TaskId) -> &[(TaskId, Time)] {
-        &self.arcs[self.bounds[task.index()] as usize..self.bounds[task.index() + 1] as usize]
+    /// A task's list.
+    pub fn of(&self, task: TaskId) -> &[T] {
+        &self.items[self.bounds[task.index()] as usize..self.bounds[task.index() + 1] as usize]
     }
 }
 
 /// An acyclic set of a problem's arcs, and the resources of each task.
 #[derive(Debug)]
-pub(super) struct Network {
+pub struct Network {
+    /// The acyclic arcs.
     pub successors: Adjacency,
+    /// How many of those lead to each task.
     pub predecessor_counts: IndexVec<TaskId, u32>,
     /// All tasks, each after its predecessors.
     pub order: Vec<TaskId>,
     /// The arcs that are not in `successors`.
     pub left_out: Vec<Arc>,
-    /// Each task's resources, padded at the end with `no_resource`.
+    /// Each task's resources in a plain problem, padded with `no_resource`.
     pub resources: IndexVec<TaskId, [ResourceId; 2]>,
     /// One past the last resource.
     pub no_resource: ResourceId,
@@ -61,7 +64,8 @@ impl Network {
     fn with_lags_from(problem: &Problem, least_lag: Time) -> Option<Self> {
         let count = problem.task_count();
         let kept = problem.arcs.iter().filter(|arc| arc.lag >= least_lag);
-        let successors = Adjacency::new(count, kept.clone().map(|arc| (arc.from, arc.to, arc.lag)));
+        let successors =
+            Adjacency::new(count, kept.clone().map(|arc| (arc.from, (arc.to, arc.lag))));
         let mut predecessor_counts = index_vec![0; count];
         kept.for_each(|arc| predecessor_counts[arc.to] += 1);
 

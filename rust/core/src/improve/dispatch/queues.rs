@@ -1,13 +1,12 @@
 //! The tasks that wait for each resource, in a fixed order of priority.
 //!
 //! Each resource owns a stretch of one bit set, so a task enters and leaves in constant time. Tasks
-//! that need the same two resources form a lane, of which only the earliest arrival is listed. A
+//! that need the same two resources form a class, of which only the earliest arrival is listed. A
 //! scan therefore passes over at most one blocked task for each busy resource.
 
 use index_vec::{IndexVec, index_vec};
 
-use super::network::Network;
-use crate::compile::{Problem, ResourceId};
+use crate::compile::{Network, Problem, ResourceId};
 use crate::model::TaskId;
 
 #[derive(Clone, Copy, Debug)]
@@ -19,20 +18,20 @@ struct Queue {
 
 /// The waiting tasks of all resources.
 #[derive(Debug)]
-pub(super) struct Waiting<'a> {
+pub(super) struct Queues<'a> {
     network: &'a Network,
     /// For each bit, its task and the task's other resource.
     entries: Vec<(TaskId, ResourceId)>,
     words: Vec<u64>,
     bits: IndexVec<TaskId, [u32; 2]>,
     queues: IndexVec<ResourceId, Queue>,
-    /// A lane is named after one of its tasks.
-    lanes: IndexVec<TaskId, TaskId>,
-    last_in_lane: IndexVec<TaskId, Option<TaskId>>,
+    /// A class is named after one of its tasks.
+    classes: IndexVec<TaskId, TaskId>,
+    last_of_class: IndexVec<TaskId, Option<TaskId>>,
     behind: IndexVec<TaskId, Option<TaskId>>,
 }
 
-impl<'a> Waiting<'a> {
+impl<'a> Queues<'a> {
     /// Empty queues that list their tasks in the order of `ranking`.
     pub fn new(problem: &Problem, network: &'a Network, ranking: &[TaskId]) -> Self {
         let count = problem.task_count();
@@ -61,8 +60,8 @@ impl<'a> Waiting<'a> {
             words: vec![0; words],
             bits,
             queues,
-            lanes: lanes(problem, network),
-            last_in_lane: index_vec![None; count],
+            classes: classes(problem, network),
+            last_of_class: index_vec![None; count],
             behind: index_vec![None; count],
         }
     }
@@ -70,12 +69,12 @@ impl<'a> Waiting<'a> {
     pub fn clear(&mut self) {
         self.words.fill(0);
         self.queues.iter_mut().for_each(|queue| queue.length = 0);
-        self.last_in_lane.raw.fill(None);
+        self.last_of_class.raw.fill(None);
         self.behind.raw.fill(None);
     }
 
     pub fn insert(&mut self, task: TaskId) {
-        match self.last_in_lane[self.lanes[task]].replace(task) {
+        match self.last_of_class[self.classes[task]].replace(task) {
             Some(last) => self.behind[last] = Some(task),
             None => self.set_listed(task, true),
         }
@@ -86,7 +85,7 @@ impl<'a> Waiting<'a> {
         self.set_listed(task, false);
         match self.behind[task] {
             Some(next) => self.set_listed(next, true),
-            None => self.last_in_lane[self.lanes[task]] = None,
+            None => self.last_of_class[self.classes[task]] = None,
         }
     }
 
@@ -129,8 +128,8 @@ impl<'a> Waiting<'a> {
     }
 }
 
-fn lanes(problem: &Problem, network: &Network) -> IndexVec<TaskId, TaskId> {
-    let mut lanes: IndexVec<TaskId, TaskId> = problem.tasks().collect();
+fn classes(problem: &Problem, network: &Network) -> IndexVec<TaskId, TaskId> {
+    let mut classes: IndexVec<TaskId, TaskId> = problem.tasks().collect();
     let mut latest: IndexVec<ResourceId, Option<TaskId>> =
         index_vec![None; problem.resources.len()];
     for (id, resource) in problem.resources.iter_enumerated() {
@@ -140,9 +139,9 @@ fn lanes(problem: &Problem, network: &Network) -> IndexVec<TaskId, TaskId> {
                 && let Some(twin) = latest[first].replace(task)
                 && network.resources[twin][1] == id
             {
-                lanes[task] = lanes[twin];
+                classes[task] = classes[twin];
             }
         }
     }
-    lanes
+    classes
 }

@@ -1,15 +1,14 @@
-//! The keys for list scheduling: first from rules, then improved by small random changes.
+//! The builder's priorities: first from rules, then improved by small random changes.
 
 use fastrand::Rng;
 
-use super::builder::{Builder, Draft, Plan, Wish};
+use super::builder::{Builder, Candidate, Priority, PriorityList};
 use super::rules::{Jobs, KEYS_PER_STEP, RULES, Rule};
-use crate::check::check;
 use crate::compile::Problem;
 use crate::context::{SearchContext, Ticks};
-use crate::model::{Cost, Model, Placement, Schedule, TaskId, Time};
+use crate::model::{Cost, Model, Schedule, TaskId, Time};
 
-/// A worse plan is accepted if it was as good as the one this many steps ago (Burke and Bykov
+/// A worse list is accepted if it was as good as the one this many steps ago (Burke and Bykov
 /// 2017).
 const HISTORY: usize = 20;
 /// Before any search, rules are tried for this long.
@@ -19,9 +18,9 @@ const RULES_PER_ROOT: usize = 2;
 
 /// Tries the rules until one gives a schedule, and more of them for as long as that is quick.
 pub fn list_schedules(model: &Model, problem: &Problem, context: &mut dyn SearchContext) {
-    let Some(mut search) = PlanSearch::new(model, problem, 0) else { return };
+    let Some(mut search) = PrioritySearch::new(model, problem, 0) else { return };
     let until = context.spent() + QUICK_TICKS;
-    let is_quick = |search: &PlanSearch, context: &dyn SearchContext| {
+    let is_quick = |search: &PrioritySearch, context: &dyn SearchContext| {
         context.spent() < until && RULES[search.steps].is_cheap()
     };
     while search.steps < RULES.len()
@@ -32,31 +31,34 @@ pub fn list_schedules(model: &Model, problem: &Problem, context: &mut dyn Search
     }
 }
 
-/// A resumable search over plans.
+/// A resumable search over priority lists.
 #[derive(Debug)]
-pub struct PlanSearch<'a> {
-    builder: Builder<'a>,
+pub struct PrioritySearch<'a> {
+    pub(in crate::improve) builder: Builder<'a>,
     rng: Rng,
     jobs: Jobs<'a>,
-    /// The best rule so far, and the present plan with its overrun and cost.
+    /// The best rule so far, and the present list with its overrun and cost.
     rule: Rule,
-    present: Option<(Plan, (Cost, Cost))>,
+    present: Option<(PriorityList, (Cost, Cost))>,
     history: [(Cost, Cost); HISTORY],
+    /// The least cost of a candidate that has led to a feasible schedule.
+    record: Cost,
     steps: usize,
     /// Threads begin at different rules.
     first_rule: usize,
 }
 
-impl<'a> PlanSearch<'a> {
-    /// `None` unless the problem has a workshop and tasks.
+impl<'a> PrioritySearch<'a> {
+    /// `None` for a model without tasks.
     pub fn new(model: &'a Model, problem: &'a Problem, seed: u64) -> Option<Self> {
-        Some(Self {
-            builder: Builder::new(model, problem).filter(|_| !model.tasks.is_empty())?,
+        (!model.tasks.is_empty()).then(|| Self {
+            builder: Builder::new(model, problem),
             rng: Rng::with_seed(seed),
-            jobs: Jobs::new(model, problem.workshop.as_ref()?),
+            jobs: Jobs::new(model, problem.with_workshop(model).1),
             rule: RULES[0],
             present: None,
             history: [(Cost::MAX, 0); HISTORY],
+            record: Cost::MAX,
             steps: 0,
             first_rule: seed as usize % RULES.len(),
         })
@@ -71,7 +73,7 @@ impl<'a> PlanSearch<'a> {
     }
 
     fn step(&mut self, context: &mut dyn SearchContext) {
-        let tasks = self.builder.model.tasks.len();
+        let tasks = self.builder.instance.model.tasks.len();
         let is_rule =
             self.steps < RULES.len() + RULES_PER_ROOT * tasks.isqrt() || self.present.is_none();
         let rule = if self.steps < RULES.len() {
@@ -79,90 +81,89 @@ impl<'a> PlanSearch<'a> {
         } else {
             self.rule.changed(&mut self.rng)
         };
-        let mut plan = match self.present.as_ref().filter(|_| !is_rule) {
-            Some((plan, _)) => self.changed(plan.clone()),
-            None => self.jobs.plan(rule),
+        let mut list = match self.present.as_ref().filter(|_| !is_rule) {
+            Some((list, _)) => self.changed(list.clone()),
+            None => self.jobs.list(rule),
         };
         self.steps += 1;
-        let Some(Draft { overrun, schedule }) = self.builder.build(&plan, context) else { return };
+        let Some(Candidate { overrun, schedule }) = self.builder.build(&list, context) else {
+            return;
+        };
         let (value, earlier) = ((overrun, schedule.cost), &mut self.history[self.steps % HISTORY]);
         let present = self.present.as_ref().map_or(value, |present| present.1);
         *earlier = present.min(*earlier);
         if value <= present || !is_rule && value <= *earlier {
             self.rule = if is_rule { rule } else { self.rule };
-            if plan.breadth > 1 {
-                plan = replay(&schedule, plan.thrift);
+            if list.breadth > 1 {
+                list = replay(&schedule, list.work_weight);
             }
-            self.present = Some((plan, value));
+            self.present = Some((list, value));
         }
-        // Pins, ties and precedences between jobs can undo the one order of a permutation shop.
-        let is_sound = || {
-            !self.builder.workshop.is_permutation || check(self.builder.model, &schedule).is_ok()
-        };
-        if overrun == 0 && schedule.cost <= context.limit() && is_sound() {
-            context.offer(schedule);
+        if overrun == 0
+            && schedule.cost <= context.limit().min(self.record - 1)
+            && let Some(feasible) = self.builder.instance.make_feasible(schedule, context)
+        {
+            self.record = value.1;
+            context.offer(feasible);
         }
     }
 
-    /// The plan with a job or a task moved, two jobs exchanged, or a task on another machine.
-    fn changed(&mut self, mut plan: Plan) -> Plan {
-        let (model, rng) = (self.builder.model, &mut self.rng);
+    /// The list with a job or a task moved, two jobs exchanged, or a task on another machine.
+    fn changed(&mut self, mut list: PriorityList) -> PriorityList {
+        let (model, rng) = (self.builder.instance.model, &mut self.rng);
         let [task, other] = [(); 2].map(|()| TaskId::new(rng.usize(..model.tasks.len())));
         let reach = self.jobs.mean_duration
             * (2.0 * self.jobs.span / self.jobs.mean_duration).max(2.0).powf(rng.f64());
         let shift = (reach * (2.0 * rng.f64() - 1.0)) as i64;
         let [job, other_job] = [task, other].map(|task| &self.jobs.tasks[model.tasks[task].job]);
-        let apart = plan.wishes[other_job[0]].key - plan.wishes[job[0]].key;
+        let apart = list.priorities[other_job[0]].key - list.priorities[job[0]].key;
         let mut move_all =
-            |tasks: &[TaskId], by: i64| tasks.iter().for_each(|&t| plan.wishes[t].key += by);
-        match rng.u8(..if self.builder.workshop.is_permutation { 4 } else { 8 }) {
+            |tasks: &[TaskId], by: i64| tasks.iter().for_each(|&t| list.priorities[t].key += by);
+        match rng.u8(..if self.builder.instance.workshop.is_permutation { 4 } else { 8 }) {
             0 => [(job, apart), (other_job, -apart)]
                 .into_iter()
                 .for_each(|(job, by)| move_all(job, by)),
             1..4 => move_all(job, shift),
             4 | 5 if model.tasks[task].all_machines().count() > 1 => {
                 let machine = rng.choice(model.tasks[task].all_machines().collect::<Vec<_>>());
-                plan.wishes[task].machines = [machine.filter(|_| rng.u8(..4) > 0); 2];
+                list.priorities[task].machines = [machine.filter(|_| rng.u8(..4) > 0); 2];
             }
             _ => move_all(&[task], shift),
         }
-        plan
+        list
     }
 }
 
-/// A plan without competition that books the tasks of a schedule in their order, on their machines.
-fn replay(schedule: &Schedule, thrift: i64) -> Plan {
-    let wish = |(&start, placement): (&Time, &Placement)| Wish {
-        key: (f64::from(start) * KEYS_PER_STEP) as i64,
-        machines: [Some(placement.machine), placement.operator],
-    };
-    let wishes = schedule.starts.iter().zip(&schedule.placements).map(wish).collect();
-    Plan { wishes, thrift, breadth: 1, loyalty: 0.0 }
+/// The strict list that books the tasks of a schedule in their order, on their machines.
+fn replay(schedule: &Schedule, work_weight: i64) -> PriorityList {
+    let key = |&start: &Time| (f64::from(start) * KEYS_PER_STEP) as i64;
+    let tasks = schedule.starts.iter().map(key).zip(&schedule.placements);
+    PriorityList::strict(tasks.map(|(key, &at)| Priority::at(key, at)).collect(), work_weight)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::check::{Rule, Violation};
+    use crate::check::{Rule, Violation, check};
     use crate::model::{Precedence, Setup};
     use crate::testing::{random_plain_shop, random_workshop, unlimited_run};
 
     #[test]
-    fn a_draft_without_overrun_is_feasible_and_only_upper_limits_prevent_one() {
+    fn a_candidate_without_overrun_is_feasible_and_only_upper_limits_prevent_one() {
         let mut feasible = 0;
         for seed in 0..3000 {
             let model = random_workshop(&mut Rng::with_seed(seed), 4 + seed as usize % 30);
             let problem = Problem::general(&model, 0).unwrap();
-            let Some(mut search) = PlanSearch::new(&model, &problem, seed) else { continue };
+            let Some(mut search) = PrioritySearch::new(&model, &problem, seed) else { continue };
             let is_easy = model.tasks.iter().all(|task| task.deadline.or(task.pin.start).is_none())
                 && model.precedences().iter().all(|p| p.max_lag.is_none() && p.before < p.after)
                 && model.cost_limits().next().is_none();
-            let mut plan =
-                search.jobs.plan(RULES[seed as usize % RULES.len()].changed(&mut search.rng));
+            let mut list =
+                search.jobs.list(RULES[seed as usize % RULES.len()].changed(&mut search.rng));
             for _ in 0..3 {
-                let draft = search.builder.build(&plan, &mut unlimited_run());
-                match draft.filter(|draft| draft.overrun == 0) {
-                    Some(Draft { schedule, .. }) => {
+                let candidate = search.builder.build(&list, &mut unlimited_run());
+                match candidate.filter(|candidate| candidate.overrun == 0) {
+                    Some(Candidate { schedule, .. }) => {
                         let verdict = check(&model, &schedule);
                         let last = Rule::Constraint(model.constraints.len() - 1);
                         let is_cycle = |it: &Violation| model.is_permutation() && it.rule == last;
@@ -171,7 +172,7 @@ mod tests {
                     }
                     None => assert!(!is_easy, "seed {seed}"),
                 }
-                plan = search.changed(plan);
+                list = search.changed(list);
             }
         }
         assert!(feasible > 3000);

@@ -9,15 +9,14 @@
 use std::borrow::Cow;
 
 use fastrand::Rng;
+use index_vec::IndexVec;
 
 use super::elite::{Member, Pool};
-use super::first_schedule::most_work_remaining;
-use super::flexible::balanced_picks;
-use super::graph::{Choices, Graph, Layout};
-use super::network::Network;
-use super::tabu::Tabu;
-use crate::compile::Problem;
+use super::walk::Walk;
+use crate::compile::{Network, Problem};
 use crate::context::{SearchContext, Ticks};
+use crate::improve::dispatch::most_work_remaining;
+use crate::improve::graph::{Choices, Graph, Solution};
 use crate::model::{Model, Schedule, TaskId, Time};
 
 const TICKS_PER_REPORT: Ticks = 2_000;
@@ -61,7 +60,7 @@ pub(super) struct Relinking<'a> {
     problem: Cow<'a, Problem>,
     network: Network,
     rng: Rng,
-    tabu: Tabu,
+    tabu: Walk,
     pool: Pool,
     epoch_number: u32,
     /// How many runs this epoch has finished.
@@ -85,7 +84,7 @@ impl<'a> Relinking<'a> {
     ) -> Self {
         Self {
             model,
-            tabu: Tabu::new(Graph::new(&problem).with_choices(choices)),
+            tabu: Walk::new(Graph::new(&problem).with_choices(choices)),
             problem,
             network,
             rng: Rng::with_seed(seed),
@@ -107,8 +106,8 @@ impl<'a> Relinking<'a> {
             let epoch = Epoch::new(self.epoch_number, self.problem.task_count());
             if self.tabu.stall >= epoch.patience {
                 self.finish_run(epoch);
-                let Some(layout) = self.next_start(context) else { break };
-                self.restart(&layout, context);
+                let Some(solution) = self.next_start(context) else { break };
+                self.restart(&solution, context);
             }
             let mut effort = 0;
             while effort < TICKS_PER_REPORT && self.tabu.stall < epoch.patience {
@@ -129,8 +128,8 @@ impl<'a> Relinking<'a> {
         self.problem.task_count() as Ticks
     }
 
-    fn restart(&mut self, layout: &Layout, context: &mut dyn SearchContext) {
-        self.tabu.restart(layout);
+    fn restart(&mut self, solution: &Solution, context: &mut dyn SearchContext) {
+        self.tabu.restart(solution);
         self.note_record();
         context.spend(100 + 5 * self.tasks());
     }
@@ -155,7 +154,7 @@ impl<'a> Relinking<'a> {
             self.record = best.makespan;
             self.unoffered = None;
             let graph = &self.tabu.graph;
-            let pick = |task: TaskId| {
+            let mode = |task: TaskId| {
                 let machine = best.placement(self.model, task).machine;
                 graph
                     .choices(task)
@@ -163,16 +162,16 @@ impl<'a> Relinking<'a> {
                     .position(|choice| choice.0 == machine.index())
                     .unwrap_or(0) as u32
             };
-            let picks = graph.picks().indices().map(pick).collect();
+            let modes = graph.modes().indices().map(mode).collect();
             self.restart(
-                &Layout { order: self.network.order_by(best.starts.clone()), picks },
+                &Solution { order: self.network.order_by(best.starts.clone()), modes },
                 context,
             );
         }
     }
 
     fn finish_run(&mut self, epoch: Epoch) {
-        let Tabu { graph, best, best_makespan, .. } = &self.tabu;
+        let Walk { graph, best, best_makespan, .. } = &self.tabu;
         if *best_makespan == Time::MAX {
             return;
         }
@@ -183,8 +182,8 @@ impl<'a> Relinking<'a> {
         } else {
             (self.first_spread as f64 * FIRST_SPACING) as u64 * left / epoch.generations
         };
-        let entrant = Member::new(graph, best.clone(), *best_makespan);
-        self.pool.admit(entrant, epoch.capacity, spacing);
+        let candidate = Member::new(graph, best.clone(), *best_makespan);
+        self.pool.admit(candidate, epoch.capacity, spacing);
         self.runs += 1;
         if self.runs == filling {
             self.first_spread = self.pool.spread();
@@ -195,21 +194,15 @@ impl<'a> Relinking<'a> {
         }
     }
 
-    /// `None` if the run ends first.
-    fn next_start(&mut self, context: &mut dyn SearchContext) -> Option<Layout> {
+    /// `None` if the solve ends first.
+    fn next_start(&mut self, context: &mut dyn SearchContext) -> Option<Solution> {
         let capacity = Epoch::new(self.epoch_number, self.problem.task_count()).capacity;
         let members = &self.pool.members;
         if self.runs < capacity as u64 || members.len() < 2 {
             let rng = (self.record < Time::MAX).then_some(&mut self.rng);
             let schedule = most_work_remaining(&self.problem, &self.network, rng, context)?;
-            let graph = &self.tabu.graph;
-            let picks = balanced_picks(
-                graph.picks().len(),
-                self.model.machines,
-                |task| graph.choices(task),
-                &mut self.rng,
-            );
-            return Some(Layout { order: self.network.order_by(schedule.starts), picks });
+            let modes = balanced_modes(&self.tabu.graph, self.model.machines, &mut self.rng);
+            return Some(Solution { order: self.network.order_by(schedule.starts), modes });
         }
         let first = self.rng.usize(..members.len());
         let second = (first + self.rng.usize(1..members.len())) % members.len();
@@ -217,4 +210,23 @@ impl<'a> Relinking<'a> {
         let distance = from.distance(guide) / 2;
         Some(from.towards(guide, distance, &self.tabu.graph, &mut self.rng, context))
     }
+}
+
+/// In random order, gives each task the machine on which the load plus a multiple of the task's
+/// duration is least.
+fn balanced_modes(graph: &Graph, machines: usize, rng: &mut Rng) -> IndexVec<TaskId, u32> {
+    let (mut modes, mut loads) = (graph.modes().clone(), vec![0; machines]);
+    let mut order: Vec<_> = modes.indices().collect();
+    rng.shuffle(&mut order);
+    order.sort_by_key(|&task| graph.choices(task).len() > 1);
+    let multiple = rng.i64(1..=(2 * modes.len() / machines.max(1)).max(1) as i64);
+    for task in order {
+        let choices = graph.choices(task).iter().map(|&(on, time)| (on.index(), i64::from(time)));
+        let best = choices.zip(0..).min_by_key(|&((on, time), _)| loads[on] + multiple * time);
+        if let Some(((machine, duration), mode)) = best {
+            modes[task] = mode;
+            loads[machine] += duration;
+        }
+    }
+    modes
 }

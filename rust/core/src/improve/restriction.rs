@@ -1,0 +1,351 @@
+//! A window of a sequence as a model of its own, for the engine to solve.
+//!
+//! Beside the window's tasks, the model has those that border on it: the nearest before and after on
+//! each resource, and those that share an unknown constraint with it. Earlier ones are pinned, and
+//! later ones stay behind. Arcs, stops and setups come from the problem, as far as they concern
+//! these tasks. Any other constraint is copied. Machines keep their numbers.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use index_vec::IndexVec;
+
+use super::instance::{Instance, Sequence};
+use crate::compile::{Arc, Previous, Problem};
+use crate::context::{LocalContext, SearchContext, Ticks};
+use crate::disjunctive::Rules;
+use crate::engine::Engine;
+use crate::model::{
+    Anchor, Constraint, Downtime, Field, Job, JobId, MAX_TIME, MachineId, Model, Objective,
+    Placement, Precedence, Schedule, Setup, Task, TaskId, Time, Wide,
+};
+use crate::search::{ExactSearch, Learning};
+use crate::state::{Direction, Reason};
+
+const TICKS_PER_REPORT: Ticks = 200_000;
+
+/// Where a task stays on its resources. Those of one role keep the order of the sequence, unless
+/// they are free.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    Before,
+    /// In the window, on its present machines.
+    Held,
+    /// In the window, anywhere among the held tasks.
+    Free,
+    After,
+}
+
+/// A restricted model. It has no objective until its user sets one.
+pub(super) struct Restriction<'a> {
+    pub instance: &'a Instance<'a>,
+    pub sequence: &'a Sequence,
+    pub window: Range<usize>,
+    /// The tasks of the whole model that are the first of this one, in increasing order.
+    pub tasks: IndexVec<TaskId, TaskId>,
+    pub model: Model,
+    /// The present schedule, which the search tries first.
+    pub starts: IndexVec<TaskId, Time>,
+    pub placements: IndexVec<TaskId, Placement>,
+    pub roles: IndexVec<TaskId, Role>,
+}
+
+impl<'a> Restriction<'a> {
+    /// The model in which the window's tasks end by `end`. Tasks that are not free keep their
+    /// machines, and within the window their order too.
+    pub fn new(
+        instance: &'a Instance,
+        sequence: &'a Sequence,
+        window: Range<usize>,
+        is_free: impl Fn(TaskId) -> bool,
+        end: Time,
+    ) -> Self {
+        let whole = instance.model;
+        let mut this = Self {
+            instance,
+            sequence,
+            window,
+            tasks: IndexVec::new(),
+            model: Model {
+                machines: whole.machines,
+                frozen_until: whole.frozen_until,
+                objective: Objective::NONE,
+                ..Model::default()
+            },
+            starts: IndexVec::new(),
+            placements: IndexVec::new(),
+            roles: IndexVec::new(),
+        };
+        let mut jobs = BTreeMap::new();
+        for (id, needs_setups) in this.select(&is_free) {
+            let role = match sequence.positions[id] {
+                position if position < this.window.start => Role::Before,
+                position if position >= this.window.end => Role::After,
+                _ if is_free(id) => Role::Free,
+                _ => Role::Held,
+            };
+            let (start, placement) = (sequence.times(id)[0], sequence.schedule.placements[id]);
+            let mut task = whole.tasks[id].clone();
+            task.job = this.job_for(id, role, &mut jobs);
+            task.family = task.family.filter(|_| needs_setups);
+            if role == Role::Before || !is_free(id) {
+                task.modes.retain(|mode| mode.machine == placement.machine);
+                task.operators.retain(|&operator| Some(operator) == placement.operator);
+            }
+            match role {
+                Role::Before => task.pin.start = Some(start.into()),
+                Role::Held | Role::Free => limit_end(&mut task, end),
+                Role::After => {}
+            }
+            this.tasks.push(id);
+            this.push(task, role, start, placement);
+        }
+        this.add_arcs();
+        this.add_stops_and_setups(end);
+        this.copy_unknown_constraints(&jobs);
+        this.model
+            .constraints
+            .extend(instance.workshop.is_permutation.then_some(Constraint::Permutation));
+        this
+    }
+
+    /// Whether a task of the whole model lies in the window.
+    pub fn is_inside(&self, task: TaskId) -> bool {
+        self.window.contains(&self.sequence.positions[task])
+    }
+
+    /// This model's number for a task of the whole.
+    pub fn own(&self, task: TaskId) -> Option<TaskId> {
+        self.tasks.binary_search(&task).ok()
+    }
+
+    /// This model's task for a time variable of the whole, and which of its moments that is.
+    pub fn moment(&self, variable: TaskId) -> Option<(TaskId, Anchor)> {
+        let task = self.instance.task_of(variable);
+        Some((self.own(task)?, if task == variable { Anchor::Start } else { Anchor::End }))
+    }
+
+    /// Adds a task, with its place in the present schedule.
+    pub fn push(&mut self, task: Task, role: Role, start: Time, placement: Placement) -> TaskId {
+        self.roles.push(role);
+        self.starts.push(start);
+        self.placements.push(placement);
+        self.model.tasks.push(task)
+    }
+
+    /// Keeps a moment at least `lag` after another.
+    pub fn add_lag(&mut self, before: (TaskId, Anchor), after: (TaskId, Anchor), lag: Wide) {
+        let anchors = [before.1, after.1];
+        self.model.add(Precedence { anchors, ..Precedence::new(before.0, after.0, lag, None) });
+    }
+
+    /// The tasks to take, each with whether its setups count. They do not for a task that is apart
+    /// from the window, since those between the two are missing.
+    fn select(&self, is_free: impl Fn(TaskId) -> bool) -> BTreeMap<TaskId, bool> {
+        let (instance, Sequence { order, schedule, .. }) = (self.instance, self.sequence);
+        let inside = &order[self.window.clone()];
+        let mut tasks: BTreeMap<_, _> = inside.iter().map(|&task| (task, true)).collect();
+        let mut take = |task: TaskId, needs_setups| *tasks.entry(task).or_default() |= needs_setups;
+        let mut is_used = vec![false; instance.resource_count()];
+        for &task in inside {
+            let choices = instance.model.tasks[task].all_machines().filter(|_| is_free(task));
+            let machines = schedule.placements[task].machines().chain(choices).map(|m| m.index());
+            machines.chain(instance.job_resource(task)).for_each(|used| is_used[used] = true);
+            // An arc into a start becomes a release, but an unknown constraint may depend on more.
+            let has_unknown = !instance.unknown.is_empty();
+            for arc in instance.incoming.of(task).iter().filter(|it| has_unknown || it.to != task) {
+                take(instance.task_of(arc.from), false);
+            }
+            for arc in instance.outgoing.of(task).iter().filter(|_| has_unknown) {
+                take(instance.task_of(arc.to), false);
+            }
+        }
+        for (_, named) in &instance.unknown {
+            if named.iter().any(|&task| self.is_inside(task)) {
+                named.iter().for_each(|&task| take(task, false));
+            }
+        }
+        let mut take_nearest = |outwards: &mut dyn Iterator<Item = &TaskId>| {
+            let mut is_open = is_used.clone();
+            let mut open = is_open.iter().filter(|&&is_open| is_open).count();
+            while open > 0
+                && let Some(&task) = outwards.next()
+            {
+                let placement = schedule.placements[task];
+                for held in instance.resources(task, schedule.starts[task], placement) {
+                    if std::mem::take(&mut is_open[held]) {
+                        let has_setups =
+                            instance.workshop.setups.get(held).is_some_and(|it| !it.is_empty());
+                        take(task, has_setups || placement.machine == held);
+                        open -= 1;
+                    }
+                }
+            }
+        };
+        take_nearest(&mut order[..self.window.start].iter().rev());
+        take_nearest(&mut order[self.window.end..].iter());
+        tasks
+    }
+
+    /// An ordered job is cut where a task is missing, so that tasks follow each other directly only
+    /// if they do in the whole model. `jobs` has the piece that lies in the window.
+    fn job_for(&mut self, task: TaskId, role: Role, jobs: &mut BTreeMap<JobId, JobId>) -> JobId {
+        let whole = self.instance.model.tasks[task].job;
+        let job = Job { weight: 0, ..self.instance.model.jobs[whole] };
+        if !job.ordered {
+            return *jobs.entry(whole).or_insert_with(|| self.model.jobs.push(job));
+        }
+        let previous = self.instance.previous[task].and_then(|previous| self.own(previous));
+        let piece = previous.map(|previous| self.model.tasks[previous].job);
+        let piece = piece.unwrap_or_else(|| self.model.jobs.push(job));
+        jobs.extend(matches!(role, Role::Held | Role::Free).then_some((whole, piece)));
+        piece
+    }
+
+    fn add_arcs(&mut self) {
+        let instance = self.instance;
+        for own in self.tasks.indices() {
+            let task = self.tasks[own];
+            for &Arc { from, to, lag } in instance.incoming.of(task) {
+                if !self.is_inside(task) && !self.is_inside(instance.task_of(from)) {
+                    continue;
+                }
+                if let Some((before, after)) = self.moment(from).zip(self.moment(to)) {
+                    self.add_lag(before, after, lag.into());
+                } else {
+                    let release = &mut self.model.tasks[own].release;
+                    *release =
+                        (*release).max((instance.time(&self.sequence.schedule, from) + lag).into());
+                }
+            }
+        }
+    }
+
+    fn add_stops_and_setups(&mut self, end: Time) {
+        // By machine: from when it may be in use, and by which families.
+        let mut uses: BTreeMap<MachineId, (Option<Time>, BTreeSet<_>)> = BTreeMap::new();
+        for (own, task) in self.model.tasks.iter_enumerated() {
+            for machine in task.all_machines() {
+                let (first, families) = uses.entry(machine).or_default();
+                if self.roles[own] == Role::Before && self.placements[own].end > self.starts[own] {
+                    *first = Some(self.starts[own].min(first.unwrap_or(Time::MAX)));
+                }
+                families.extend(task.family);
+            }
+        }
+        let (workshop, mut setups) = (self.instance.workshop, Vec::new());
+        for (machine, (first, families)) in uses {
+            let stops = workshop.calendars[machine][0].stops_after(first.unwrap_or(0)).iter();
+            let stops = stops.take_while(|stop| stop.0 < end).map(|&(a, b)| (a.into(), b.into()));
+            let stops: Vec<_> = stops.collect();
+            if !stops.is_empty() {
+                self.model.add(Downtime { machines: vec![machine], stops });
+            }
+            let table = &workshop.setups[machine];
+            let froms =
+                families.iter().map(|&from| Some(from)).chain(first.is_none().then_some(None));
+            for from in froms.filter(|_| !table.is_empty()) {
+                let previous = from.map_or(Previous::Nothing, |_| Previous::Task(from));
+                let setup =
+                    |&to| Setup { machine, from, to, time: table.time(previous, Some(to)).into() };
+                setups.extend(families.iter().map(setup).filter(|setup| setup.time > 0));
+            }
+        }
+        self.model.add(setups);
+    }
+
+    /// Copies each that names no task and no job that this model lacks.
+    fn copy_unknown_constraints(&mut self, jobs: &BTreeMap<JobId, JobId>) {
+        for (constraint, named) in &self.instance.unknown {
+            if named.is_empty() || named.iter().any(|&task| self.is_inside(task)) {
+                let (mut copy, mut is_whole) = ((*constraint).clone(), true);
+                copy.visit(|field| match field {
+                    Field::Task(task) => *task = self.own(*task).expect("it was selected"),
+                    Field::Job(job) => match jobs.get(job) {
+                        Some(&own) => *job = own,
+                        None => is_whole = false,
+                    },
+                    _ => {}
+                });
+                self.model.constraints.extend(is_whole.then_some(copy));
+            }
+        }
+    }
+
+    /// The sequence with the window as the engine schedules it, and whether the search finished
+    /// within its budget. With an objective, only a solution that beats the present one counts.
+    ///
+    /// Tasks after the window keep their times, so the new schedule may not be feasible.
+    pub fn solve(
+        &self,
+        budget: Ticks,
+        seed: u64,
+        context: &mut dyn SearchContext,
+    ) -> (Option<Sequence>, bool) {
+        let Model { tasks, constraints, .. } = &self.model;
+        let size = tasks.len() + self.model.setups().count() / 8;
+        context.spend(
+            (2000 + 200 * size + 10 * constraints.len() + self.sequence.order.len()) as Ticks,
+        );
+        let latest = self.placements.iter().map(|placement| placement.end).max().unwrap_or(0);
+        let Ok(problem) = Problem::reaching(&self.model, latest.min(MAX_TIME)) else {
+            return (None, false);
+        };
+        let mut guide = match &problem.workshop {
+            Some(workshop) => {
+                Schedule::placed(workshop, self.starts.clone(), self.placements.clone())
+            }
+            None => Schedule::new(&problem, self.starts.clone()),
+        };
+        guide.cost += i64::from(self.model.objective == Objective::NONE);
+        let (cost, mut own) = (guide.cost, LocalContext::new(guide.cost, budget));
+        own.offer(guide);
+        let Some(engine) = self.root(&problem) else { return (None, false) };
+        let mut search = Learning::new(engine, seed);
+        while !own.is_over() && !context.is_over() {
+            let began = own.spent();
+            search.advance(&mut own, TICKS_PER_REPORT);
+            context.spend(own.spent() - began);
+        }
+        let best = own.best().filter(|best| best.cost < cost);
+        (best.map(|best| self.splice(&best)), own.lower_bound() > own.limit())
+    }
+
+    /// An engine in which the tasks are ordered as their roles demand.
+    fn root<'p>(&self, problem: &'p Problem) -> Option<Engine<'p>> {
+        let mut engine = Engine::new(problem, Rules::default()).ok()?;
+        let rank = |own: TaskId| (self.roles[own], self.sequence.positions[self.tasks[own]]);
+        for unary in engine.unaries.iter() {
+            for (a, b) in (0..unary.size()).flat_map(|a| (0..unary.size()).map(move |b| (a, b))) {
+                let (first, second) = (rank(unary.tasks[a]), rank(unary.tasks[b]));
+                if first < second
+                    && !matches!((first.0, second.0), (Role::Held | Role::Free, Role::Free))
+                {
+                    let precedes = unary.precedes(Direction::Forward, a, b);
+                    engine.state.set(precedes, Reason::Model).ok()?;
+                }
+            }
+        }
+        Some(engine)
+    }
+
+    fn splice(&self, solved: &Schedule) -> Sequence {
+        let mut sequence = self.sequence.clone();
+        let Sequence { schedule, order, .. } = &mut sequence;
+        for (own, &task) in self.tasks.iter_enumerated().filter(|&(_, &task)| self.is_inside(task))
+        {
+            schedule.starts[task] = solved.starts[own];
+            schedule.placements[task] = solved.placement(&self.model, own);
+        }
+        order[self.window.clone()].sort_unstable_by_key(|&task| {
+            (schedule.starts[task], schedule.placements[task].end, task)
+        });
+        sequence.renumber(self.window.clone());
+        sequence
+    }
+}
+
+/// Makes a task end by `end`.
+pub(super) fn limit_end(task: &mut Task, end: Time) {
+    task.deadline = Some(task.deadline.unwrap_or(Wide::MAX).min(end.into()));
+}
