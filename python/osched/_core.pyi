@@ -17,12 +17,16 @@ __all__ = [
     "Model",
     "Query",
     "RefusedError",
+    "analyse",
     "cores",
+    "infeasible_core",
     "prove",
+    "requirements",
     "solve",
     "solve_in_stages",
     "split",
     "survey",
+    "violations",
 ]
 
 VERSION: str
@@ -49,6 +53,10 @@ _Callback: TypeAlias = Callable[[_Progress, _Schedule | None], bool]
 _Subproblem: TypeAlias = tuple[list[int], list[list[int]]]
 # 0 and a variable, 1 and a task, or 2 and two tasks.
 _Choice: TypeAlias = tuple[int, int, int]
+# A start, an end, a machine and an operator.
+_Entry: TypeAlias = tuple[int, int | None, int | None, int | None]
+# The kind of a rule or a requirement, and its item or else its number among those of its kind.
+_Key: TypeAlias = tuple[str, int]
 
 @type_check_only
 class _Snapshot(TypedDict):
@@ -112,6 +120,15 @@ class _Survey(TypedDict):
     # The part of the time that is best given to subproblems; 0 if the model is too large.
     proof_share: float
 
+@type_check_only
+class _Analysis(TypedDict):
+    critical_path: list[int]
+    slacks: list[int]
+    utilisations: list[float]
+    # The lists of stops up to the makespan, of which the first is empty, and each machine's.
+    calendars: list[list[tuple[int, int]]]
+    calendar_of: list[int]
+
 # Read from the JSON of a `WholeModel`. With `step_divides`, it is in the longest step that divides
 # that. With `limits` on the first objectives, it minimises only the next one.
 @final
@@ -133,6 +150,11 @@ class Model:
     def has_forced_pause(self) -> bool: ...
     def weights(self) -> list[list[int]]: ...
     def first_modes(self) -> tuple[list[int], list[int]]: ...
+    def admits(self, values: list[int]) -> bool: ...
+    # If steady, as if the clocks never changed.
+    def stops_between_shifts(
+        self, machine: int, end: int, is_steady: bool
+    ) -> list[tuple[int, int]]: ...
     def costs(self, ends: list[int]) -> list[int]: ...
 
 # Any thread may post to it, before or during the one call that reads it.
@@ -158,6 +180,20 @@ def solve_in_stages(
     model: Model, options: _Options, solve_stage: Callable[[list[int], _StageOptions], _Outcome]
 ) -> _Outcome: ...
 def survey(model: Model, options: _Options) -> _Survey: ...
+def analyse(model: Model, schedule: _Schedule) -> _Analysis: ...
+
+# Each is a rule, with its tasks, machines and times.
+def violations(
+    model: Model, entries: list[_Entry | None]
+) -> list[tuple[_Key, list[int], list[int], list[int]]]: ...
+def requirements(model: Model) -> list[_Key]: ...
+
+# Takes the places of all requirements, those first that it should rather do without. Gives the
+# core, whether it is minimal, whether Ctrl-C was pressed, and the tasks that fit none of its
+# shifts, each with its duration, its machines and the longest time for which those work.
+def infeasible_core(
+    model: Model, order: list[int], seconds: float | None
+) -> tuple[list[_Key], bool, bool, list[tuple[int, int, list[int], int]]]: ...
 
 # Gives an outcome for the whole model, what is left of the subproblem, and the new ratings.
 # What is left is `None` if the subproblem holds no schedule better than the outcome's.

@@ -1,10 +1,14 @@
 """`Model.check` and `osched check`: each rule by name, for a schedule in any form."""
 
 import json
+from datetime import datetime, time, timedelta
+from fractions import Fraction
 
 import pytest
 
 import osched
+from osched import _core
+from tests.generators.everything import BERLIN
 from tests.support import refused, run_command
 
 GOOD = {"turn": (1, 6), "cut": (7, 10), "bore": (8, 10)}
@@ -89,6 +93,32 @@ def test_pins_freezes_waits_and_permutations_are_checked():
         "permutation",
     ]
     assert "job 1 is before job 0 on machine 1" in violations[-1].text
+
+
+def test_times_of_any_fineness_are_compared_exactly():
+    model, tiny = osched.flow_shop([[1, 1]] * 20), Fraction(1, 10**50)
+    starts = [2 * job - Fraction(1, 10**12 + job) + 1 for job in range(20)]
+    plan = [(j, k, k, at + k, at + k + 1) for j, at in enumerate(starts) for k in (0, 1)]
+    assert model.check(plan) == []
+    plan[-1] = (19, 1, 1, starts[-1] + 1 - tiny, None)
+    assert [violation.kind for violation in model.check(plan)] == ["order"]
+
+
+@pytest.mark.parametrize("day", [(2026, 7, 1), (2027, 7, 1), (2300, 1, 1), (2300, 7, 1)])
+def test_shifts_follow_the_local_clocks_long_before_and_after_the_start(day):
+    model = osched.Model(start=datetime(2027, 1, 4, tzinfo=BERLIN))
+    saw = model.add_machine(shifts=osched.Shifts([(time(8), time(9))]))
+    model.add_job().add_task(saw, timedelta(hours=1))
+    for hour in (7, 8, 9):
+        violations = model.check([(0, 0, 0, datetime(*day, hour, tzinfo=BERLIN), None)])
+        assert any(each.kind == "shifts" for each in violations) == (hour != 8)
+
+
+def test_a_constraint_without_words_of_its_own_is_named_by_its_number(model, monkeypatch):
+    monkeypatch.setattr(_core, "violations", lambda *_: [(("cost_limit", 2), [1], [], [])])
+    (violation,) = model.check(rows())
+    assert (violation.kind, violation.tasks) == ("cost_limit", (model.tasks[1],))
+    assert violation.text == "this does not hold: cost limit 2"
 
 
 @pytest.mark.parametrize(

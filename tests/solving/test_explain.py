@@ -2,14 +2,15 @@
 
 import json
 import pickle
+import signal
+from _thread import interrupt_main
+from functools import partial
+from operator import call
 
 import pytest
 
 import osched
 from osched import _core
-from tests.generators.models import build_workshop
-from tests.oracles.workshop import Job, Machine, Task, Workshop
-from tests.oracles.workshop_cp_sat import is_feasible
 
 
 @pytest.fixture
@@ -46,24 +47,30 @@ def test_without_time_the_whole_model_is_the_explanation_and_says_so(model):
     assert "fewer may be enough" in str(explanation)
 
 
-@pytest.mark.parametrize("answer", ["interrupted", "time_limit"])
-def test_an_unanswered_question_drops_nothing(monkeypatch, answer):
-    jobs = [Job(deadline=deadline) for deadline in (50, 60, 70, 80, 5, 5)]
-    shop = Workshop([Machine()], jobs, [Task(job, {0: 3}) for job in range(6)])
-    result, solve, calls = build_workshop(shop).solve(), _core.solve, []
+def test_ctrl_c_ends_the_work_and_drops_nothing(model, monkeypatch):
+    result, find_core = model.solve(), _core.infeasible_core
 
-    def cut_short(*arguments):
-        calls.append(solve(*arguments))
-        return calls[-1] | ({"status": "unknown", "stop_reason": answer} if calls[1:] else {})
+    def interrupted(*arguments):
+        # No bytecode runs between the two calls, so it is the core that meets the signal.
+        return list(map(call, [interrupt_main, partial(find_core, *arguments)]))[1]
 
-    monkeypatch.setattr(_core, "solve", cut_short)
-    explanation = result.explain()
-    assert not explanation.is_minimal
-    assert explanation.was_interrupted == (answer == "interrupted")
-    assert [each.items[0].index for each in explanation.requirements] == [3, 4, 5]
-    for job in jobs[:3]:
-        job.deadline = None
-    assert not is_feasible(shop)
+    monkeypatch.setattr(_core, "infeasible_core", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        explanation = result.explain()
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert (explanation.was_interrupted, explanation.is_minimal) == (True, False)
+    assert explanation.requirements == result.explain(time_limit=0).requirements
+
+
+def test_stops_are_named_in_the_order_in_which_they_were_given():
+    model = osched.flow_shop([[2, 2]])
+    for machine, start in [(1, 4), (0, 20), (0, 1)]:
+        model.machines[machine].add_downtime(start, start + 2)
+    model.add_deadline(7)
+    *stops, _ = model.solve().explain().requirements
+    assert [(stop.items[0].index, stop.values["start"]) for stop in stops] == [(1, 4), (0, 1)]
 
 
 def test_integer_variables_are_explained_too():

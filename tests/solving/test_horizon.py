@@ -15,7 +15,7 @@ from dateutil import tz
 import osched
 from osched._cluster import records
 from osched._modelling.clock import Clock
-from osched._modelling.zones import clock_changes, localized
+from osched._modelling.zones import clock_changes
 from tests.support import PATIENCE, refused
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
@@ -225,7 +225,6 @@ def test_the_listed_changes_of_the_clocks_are_those_of_the_zone(name, day):
     for reading in range(0, 400 * 86400, 1800):
         shown = day.replace(fold=0) + timedelta(seconds=reading)
         moment = shown.replace(tzinfo=origin.tzinfo)
-        assert localized(shown, origin.tzinfo).utcoffset() == moment.utcoffset()
         offset = next((add for since, add in reversed(changes) if since <= reading), 0)
         assert moment.astimezone(UTC) - origin.astimezone(UTC) == timedelta(0, reading + offset)
 

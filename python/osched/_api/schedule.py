@@ -51,7 +51,7 @@ class ScheduleViews:
     def critical_path(self) -> list[Task]:
         """A chain of tasks up to the one that ends last, of which each holds back the next."""
         best = self._best()
-        return [Task(best._data, task) for task in best._analysis().critical_path()]
+        return [Task(best._data, task) for task in best._analysis()["critical_path"]]
 
     def slack(self) -> dict[Task, Reported]:
         """How much later each task could start within the makespan and the model's rules.
@@ -59,13 +59,13 @@ class ScheduleViews:
         Every task keeps its machine and its place in each sequence, and those after it make room.
         """
         best = self._best()
-        slacks = enumerate(best._analysis().slacks())
+        slacks = enumerate(best._analysis()["slacks"])
         return {Task(best._data, task): best._scaled.span(steps) for task, steps in slacks}
 
     def utilisation(self) -> dict[Machine, float]:
         """The share of its working time up to the makespan that each machine spends on tasks."""
         best = self._best()
-        shares = enumerate(best._analysis().utilisations())
+        shares = enumerate(best._analysis()["utilisations"])
         return {Machine(best._data, machine): share for machine, share in shares}
 
     def gantt(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias, cast
 from osched._charts.axis import Axis, span_text
 from osched._charts.words import counted, outcome
 from osched._checks import Exact
-from osched._modelling.shifts import Calendar, Interval, breaks, joined
+from osched._modelling.shifts import joined
 from osched._results.result import BaseResult
 from osched._results.schedule import BaseSchedule
 from osched._text import printable
@@ -69,12 +69,12 @@ class Content:
         data = self._data
 
         self.title = printable(title or "")
-        self.critical = self._analysis.critical_path()
+        self.critical = self._analysis["critical_path"]
         self._jobs = _names(data.job_names, len(data.job_tasks), "J")
         self._machines = _names(data.machine_names, len(data.machine_stamps), "M")
         # By how much each late job is late.
         self.lateness = dict(self._lateness())
-        self._stops, self._calendar_of = self._calendars()
+        self._stops, self._calendar_of = self._analysis["calendars"], self._analysis["calendar_of"]
         self._setups = list(self._find_setups())
         self.axis = self._axis()
         self.calendars = [
@@ -112,7 +112,7 @@ class Content:
         setups: dict[int, int] = defaultdict(int)
         for _, start, end, task in self._setups:
             setups[task] = max(setups[task], end - start)
-        for task, slack in enumerate(self._analysis.slacks()):
+        for task, slack in enumerate(self._analysis["slacks"]):
             job, machine, operator = data.task_jobs[task], *self._places(task)
             start, end = self._runs[task]
             yield {
@@ -147,27 +147,6 @@ class Content:
             end = max((self._runs[task][1] for task in self._data.job_tasks[job]), default=0)
             if self._step.exact(end) > due:
                 yield job, self._step.exact(end) - due
-
-    def _calendars(self) -> tuple[list[list[Steps]], list[int]]:
-        """The distinct lists of stops, of which the first is empty, and each machine's."""
-        data, count, end = self._data, self._step.count, self._step.exact(self._makespan)
-        own: dict[int, list[Interval]] = defaultdict(list)
-        for machine, start, stop in data.stops:
-            own[machine].append((start, stop))
-
-        @cache
-        def between(shifts: Calendar) -> list[Interval]:
-            return list(takewhile(lambda stop: stop[0] < end, breaks(shifts, data.clock, 0)))
-
-        # Machines share a list if they have the same shifts and no stops of their own.
-        keys = [
-            (machine if machine in own else -1, data.machine_shifts.get(machine, ()))
-            for machine in range(len(self._machines))
-        ]
-        places = {key: place for place, key in enumerate(dict.fromkeys([(-1, ()), *keys]))}
-        lists = (own[machine] + between(shifts) for machine, shifts in places)
-        stops = [joined((count(a), count(min(b, end))) for a, b in each) for each in lists]
-        return stops, [places[key] for key in keys]
 
     def _stops_within(self, machine: int, start: int, end: int) -> list[Steps]:
         stops = self._stops[self._calendar_of[machine]]
@@ -214,7 +193,7 @@ class Content:
         return Axis(self._data.clock, self._at(begin), end, is_whole=self._step.denominator == 1)
 
     def _machine_rows(self) -> list[Row]:
-        columns = self._machines, self._analysis.utilisations(), self._calendar_of
+        columns = self._machines, self._analysis["utilisations"], self._calendar_of
         rows = [
             Row(name, f"{share:.0%} busy", calendar=calendar)
             for name, share, calendar in zip(*columns, strict=True)

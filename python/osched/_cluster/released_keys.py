@@ -6,52 +6,123 @@ looked for.
 """
 
 from datetime import timezone
+from fractions import Fraction
 from functools import cache
-from heapq import merge
-from itertools import islice, takewhile
+from itertools import chain, pairwise
+from math import gcd, lcm
 from typing import Any
 
 from osched import _core
-from osched._checks import Exact
-from osched._modelling.clock import Clock
-from osched._modelling.data import ShopData
-from osched._modelling.scale.columns import machines_by_calendar, released_columns
+from osched._checks import Exact, reduced
+from osched._modelling.data import Family, Precedence
+from osched._modelling.scale.costs import whole_weights
 from osched._modelling.scale.shop import ScaledShop
-from osched._modelling.shifts import WEEK, Calendar, breaks, common_period
+from osched._modelling.shifts import WEEK, Calendar, joined
 from osched._solving.settings import default_options
 
 _YEAR = 53 * WEEK
-_MOST_SHIFTS = 200_000
 
 
 def released_shop(scaled: ScaledShop) -> dict[str, Any] | None:
     """`None` if the horizon may have been too short."""
-    shop = released_columns(scaled)
+    shop = _columns(scaled)
     if not scaled.data.machine_shifts:
         return shop
     with scaled.refusals():
         if not _core.survey(scaled.core, default_options())["signature"]:
             return None
     data, count = scaled.data, scaled.step.count
-    horizon = _horizon(data)
+    horizon = _horizon(scaled)
     if (end := count(horizon)) > _core.MAX_STEPS:
         return None
-    for calendar, machines in machines_by_calendar(data).items():
-        sooner = takewhile(lambda stop: stop[0] < horizon, breaks(calendar, data.clock, 0))
-        if len(listed := list(islice(sooner, _MOST_SHIFTS + 1))) > _MOST_SHIFTS:
-            return None
-        stops = [(min(count(a), end), min(count(b), end)) for a, b in listed if a < b]
+    sharing: dict[Calendar, list[int]] = {}
+    for machine, calendar in data.machine_shifts.items():
+        sharing.setdefault(calendar, []).append(machine)
+    for machines in sharing.values():
+        listed = scaled.core.stops_between_shifts(machines[0], end + 1, False)
+        stops = [(a, min(b, end)) for a, b in listed if scaled.step.exact(a) < horizon]
         shop["downtimes"] = [*shop["downtimes"], (machines, stops)]
     shop["deadlines"] = shop["deadlines"] + [(task, end) for task in range(len(data.durations))]
     return shop
 
 
-def _horizon(data: ShopData) -> Exact:
+def _columns(scaled: ScaledShop) -> dict[str, Any]:
+    """All but the shifts."""
+    data, count = scaled.data, scaled.step.count
+    job_weights = list(whole_weights(data, scaled.step)[1].values())
+
+    def windows(of_jobs: dict[int, Exact], of_tasks: dict[int, Exact]) -> list[tuple[int, int]]:
+        times = [(task, time) for job, time in of_jobs.items() for task in data.job_tasks[job]]
+        return [(task, count(time)) for task, time in (*times, *of_tasks.items())]
+
+    pinned = [(t, count(pin.start)) for t, pin in data.pins.items() if pin.start is not None]
+    releases = windows(data.job_releases, data.task_releases) + pinned
+    if data.frozen_until:
+        unstarted = sorted(set(range(len(data.durations))).difference(dict(pinned)))
+        releases += [(task, count(data.frozen_until)) for task in unstarted]
+    stops: dict[int, list[tuple[int, int]]] = {}
+    for machine, start, end in data.stops:
+        stops.setdefault(machine, []).append((count(start), count(end)))
+    families: dict[Family, int] = {}
+    for family in data.task_families.values():
+        families.setdefault(family, len(families))
+    dues = data.job_dues if any(any(objective[2:]) for objective in data.objectives) else {}
+    routes = (data.job_tasks[job] for job in sorted(data.no_wait_jobs))
+    links = data.precedences + [Precedence(*it, 0, 0) for each in routes for it in pairwise(each)]
+    machines, durations = scaled.first_modes
+    alternatives = [
+        (task, machine, count(time))
+        for task, choices in data.task_choices.items()
+        if task not in data.pins or data.pins[task].machine is None
+        for machine, time in list(choices.items())[1:]
+    ]
+    return {
+        "machine_count": len(data.machine_stamps),
+        "job_is_ordered": data.job_is_ordered,
+        "job_weights": job_weights,
+        # No task ends after the limit, so a later due date means the same as that.
+        "dues": [(job, min(count(d), _core.MAX_STEPS)) for job, d in dues.items()],
+        "task_jobs": data.task_jobs,
+        "task_machines": machines,
+        "durations": durations,
+        "alternatives": alternatives,
+        "operators": [(task, data.allowed_operators(task)) for task in data.task_operators],
+        "families": [(task, families[family]) for task, family in data.task_families.items()],
+        "resumable": list(data.resumable_tasks),
+        "releases": releases,
+        "latest_starts": pinned,
+        "deadlines": windows(data.job_deadlines, data.task_deadlines),
+        "precedences": [
+            (before, after, count(least), None if most is None else count(most), anchors)
+            for before, after, least, most, anchors in links
+        ],
+        "downtimes": [([machine], times) for machine, times in stops.items()],
+        "setups": [
+            (machine, None if before is None else families[before], families[after], count(t))
+            for machine, setups in data.machine_setups.items()
+            for (before, after), t in setups.items()
+            if after in families and (before is None or before in families)
+        ],
+        "is_permutation": data.is_permutation,
+        "objective": scaled.core.weights()[0],
+        "caps": [],
+        "variables": {
+            "domains": data.variable_domains,
+            "relations": data.relations,
+            "all_different": data.all_different,
+        },
+    }
+
+
+def _horizon(scaled: ScaledShop) -> Exact:
+    data = scaled.data
     all_shifts = [shifts for calendar in data.machine_shifts.values() for shifts in calendar]
-    period, tasks = common_period(data.machine_shifts.values()), range(len(data.durations))
+    periods, tasks = {shifts._period for shifts in all_shifts}, range(len(data.durations))
+    multiple = lcm(*[each.numerator for each in periods])
+    period = reduced(Fraction(multiple, gcd(*[each.denominator for each in periods])))
     setup = max((max(times.values()) for times in data.machine_setups.values()), default=0)
     lags = sum(max(link.min_lag, -(link.max_lag or 0), 0) for link in data.precedences)
-    horizon = data.last_event() + lags + len(tasks) * (period + setup) + _spans(data, period)
+    horizon = data.last_event() + lags + len(tasks) * (period + setup) + _spans(scaled, period)
     zone = data.clock.origin and data.clock.origin.tzinfo
     if zone and not isinstance(zone, timezone) and any(shifts._is_local for shifts in all_shifts):
         horizon += _YEAR + 2 * period * (horizon // _YEAR + 2)
@@ -63,21 +134,16 @@ def _horizon(data: ShopData) -> Exact:
     return max(map(deadline, tasks), default=0)
 
 
-def _spans(data: ShopData, period: Exact) -> Exact:
-    origin = data.clock.origin
-    steady = Clock(data.clock.is_real, origin and origin.replace(tzinfo=None))
+def _spans(scaled: ScaledShop, period: Exact) -> Exact:
+    # A longer period puts the horizon past the limit anyway.
+    data, end = scaled.data, min(scaled.step.count(period), _core.MAX_STEPS)
+    a_machine_of = {calendar: machine for machine, calendar in data.machine_shifts.items()}
 
     @cache
     def working_time(*calendars: Calendar | None) -> Exact:
-        stops = merge(*(breaks(calendar, steady, 0) for calendar in calendars if calendar))
-        working: Exact = 0
-        reached: Exact = 0
-        for start, end in islice(stops, _MOST_SHIFTS):
-            working += max(min(start, period) - reached, 0)
-            reached = max(reached, end)
-            if reached >= period:
-                break
-        return working
+        machines = [a_machine_of[calendar] for calendar in calendars if calendar]
+        lists = [scaled.core.stops_between_shifts(machine, end, True) for machine in machines]
+        return scaled.step.exact(end - sum(b - a for a, b in joined(chain(*lists))))
 
     def span(task: int, machine: int, duration: Exact, operator: int) -> Exact:
         calendars = data.machine_shifts.get(machine), data.machine_shifts.get(operator)

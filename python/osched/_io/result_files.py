@@ -28,7 +28,6 @@ from osched._results.schedule import BaseSchedule
 
 RESULT_SUFFIXES = (".json", *TABLE_SUFFIXES)
 _HISTORY = ("seconds", "objective", "lower_bound", "stage")
-_COMPARE = {"==": int.__eq__, "!=": int.__ne__, "<=": int.__le__}
 
 
 def save_result(result: BaseResult, path: str, more: Mapping[str, Any] | None = None) -> None:
@@ -85,21 +84,15 @@ def _schedule(saved: Mapping[str, Any], data: ShopData) -> BaseSchedule:
             raise OschedError(f"{data.task_label(task)} lacks its end, machine or operator")
         placements.append((scaled.step.count(end), machine, operator))
     return BaseSchedule(
-        scaled, (list(map(scaled.step.count, starts)), _values(saved, data), placements)
+        scaled, (list(map(scaled.step.count, starts)), _values(saved, scaled), placements)
     )
 
 
-def _values(saved: Mapping[str, Any], data: ShopData) -> list[int]:
+def _values(saved: Mapping[str, Any], scaled: ScaledShop) -> list[int]:
     rows = items(saved.get("variables", ()), "variables", "a list")
     values: list[Any] = [row.get("value") if isinstance(row, Mapping) else None for row in rows]
-    domains = data.variable_domains
-    is_solution = (
-        len(values) == len(domains)
-        and all(type(v) is int and v in domain for v, domain in zip(values, domains, strict=True))
-        and all(_COMPARE[c](values[a], values[b] + offset) for a, c, b, offset in data.relations)
-        and all(len({values[v] for v in group}) == len(group) for group in data.all_different)
-    )
-    if not is_solution:
+    are_whole = all(type(value) is int and abs(value) <= LARGEST_TIME for value in values)
+    if not (are_whole and scaled.core.admits(values)):
         raise OschedError("the values of the variables break the model's rules")
     return values
 

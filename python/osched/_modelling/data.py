@@ -5,7 +5,6 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
-from itertools import pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -187,21 +186,11 @@ class ShopData:
         pinned = self.pins.get(task, Pin()).operator
         return self.task_operators.get(task, ()) if pinned is None else (pinned,)
 
-    def unstarted_tasks(self) -> list[int]:
-        """The tasks that `frozen_until` holds back."""
-        started = {task for task, pin in self.pins.items() if pin.start is not None}
-        return [task for task in range(len(self.durations)) if task not in started]
-
     def last_event(self) -> Exact:
         """The latest release, pinned start or end of a stop."""
         times = [self.frozen_until, *self.job_releases.values(), *self.task_releases.values()]
         times += [stop.end for stop in self.stops] + [pin.start or 0 for pin in self.pins.values()]
         return max(times)
-
-    def no_wait_links(self) -> list[Precedence]:
-        """The precedences that no-wait jobs stand for."""
-        routes = (self.job_tasks[job] for job in sorted(self.no_wait_jobs))
-        return [Precedence(*link, 0, 0) for route in routes for link in pairwise(route)]
 
     def machine_label(self, machine: int) -> str:
         """A machine as messages name it."""

@@ -1,18 +1,13 @@
 """Working hours that repeat for ever."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
-from fractions import Fraction
-from heapq import merge
-from itertools import count
-from math import gcd, lcm
+from datetime import datetime, time
 from typing import TypeAlias, TypeVar
 
-from osched._checks import Exact, items, pair, reduced, shown, whole_number
+from osched._checks import Exact, items, pair, shown, whole_number
 from osched._errors import OschedError
 from osched._modelling.clock import Clock, Span, TimeReader, seconds
-from osched._modelling.zones import localized
 
 Interval: TypeAlias = tuple[Exact, Exact]
 Time = TypeVar("Time", int, Exact)
@@ -80,26 +75,6 @@ class Shifts:
         starts = [((start - now) % self._period, end - start) for start, end in self._hours]
         return sorted((start, start + length) for start, length in starts)
 
-    def _from(self, clock: Clock, start: Exact) -> Iterator[Interval]:
-        """The shifts in order, beginning with some that end before `start`."""
-        if not self._is_local:
-            for cycle in count(start // self._period - 1):
-                base = cycle * self._period
-                yield from ((base + begin, base + end) for begin, end in self._hours)
-        today = clock.moment(start).date()
-        monday = datetime.combine(today, time()) - timedelta(today.weekday() + 7)
-        cycles = range(0, WEEK, int(self._period))
-        week = [(base + begin, base + end) for base in cycles for begin, end in self._hours]
-        first, last = week[0][0], max(end for _, end in week)
-        for base in count(0, WEEK):
-            # Asking the zone is slow, and in most weeks its clocks do not change.
-            offset = _elapsed(clock, monday, base + first) - first
-            if offset == _elapsed(clock, monday, base + last) - last:
-                yield from [(offset + begin, offset + end) for begin, end in week]
-                continue
-            for begin, end in week:
-                yield _elapsed(clock, monday, base + begin), _elapsed(clock, monday, base + end)
-
     def __repr__(self) -> str:
         span = Clock(self._is_real).span
         return f"<Shifts: {len(self._hours)} in every {span(self._period)}>"
@@ -122,22 +97,6 @@ def calendar_of(shifts: object, times: TimeReader, what: str) -> Calendar:
     return tuple(listed)
 
 
-def breaks(calendar: Calendar, clock: Clock, start: Exact) -> Iterator[Interval]:
-    """The time before each shift from `start` on, without end. Between two it may be empty."""
-    reached = start
-    for begin, end in merge(*(shifts._from(clock, start) for shifts in calendar)):
-        if end > reached:
-            yield reached, max(begin, reached)
-            reached = end
-
-
-def common_period(calendars: Iterable[Calendar]) -> Exact:
-    """The time after which they all repeat together."""
-    periods = {shifts._period for calendar in calendars for shifts in calendar}
-    multiple = lcm(*[period.numerator for period in periods])
-    return reduced(Fraction(multiple, gcd(*[period.denominator for period in periods])))
-
-
 def joined(stops: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
     """The same stopped time as stops in order, none of which is empty or touches another."""
     union: list[tuple[Time, Time]] = []
@@ -147,14 +106,6 @@ def joined(stops: Iterable[tuple[Time, Time]]) -> list[tuple[Time, Time]]:
         elif start < end:
             union.append((start, end))
     return union
-
-
-def _elapsed(clock: Clock, monday: datetime, wall_seconds: Exact) -> Exact:
-    assert clock.origin is not None
-    try:
-        return clock.since_origin(localized(monday + clock.span(wall_seconds), clock.origin.tzinfo))
-    except OverflowError:
-        raise OschedError("the shifts would have to run past the year 9999") from None
 
 
 def _periodic(

@@ -42,17 +42,6 @@ class _Zone:
         return id(self._zone)
 
 
-def localized(reading: datetime, zone: tzinfo | None) -> datetime:
-    """The moment at which a zone's clocks show a naive date, under a fixed offset."""
-    if zone is None or isinstance(zone, timezone):
-        return reading.replace(tzinfo=zone)
-    offset, time = _Zone(zone).offset, seconds(reading - datetime.min) // 1
-    old, new = offset(time - _DAY), offset(time + _DAY)
-    # The new offset holds once the change has come under both.
-    is_past = old != new and offset(time - max(old, new)) == new
-    return reading.replace(tzinfo=timezone(timedelta(seconds=new if is_past else old)))
-
-
 def without_pytz(moment: datetime) -> datetime:
     """In the standard library's zone, since one of pytz keeps its offset on any other day."""
     if (name := getattr(moment.tzinfo, "zone", None)) is None:
@@ -70,11 +59,15 @@ def is_repeated(moment: datetime) -> bool:
     return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
 
 
-def clock_changes(clock: Clock, span: Exact) -> tuple[list[tuple[Exact, Exact]], Exact]:
+def clock_changes(
+    clock: Clock, span: Exact, past: Exact = 0
+) -> tuple[list[tuple[Exact, Exact]], Exact]:
     """The offsets of the local clocks for a span from the start, and the span that they cover.
 
     Each is a reading of the clocks, in seconds since their reading at the start, and what to add to
     it and to later ones to get the time. The list is empty if there is nothing to add.
+
+    With a negative `past`, they also hold from that time on.
     """
     origin = clock.origin
     if origin is None or origin.tzinfo is None or isinstance(origin.tzinfo, timezone):
@@ -82,7 +75,7 @@ def clock_changes(clock: Clock, span: Exact) -> tuple[list[tuple[Exact, Exact]],
     zone, first_reading = _Zone(origin.tzinfo), seconds(origin.replace(tzinfo=None) - datetime.min)
     start = seconds(origin.astimezone(UTC).replace(tzinfo=None) - datetime.min)
     span = max(min(span, _LAST_MOMENT - start), 0)
-    since = start // 1 - _LOOK_BACK
+    since = max(start + past, 0) // 1 - _LOOK_BACK
     chunks = range(since // _CHUNK, (start + span) // _CHUNK + 1)
     changes = [(since, zone.offset(since))]
     changes += [each for chunk in chunks for each in _changes(zone, chunk) if each[0] > since]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from math import isclose
 from typing import Any, NamedTuple, TypeAlias
 from unicodedata import normalize
@@ -115,7 +116,11 @@ class _Matcher:
             )
             for tasks in data.job_tasks
         ]
-        self._parts = WholeModel(replace(data, objectives=MAKESPAN)).unit.denominator
+
+    @cached_property
+    def _parts(self) -> int:
+        """The least number of parts of 1 of which each of the model's times is a whole number."""
+        return WholeModel(replace(self._data, objectives=MAKESPAN)).unit.denominator
 
     def task(self, row: Mapping[str, Any], place: str) -> int | None:
         """The task that a row is about, if the model has it."""

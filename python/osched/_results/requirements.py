@@ -1,14 +1,17 @@
-"""The user's own requirements, which an explanation names, and the model without some of them."""
+"""The user's own requirements, which an explanation names."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
+from osched._checks import Exact
 from osched._modelling.clock import jsonable
-from osched._modelling.data import ShopData
+from osched._modelling.data import Precedence, ShopData
 from osched._modelling.handles import Job, Machine, Task
 from osched._modelling.variables import Variable
-from osched._results.wording import lag_rule
+
+if TYPE_CHECKING:
+    from osched import _core
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,51 +48,41 @@ class Requirement:
         return {"kind": self.kind, "text": self.text, "items": items, "values": values}
 
 
-class Key(NamedTuple):
-    """Where a requirement is in a model's data."""
+def in_order(data: ShopData, keys: "list[_core._Key]") -> "dict[_core._Key, int]":
+    """The core's requirements, by their kinds and their places in the data, with their own places.
 
-    column: str
-    place: int
-
-
-def keys(data: ShopData) -> list[Key]:
-    """All requirements. An explanation does without the earlier ones if it can."""
-    found = []
-    for column in _DESCRIBERS:
-        held = getattr(data, column)
-        if isinstance(held, dict | set):
-            found += [Key(column, place) for place in sorted(held)]
-        else:
-            count = len(held) if isinstance(held, list) else int(bool(held))
-            found += [Key(column, place) for place in range(count)]
-    return found
+    An explanation does without the earlier ones if it can.
+    """
+    # The core numbers the stops machine by machine.
+    stops = sorted(range(len(data.stops)), key=lambda stop: data.stops[stop].machine)
+    own = [(kind, stops[place] if kind == "stop" else place) for kind, place in keys]
+    ranks = {kind: rank for rank, kind in enumerate(_DESCRIBERS)}
+    order = sorted(range(len(own)), key=lambda at: (ranks.get(own[at][0], -1), own[at][1]))
+    return {own[at]: at for at in order}
 
 
-def keeping(data: ShopData, kept: Iterable[Key]) -> ShopData:
-    """The same tasks, machines and setups under fewer requirements."""
-    places: dict[str, list[int]] = {column: [] for column in _DESCRIBERS}
-    for column, place in kept:
-        places[column].append(place)
-    changes: dict[str, Any] = {}
-    for column, chosen in places.items():
-        held = getattr(data, column)
-        if isinstance(held, dict):
-            changes[column] = {place: held[place] for place in chosen}
-        elif isinstance(held, list):
-            changes[column] = [held[place] for place in chosen]
-        else:
-            changes[column] = set(chosen) if isinstance(held, set) else bool(chosen)
-    # As releases, the freeze does not spread to a task that loses its pin.
-    if changes["frozen_until"]:
-        releases = changes["task_releases"]
-        for task in data.unstarted_tasks():
-            releases[task] = max(releases.get(task, 0), data.frozen_until)
-    return replace(data, **{**changes, "frozen_until": 0})
-
-
-def describe(data: ShopData, key: Key) -> Requirement:
+def describe(data: ShopData, key: "_core._Key") -> Requirement:
     """A requirement in the user's terms."""
-    return _DESCRIBERS[key.column](data, key.place)
+    kind, place = key
+    if kind not in _DESCRIBERS:
+        return Requirement(kind, f"{kind.replace('_', ' ')} {place}")
+    return _DESCRIBERS[kind](data, place)
+
+
+def lag_rule(data: ShopData, link: Precedence) -> str:
+    """When the later task's moment must be, such as "1 to 4 after (job 0, operation 0) ends"."""
+
+    def span(lag: Exact) -> str:
+        return f"{'-' if lag < 0 else ''}{data.clock.span(max(lag, -lag))}"
+
+    least, most = link.min_lag, link.max_lag
+    if most is None:
+        lags = f"at least {span(least)} after" if least else "no sooner than"
+    elif most == least:
+        lags = f"exactly {span(least)} after" if least else "just as"
+    else:
+        lags = f"{span(least)} to {span(most)} after"
+    return f"{lags} ({data.task_label(link.before)}) {link.anchors[0]}s"
 
 
 def _window(owner: type[Job] | type[Task], kind: str) -> Callable[[ShopData, int], Requirement]:
@@ -174,17 +167,17 @@ def _variable_labels(data: ShopData, variables: Iterable[int]) -> Iterator[str]:
 
 
 _DESCRIBERS: dict[str, Callable[[ShopData, int], Requirement]] = {
-    "is_permutation": _permutation,
-    "machine_shifts": _shifts,
-    "frozen_until": _freeze,
-    "job_releases": _window(Job, "release"),
-    "task_releases": _window(Task, "release"),
-    "stops": _stop,
-    "pins": _pin,
-    "no_wait_jobs": _no_wait,
-    "precedences": _precedence,
-    "task_deadlines": _window(Task, "deadline"),
-    "job_deadlines": _window(Job, "deadline"),
-    "relations": _relation,
+    "permutation": _permutation,
+    "shifts": _shifts,
+    "freeze": _freeze,
+    "job_release": _window(Job, "release"),
+    "task_release": _window(Task, "release"),
+    "stop": _stop,
+    "pin": _pin,
+    "no_wait": _no_wait,
+    "precedence": _precedence,
+    "task_deadline": _window(Task, "deadline"),
+    "job_deadline": _window(Job, "deadline"),
+    "relation": _relation,
     "all_different": _all_different,
 }

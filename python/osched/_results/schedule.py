@@ -4,17 +4,14 @@ from dataclasses import dataclass
 from operator import add
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from osched import _core
 from osched._modelling.clock import Reported, jsonable
 from osched._modelling.handles import Machine
-from osched._modelling.scale.columns import unrolled
 from osched._modelling.scale.costs import Cost
 from osched._modelling.scale.shop import ScaledShop
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
-
-    from osched import _core
-    from osched._results.analysis import Analysis
 
 Array: TypeAlias = "NDArray[Any]"
 
@@ -90,12 +87,9 @@ class BaseSchedule:
                 row.update(operator=operator, operator_name=name)
         return rows
 
-    def _analysis(self) -> "Analysis":
-        from osched._results.analysis import Analysis
-
-        times = self._start_steps, self._end_steps
-        shop = unrolled(self._scaled, max(self._end_steps, default=0))
-        return Analysis(shop, *times, self._machines, self._operators)
+    def _analysis(self) -> "_core._Analysis":
+        placements = list(zip(self._end_steps, self._machines, self._operators, strict=True))
+        return _core.analyse(self._scaled.core, (self._start_steps, self._values, placements))
 
     def _variable_rows(self) -> list[dict[str, Any]]:
         names = self._data.variable_names

@@ -1,20 +1,14 @@
-"""Why a model is infeasible: drops requirements for as long as it stays so."""
+"""Why a model is infeasible: words the requirements that the core finds cannot all hold."""
 
 from dataclasses import dataclass, replace
-from time import perf_counter
 from typing import Any
 
 from osched import _core
 from osched._checks import limit
-from osched._errors import OschedError
-from osched._modelling.objectives import MAKESPAN
 from osched._modelling.scale.shop import ScaledShop
-from osched._results.requirements import Key, Requirement, describe, keeping, keys
-from osched._results.working_time import too_long_for_shifts
-from osched._solving.settings import default_options
+from osched._results.requirements import Requirement, describe, in_order
+from osched._results.working_time import LET_IT_PAUSE
 
-# One hard question must not take all the time that is left.
-_SHARE_PER_SOLVE = 1 / 4
 _MOST_IN_A_SENTENCE = 20
 
 
@@ -50,71 +44,17 @@ class Explanation:
 
 def explain(scaled: ScaledShop, time_limit: object) -> Explanation:
     """Takes a model that is proved infeasible."""
-    search, was_interrupted = _Reduction(scaled, limit(time_limit, "time_limit")), False
-    try:
-        is_minimal = search.run()
-    except KeyboardInterrupt:
-        is_minimal, was_interrupted = False, True
-    clauses = too_long_for_shifts(keeping(scaled.data, search.kept))
-    requirements = []
-    for key in search.kept:
-        requirement = describe(scaled.data, key)
-        if requirement.kind == "shifts" and key.place in clauses:
-            requirement = replace(requirement, text=f"{requirement.text}, {clauses[key.place]}")
-        requirements.append(requirement)
-    return Explanation(tuple(requirements), is_minimal, was_interrupted)
-
-
-class _Reduction:
-    """`kept` is at all times a set that is proved infeasible."""
-
-    def __init__(self, scaled: ScaledShop, seconds: float | None) -> None:
-        self._data = replace(scaled.data, objectives=MAKESPAN)
-        self._on_steps = [scaled.step.exact(1)] if scaled.core.has_forced_pause() else []
-        self._end = None if seconds is None else perf_counter() + seconds
-        self.kept = keys(self._data)
-
-    def run(self) -> bool:
-        """Whether what is left is minimal."""
-        while True:
-            count = len(self.kept)
-            is_sure = self._drop_from(self.kept)
-            # A stop can help a paused task to end late enough, so that dropping one requirement
-            # can make another one needless. An undecided question may have become easier, too.
-            if len(self.kept) == count or (is_sure and not self._on_steps):
-                return is_sure
-
-    def _drop_from(self, group: list[Key]) -> bool:
-        """Drops what it can of a group, by halves, and tells whether the rest is proved needed."""
-        if not group:
-            return True
-        if self._end is not None and perf_counter() >= self._end:
-            return False
-        dropped = set(group)
-        rest = [key for key in self.kept if key not in dropped]
-        status = self._status(rest) if rest else "feasible"
-        if status == "infeasible":
-            self.kept = rest
-            return True
-        if len(group) == 1:
-            return status != "unknown"
-        half = len(group) // 2
-        return self._drop_from(group[:half]) & self._drop_from(group[half:])
-
-    def _status(self, kept: list[Key]) -> str:
-        left = None if self._end is None else max(self._end - perf_counter(), 0.0)
-        options = default_options()
-        options["time_limit"] = None if left is None else left * _SHARE_PER_SOLVE
-        # Any schedule settles the question.
-        options["target"] = _core.MAX_STEPS
-        silence: _core._Callbacks = {"on_schedule": None, "on_bound": None, "on_heartbeat": None}
-        try:
-            scaled = ScaledShop(keeping(self._data, kept), self._on_steps)
-            with scaled.refusals():
-                outcome = _core.solve(scaled.core, options, silence)
-        except OschedError:
-            # Without its deadlines, a model may pass the limit on steps or on shifts.
-            return "unknown"
-        if outcome["stop_reason"] == "interrupted":
-            raise KeyboardInterrupt
-        return outcome["status"]
+    data, seconds = scaled.data, limit(time_limit, "time_limit")
+    order = list(in_order(data, _core.requirements(scaled.core)).values())
+    kept, is_minimal, was_interrupted, too_long = _core.infeasible_core(scaled.core, order, seconds)
+    found = {key: describe(data, key) for key in in_order(data, kept)}
+    for task, duration, (machine, *others), longest in too_long:
+        shifts = found["shifts", machine]
+        beside = f" together with {data.machine_label(others[0])}" if others else ""
+        text = (
+            f"{shifts}, for at most {data.clock.span(scaled.step.exact(longest))} at a time{beside}"
+            f", but {data.task_label(task)} takes {data.clock.span(scaled.step.exact(duration))} "
+            f"({LET_IT_PAUSE})"
+        )
+        found["shifts", machine] = replace(shifts, text=text)
+    return Explanation(tuple(found.values()), is_minimal, was_interrupted)

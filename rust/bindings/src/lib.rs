@@ -6,6 +6,7 @@ mod listener;
 mod model;
 mod output;
 mod query;
+mod review;
 mod settings;
 mod snapshot;
 mod stages;
@@ -104,6 +105,10 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("LimitError", module.py().get_type::<LimitError>())?;
     module.add_class::<PyModel>()?;
     module.add_function(wrap_pyfunction!(stages::solve_in_stages, module)?)?;
+    module.add_function(wrap_pyfunction!(review::analyse, module)?)?;
+    module.add_function(wrap_pyfunction!(review::infeasible_core, module)?)?;
+    module.add_function(wrap_pyfunction!(review::requirements, module)?)?;
+    module.add_function(wrap_pyfunction!(review::violations, module)?)?;
     module.add_class::<query::PyQuery>()?;
     module.add_class::<subproblems::PyInbox>()?;
     module.add_function(wrap_pyfunction!(input::cores, module)?)?;

@@ -1,7 +1,7 @@
 //! The model, which crosses the boundary once, as JSON in the schema of saved models.
 
 use osched_core::compile::InSteps;
-use osched_core::model::{Cost, Model, Time, Wide};
+use osched_core::model::{Cost, Model, Time, Value, Wide};
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyType};
 
@@ -68,6 +68,21 @@ impl PyModel {
     fn first_modes(&self) -> (Vec<u32>, Vec<Time>) {
         let modes = self.model.tasks.iter().map(|task| task.first_mode());
         modes.map(|mode| (mode.machine.raw(), mode.duration as Time)).unzip()
+    }
+
+    fn admits(&self, values: Vec<Value>) -> bool {
+        self.model.variables.admit(&values)
+    }
+
+    fn stops_between_shifts(
+        &self,
+        machine: usize,
+        end: Time,
+        is_steady: bool,
+    ) -> Vec<(Wide, Wide)> {
+        let zone = self.model.zone.as_ref().filter(|_| !is_steady);
+        let own = self.model.working_hours().filter(|it| it.machines.contains(&machine.into()));
+        own.flat_map(|hours| hours.stops(zone, end.into())).collect()
     }
 
     fn costs(&self, ends: Vec<Time>) -> Vec<Cost> {

@@ -40,6 +40,8 @@ pub mod check;
 
 pub mod compile;
 
+pub mod critical_path;
+
 pub mod context;
 
 pub mod state;

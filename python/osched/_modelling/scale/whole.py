@@ -31,9 +31,11 @@ class WholeModel:
         cost_units: What a cost of 1 stands for, by objective.
     """
 
-    def __init__(self, data: ShopData, times: Iterable[Exact] = (), reach: Exact = 0) -> None:
-        """The unit also divides `times`, and tasks may start at least as late as `reach`."""
-        self._data, self._reach = data, reach
+    def __init__(
+        self, data: ShopData, times: Iterable[Exact] = (), reach: Exact = 0, since: Exact = 0
+    ) -> None:
+        """The unit also divides `times`, and tasks may start at least from `since` to `reach`."""
+        self._data, self._reach, self._since = data, reach, since
         self._parts = self._needed_parts = lcm(*{time.denominator for time in times})
         saved = self._contents()
         # Only a model with fractions is written twice.
@@ -70,7 +72,8 @@ class WholeModel:
     def _zone(self) -> dict[str, Any] | None:
         data, parts = self._data, self._parts
         span = _LISTED_SPAN + _LISTED_PER_WORK * sum(data.durations)
-        changes, end = clock_changes(data.clock, max(data.last_event(), self._reach) + span)
+        span += max(data.last_event(), self._reach)
+        changes, end = clock_changes(data.clock, span, min(self._since, 0))
         offsets = [(ceil(reading * parts), self._count(offset)) for reading, offset in changes]
         zone = {"offsets": offsets, "known_until": floor(end * parts), "week": WEEK * parts}
         return zone if offsets else None

@@ -114,7 +114,10 @@ impl<'a> Sequences<'a> {
         let job = |run: &Run| self.model.tasks[run.task].job;
         let mut followers = index_vec![Vec::new(); self.model.jobs.len()];
         let mut roots = Vec::new();
-        for sequence in self.of_machines.iter().sorted_by_key(|sequence| sequence.first()) {
+        let first_use = |&(machine, sequence): &(MachineId, &Vec<&'a Run>)| {
+            sequence.first().map(|&run| (run, run.machines().position(|it| it == machine)))
+        };
+        for (_, sequence) in self.of_machines.iter_enumerated().sorted_by_key(first_use) {
             for (&before, &run) in sequence.iter().tuple_windows() {
                 followers[job(before)].push((job(run), before));
                 roots.extend([job(run), job(before)]);

@@ -4,6 +4,7 @@ mod constraints;
 mod cost;
 mod stops;
 mod tasks;
+mod variables;
 mod violation;
 
 use index_vec::{IndexVec, index_vec};

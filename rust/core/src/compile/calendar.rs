@@ -1,8 +1,11 @@
 //! When a machine stands still, and where a task fits around that.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::model::{Time, Wide};
+use index_vec::{IndexVec, index_vec};
+
+use crate::model::{MachineId, Model, Time, Wide};
 
 /// Stops in order of time, none touching another. Copies share them.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +44,23 @@ impl Calendar {
         let stops = self.0.as_deref().unwrap_or_default();
         &stops[stops.partition_point(|&(_, end)| end <= time)..]
     }
+}
+
+/// Each machine's downtime up to the horizon, and its mirror image.
+pub fn calendars(model: &Model, horizon: Time) -> IndexVec<MachineId, [Calendar; 2]> {
+    let mut downtimes: IndexVec<MachineId, _> = index_vec![Vec::new(); model.machines];
+    let all: Vec<_> = model.downtimes().collect();
+    for (index, downtime) in all.iter().enumerate() {
+        downtime.machines.iter().for_each(|&machine| downtimes[machine].push(index));
+    }
+    let build = |indices: &Vec<usize>| {
+        let stops = indices.iter().flat_map(|&index| &all[index].stops);
+        let forward = Calendar::new(stops.copied(), horizon);
+        let backward = forward.mirrored();
+        [forward, backward]
+    };
+    let mut built = BTreeMap::new();
+    downtimes.into_iter().map(|key| built.entry(key).or_insert_with_key(build).clone()).collect()
 }
 
 /// Work that needs two machines at once, either of which may be [`Calendar::OPEN`].

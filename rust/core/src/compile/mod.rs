@@ -9,7 +9,7 @@ mod setups;
 mod step;
 mod workshop;
 
-pub use calendar::{Calendar, Work};
+pub use calendar::{Calendar, Work, calendars};
 pub use network::{Adjacency, Network};
 pub use problem::{Arc, Owner, Problem, Resource, ResourceId, TimePoint};
 pub use setups::{Previous, Setups};

@@ -1,6 +1,8 @@
 //! The setup times of one machine.
 
-use crate::model::{Family, Time};
+use index_vec::{IndexVec, index_vec};
+
+use crate::model::{Family, MachineId, Model, Setup, Time};
 
 /// The family of what precedes a task on its machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +26,17 @@ fn key(from: Option<Family>, to: Family) -> u64 {
 }
 
 impl Setups {
+    /// Those of each machine, cut to the horizon.
+    pub fn of_machines(model: &Model, horizon: Time) -> IndexVec<MachineId, Self> {
+        let mut times = index_vec![Vec::new(); model.machines];
+        for &Setup { machine, from, to, time } in model.setups() {
+            times[machine].push((from, to, time.min(horizon.into()) as Time));
+        }
+        times.into_iter().map(Self::new).collect()
+    }
+
     /// From the families before, or `None` at first, and after. Of two times, the longer holds.
-    pub(super) fn new(mut times: Vec<(Option<Family>, Family, Time)>) -> Self {
+    fn new(mut times: Vec<(Option<Family>, Family, Time)>) -> Self {
         times.retain(|&(.., time)| time > 0);
         times.sort_unstable_by_key(|&(from, to, time)| (key(from, to), -time));
         times.dedup_by_key(|&mut (from, to, _)| (from, to));

@@ -4,11 +4,9 @@
 //! can vary has its least duration there, and its end is a time variable, which the problem holds as
 //! a further task, of no length.
 
-use std::collections::BTreeMap;
-
 use index_vec::{IndexVec, index_vec};
 
-use super::calendar::{Calendar, Work};
+use super::calendar::{Calendar, Work, calendars};
 use super::machine_symmetry::MachineSymmetry;
 use super::setups::Setups;
 use super::{Owner, Resource, TimePoint};
@@ -98,19 +96,11 @@ impl Workshop {
         ends: &IndexVec<TaskId, TimePoint>,
         horizon: Time,
     ) -> (Self, Vec<Resource>) {
-        let mut setups = index_vec![Vec::new(); model.machines];
-        for setup in model.setups() {
-            setups[setup.machine].push((
-                setup.from,
-                setup.to,
-                setup.time.min(horizon.into()) as Time,
-            ));
-        }
         let mut workshop = Self {
             jobs: model.jobs.clone(),
             operations: IndexVec::with_capacity(model.tasks.len()),
             calendars: calendars(model, horizon),
-            setups: setups.into_iter().map(Setups::new).collect(),
+            setups: Setups::of_machines(model, horizon),
             presences: IndexVec::new(),
             clauses: Vec::new(),
             job_ends: Vec::new(),
@@ -235,20 +225,4 @@ impl Workshop {
     pub fn cost(&self, objective: &Objective, ends: impl Iterator<Item = Time>) -> Cost {
         objective.cost(self.jobs.iter().zip(self.ends_of_jobs(ends)))
     }
-}
-
-fn calendars(model: &Model, horizon: Time) -> IndexVec<MachineId, [Calendar; 2]> {
-    let mut downtimes: IndexVec<MachineId, _> = index_vec![Vec::new(); model.machines];
-    let all: Vec<_> = model.downtimes().collect();
-    for (index, downtime) in all.iter().enumerate() {
-        downtime.machines.iter().for_each(|&machine| downtimes[machine].push(index));
-    }
-    let build = |indices: &Vec<usize>| {
-        let stops = indices.iter().flat_map(|&index| &all[index].stops);
-        let forward = Calendar::new(stops.copied(), horizon);
-        let backward = forward.mirrored();
-        [forward, backward]
-    };
-    let mut built = BTreeMap::new();
-    downtimes.into_iter().map(|key| built.entry(key).or_insert_with_key(build).clone()).collect()
 }

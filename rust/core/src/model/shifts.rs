@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use serde::Deserialize;
 
-use super::{MachineId, Wide};
+use super::{Constraint, Downtime, MachineId, Model, Wide};
 
 /// The longest period, so that no time of a shift overflows.
 pub const MAX_PERIOD: Wide = 1 << 60;
@@ -110,6 +110,22 @@ impl WorkingHours {
     /// How many shifts start in a step, on average.
     pub fn frequency(&self) -> f64 {
         self.shifts.iter().map(|shifts| shifts.hours.len() as f64 / shifts.period as f64).sum()
+    }
+}
+
+impl Model {
+    /// The same model with downtimes in place of its shifts, which stop no machine after `end`.
+    pub fn unrolled(&self, end: Wide) -> Self {
+        let mut model = self.clone();
+        let zone = model.zone.take();
+        for constraint in &mut model.constraints {
+            if let Constraint::Shifts(hours) = constraint {
+                let stops = hours.stops(zone.as_ref(), end).collect();
+                *constraint =
+                    Downtime { machines: std::mem::take(&mut hours.machines), stops }.into();
+            }
+        }
+        model
     }
 }
 

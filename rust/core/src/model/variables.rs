@@ -1,5 +1,6 @@
 //! Integer variables and their constraints. They share no constraint with the tasks.
 
+use itertools::Itertools;
 use serde::Deserialize;
 
 /// The value of an integer variable.
@@ -59,31 +60,11 @@ impl Variables {
             && self
                 .all_different
                 .iter()
-                .all(|group| group.iter().all(exists) && distinct(group.clone()))
-    }
-
-    /// Whether these values, one per variable, satisfy everything. It shares no code with the
-    /// solver.
-    pub fn admit(&self, values: &[Value]) -> bool {
-        let holds = |&Relation { left, comparison, right, offset }: &Relation| match comparison {
-            Comparison::Equal => values[left] == values[right] + offset,
-            Comparison::Different => values[left] != values[right] + offset,
-            Comparison::AtMost => values[left] <= values[right] + offset,
-        };
-        let differ = |group: &Vec<usize>| distinct(group.iter().map(|&v| values[v]).collect());
-        values.len() == self.domains.len()
-            && self.domains.iter().zip(values).all(|(domain, value)| domain.contains(value))
-            && self.relations.iter().all(holds)
-            && self.all_different.iter().all(differ)
+                .all(|group| group.iter().all(exists) && group.iter().all_unique())
     }
 
     /// Variables that have only these values, and no constraints.
     pub fn fixed_to(values: &[Value]) -> Self {
         Self { domains: values.iter().map(|&value| vec![value]).collect(), ..Self::default() }
     }
-}
-
-fn distinct<T: Ord>(mut items: Vec<T>) -> bool {
-    items.sort_unstable();
-    items.is_sorted_by(|a, b| a < b)
 }

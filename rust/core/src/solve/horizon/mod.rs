@@ -9,17 +9,17 @@ mod groups;
 mod lost;
 mod seasons;
 mod sufficient;
+mod too_long;
 mod work;
 
 use std::borrow::Cow;
 
 use crate::context::{LocalContext, SearchContext, Ticks};
-use crate::model::{
-    Constraint, Cost, Downtime, MAX_TIME, Model, ModelError, Schedule, TaskId, Time, Wide,
-    WorkingHours,
-};
+use crate::model::{Cost, MAX_TIME, Model, ModelError, Schedule, TaskId, Time, Wide, WorkingHours};
 use groups::Groups;
 use sufficient::Sufficient;
+pub use too_long::TooLong;
+pub(super) use too_long::too_long_for_shifts;
 
 /// The most shifts that are unrolled for one machine.
 pub const MOST_SHIFTS: usize = 200_000;
@@ -191,15 +191,7 @@ impl<'a> Horizon<'a> {
     }
 
     fn unrolled(&self, has_deadline: bool) -> Model {
-        let mut model = self.model.clone();
-        let zone = model.zone.take();
-        for constraint in &mut model.constraints {
-            if let Constraint::Shifts(hours) = constraint {
-                let stops = hours.stops(zone.as_ref(), self.end).collect();
-                *constraint =
-                    Downtime { machines: std::mem::take(&mut hours.machines), stops }.into();
-            }
-        }
+        let mut model = self.model.unrolled(self.end);
         for task in model.tasks.iter_mut().filter(|_| has_deadline) {
             task.deadline = Some(task.deadline.map_or(self.end, |own| own.min(self.end)));
         }

@@ -8,11 +8,29 @@ use crate::model::{MachineId, Mode, Model, Task, Wide, WorkingHours};
 
 /// When a machine and an operator both work.
 #[derive(Clone, Copy, Debug)]
-struct Overlap {
+pub(super) struct Overlap {
     /// How long they do in a period.
     total: Wide,
     /// How long they do without a stop. `Wide::MAX` if they never stop.
-    longest: Wide,
+    pub longest: Wide,
+}
+
+impl Overlap {
+    /// Of working hours that all repeat after `period`, while the clocks do not change.
+    pub fn of<'a>(all: impl Iterator<Item = &'a WorkingHours>, period: Wide) -> Self {
+        // Two periods hold each stretch of work whole.
+        let mut stops: Vec<_> = all.flat_map(|hours| hours.stops(None, 2 * period)).collect();
+        if stops.is_empty() {
+            return Self { total: period, longest: Wide::MAX };
+        }
+        stops.sort();
+        let (mut total, mut longest, mut reached) = (0, 0, 0);
+        for (start, end) in stops.into_iter().chain([(2 * period, 2 * period)]) {
+            total += (start - reached).max(0);
+            (longest, reached) = (longest.max(start - reached), reached.max(end));
+        }
+        Self { total: total / 2, longest }
+    }
 }
 
 /// A shop's shifts under one offset of its clocks.
@@ -77,33 +95,21 @@ impl Season {
 
     /// The task's duration and its working time, on each machine and with each operator.
     fn ways(&mut self, task: &Task) -> impl Iterator<Item = (Wide, Overlap)> {
-        let pairs = task.allowed_modes().flat_map(|Mode { machine, duration }| {
-            let alone = task.operators.is_empty().then_some(machine);
-            task.allowed_operators()
-                .iter()
-                .copied()
-                .chain(alone)
-                .map(move |it| ([machine, it], duration))
-        });
-        pairs.map(|(machines, duration)| (duration, self.overlap(machines)))
+        ways(task).map(|(machines, duration)| (duration, self.overlap(machines)))
     }
 
     fn overlap(&mut self, machines: [MachineId; 2]) -> Overlap {
-        let (key, period) = (machines.map(|machine| self.hours_of[machine]), self.period);
-        *self.overlaps.entry(key).or_insert_with(|| {
-            let hours = key.into_iter().flatten().map(|place| &self.working_hours[place]);
-            // Two periods hold each stretch of work whole.
-            let mut stops: Vec<_> = hours.flat_map(|hours| hours.stops(None, 2 * period)).collect();
-            if stops.is_empty() {
-                return Overlap { total: period, longest: Wide::MAX };
-            }
-            stops.sort();
-            let (mut total, mut longest, mut reached) = (0, 0, 0);
-            for (start, end) in stops.into_iter().chain([(2 * period, 2 * period)]) {
-                total += (start - reached).max(0);
-                (longest, reached) = (longest.max(start - reached), reached.max(end));
-            }
-            Overlap { total: total / 2, longest }
-        })
+        let key = machines.map(|machine| self.hours_of[machine]);
+        let hours = key.into_iter().flatten().map(|place| &self.working_hours[place]);
+        *self.overlaps.entry(key).or_insert_with(|| Overlap::of(hours, self.period))
     }
+}
+
+/// Each machine of a task with each of its operators, or else twice, and its duration there.
+pub(super) fn ways(task: &Task) -> impl Iterator<Item = ([MachineId; 2], Wide)> {
+    task.allowed_modes().flat_map(|Mode { machine, duration }| {
+        let alone = task.operators.is_empty().then_some(machine);
+        let operators = task.allowed_operators().iter().copied().chain(alone);
+        operators.map(move |operator| ([machine, operator], duration))
+    })
 }

@@ -116,7 +116,7 @@ fn recurrence(zone: &Zone, period: Wide) -> Wide {
     if is_complete { longest } else { Wide::MAX }
 }
 
-fn lcm(first: Wide, second: Wide) -> Wide {
+pub(super) fn lcm(first: Wide, second: Wide) -> Wide {
     let (mut divisor, mut rest) = (first, second);
     while rest > 0 {
         (divisor, rest) = (rest, divisor % rest);
