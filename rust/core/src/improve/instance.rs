@@ -58,6 +58,10 @@ impl<'a> Instance<'a> {
         });
         let mut previous = index_vec![None; model.tasks.len()];
         model.consecutive_tasks().for_each(|(task, next)| previous[next] = Some(task));
+        // An unknown constraint may give a job without waits another meaning than its arcs have.
+        let has_unknown = !model.constraints.iter().all(is_known);
+        let is_unknown =
+            |it: &&Constraint| !is_known(it) || has_unknown && matches!(it, Constraint::NoWait(_));
         Self {
             model,
             problem,
@@ -65,7 +69,7 @@ impl<'a> Instance<'a> {
             incoming: Adjacency::new(previous.len(), arcs.clone().map(|(_, to, arc)| (to, arc))),
             outgoing: Adjacency::new(previous.len(), arcs.map(|(from, _, arc)| (from, arc))),
             previous,
-            unknown: model.constraints.iter().filter(|it| !is_known(it)).map(with_tasks).collect(),
+            unknown: model.constraints.iter().filter(is_unknown).map(with_tasks).collect(),
             owners,
         }
     }

@@ -27,7 +27,7 @@ const TICKS_PER_REPORT: Ticks = 200_000;
 /// Where a task stays on its resources. Those of one role keep the order of the sequence, unless
 /// they are free.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
+enum Role {
     Before,
     /// In the window, on its present machines.
     Held,
@@ -41,13 +41,13 @@ pub(super) struct Restriction<'a> {
     pub instance: &'a Instance<'a>,
     pub sequence: &'a Sequence,
     pub window: Range<usize>,
-    /// The tasks of the whole model that are the first of this one, in increasing order.
+    /// For each of its tasks but the dummies, that of the whole model. They are in increasing order.
     pub tasks: IndexVec<TaskId, TaskId>,
     pub model: Model,
     /// The present schedule, which the search tries first.
-    pub starts: IndexVec<TaskId, Time>,
-    pub placements: IndexVec<TaskId, Placement>,
-    pub roles: IndexVec<TaskId, Role>,
+    starts: IndexVec<TaskId, Time>,
+    placements: IndexVec<TaskId, Placement>,
+    roles: IndexVec<TaskId, Role>,
 }
 
 impl<'a> Restriction<'a> {
@@ -60,22 +60,14 @@ impl<'a> Restriction<'a> {
         is_free: impl Fn(TaskId) -> bool,
         end: Time,
     ) -> Self {
-        let whole = instance.model;
-        let mut this = Self {
-            instance,
-            sequence,
-            window,
-            tasks: IndexVec::new(),
-            model: Model {
-                machines: whole.machines,
-                frozen_until: whole.frozen_until,
-                objective: Objective::NONE,
-                ..Model::default()
-            },
-            starts: IndexVec::new(),
-            placements: IndexVec::new(),
-            roles: IndexVec::new(),
-        };
+        let Model { machines, frozen_until, .. } = *instance.model;
+        let mut model =
+            Model { machines, frozen_until, objective: Objective::NONE, ..Model::default() };
+        model
+            .constraints
+            .extend(instance.workshop.is_permutation.then_some(Constraint::Permutation));
+        let (tasks, starts, placements, roles) = Default::default();
+        let mut this = Self { instance, sequence, window, tasks, model, starts, placements, roles };
         let mut jobs = BTreeMap::new();
         for (id, needs_setups) in this.select(&is_free) {
             let role = match sequence.positions[id] {
@@ -85,27 +77,26 @@ impl<'a> Restriction<'a> {
                 _ => Role::Held,
             };
             let (start, placement) = (sequence.times(id)[0], sequence.schedule.placements[id]);
-            let mut task = whole.tasks[id].clone();
-            task.job = this.job_for(id, role, &mut jobs);
+            let mut task = instance.model.tasks[id].clone();
+            task.job = this.job_for(id, &mut jobs);
             task.family = task.family.filter(|_| needs_setups);
+            task.pin.start = task.pin.start.or((role == Role::Before).then_some(start.into()));
             if role == Role::Before || !is_free(id) {
                 task.modes.retain(|mode| mode.machine == placement.machine);
                 task.operators.retain(|&operator| Some(operator) == placement.operator);
             }
-            match role {
-                Role::Before => task.pin.start = Some(start.into()),
-                Role::Held | Role::Free => limit_end(&mut task, end),
-                Role::After => {}
-            }
             this.tasks.push(id);
-            this.push(task, role, start, placement);
+            this.roles.push(role);
+            this.starts.push(start);
+            this.placements.push(placement);
+            let own = this.model.tasks.push(task);
+            if this.is_inside(id) {
+                this.limit_end(own, end);
+            }
         }
         this.add_arcs();
         this.add_stops_and_setups(end);
         this.copy_unknown_constraints(&jobs);
-        this.model
-            .constraints
-            .extend(instance.workshop.is_permutation.then_some(Constraint::Permutation));
         this
     }
 
@@ -125,12 +116,18 @@ impl<'a> Restriction<'a> {
         Some((self.own(task)?, if task == variable { Anchor::Start } else { Anchor::End }))
     }
 
-    /// Adds a task, with its place in the present schedule.
-    pub fn push(&mut self, task: Task, role: Role, start: Time, placement: Placement) -> TaskId {
-        self.roles.push(role);
-        self.starts.push(start);
-        self.placements.push(placement);
-        self.model.tasks.push(task)
+    /// Adds a task of no length, in a job of its own, that lies at `time` at present.
+    pub fn add_dummy(&mut self, job: Job, time: Time) -> TaskId {
+        let (job, machine) = (self.model.jobs.push(job), self.placements[0].machine);
+        self.starts.push(time);
+        self.placements.push(Placement { end: time, machine, operator: None });
+        self.model.tasks.push(Task::new(job, machine, 0))
+    }
+
+    /// Makes a task end by `end`.
+    pub fn limit_end(&mut self, own: TaskId, end: Time) {
+        let deadline = &mut self.model.tasks[own].deadline;
+        *deadline = Some(deadline.unwrap_or(MAX_TIME.into()).min(end.into()));
     }
 
     /// Keeps a moment at least `lag` after another.
@@ -189,7 +186,7 @@ impl<'a> Restriction<'a> {
 
     /// An ordered job is cut where a task is missing, so that tasks follow each other directly only
     /// if they do in the whole model. `jobs` has the piece that lies in the window.
-    fn job_for(&mut self, task: TaskId, role: Role, jobs: &mut BTreeMap<JobId, JobId>) -> JobId {
+    fn job_for(&mut self, task: TaskId, jobs: &mut BTreeMap<JobId, JobId>) -> JobId {
         let whole = self.instance.model.tasks[task].job;
         let job = Job { weight: 0, ..self.instance.model.jobs[whole] };
         if !job.ordered {
@@ -198,24 +195,22 @@ impl<'a> Restriction<'a> {
         let previous = self.instance.previous[task].and_then(|previous| self.own(previous));
         let piece = previous.map(|previous| self.model.tasks[previous].job);
         let piece = piece.unwrap_or_else(|| self.model.jobs.push(job));
-        jobs.extend(matches!(role, Role::Held | Role::Free).then_some((whole, piece)));
+        jobs.extend(self.is_inside(task).then_some((whole, piece)));
         piece
     }
 
     fn add_arcs(&mut self) {
-        let instance = self.instance;
+        let (instance, schedule) = (self.instance, &self.sequence.schedule);
         for own in self.tasks.indices() {
-            let task = self.tasks[own];
-            for &Arc { from, to, lag } in instance.incoming.of(task) {
-                if !self.is_inside(task) && !self.is_inside(instance.task_of(from)) {
+            for &Arc { from, to, lag } in instance.incoming.of(self.tasks[own]) {
+                if ![from, to].iter().any(|&end| self.is_inside(instance.task_of(end))) {
                     continue;
                 }
                 if let Some((before, after)) = self.moment(from).zip(self.moment(to)) {
                     self.add_lag(before, after, lag.into());
                 } else {
-                    let release = &mut self.model.tasks[own].release;
-                    *release =
-                        (*release).max((instance.time(&self.sequence.schedule, from) + lag).into());
+                    let (time, task) = (instance.time(schedule, from), &mut self.model.tasks[own]);
+                    task.release = task.release.max((time + lag).into());
                 }
             }
         }
@@ -297,6 +292,7 @@ impl<'a> Restriction<'a> {
             }
             None => Schedule::new(&problem, self.starts.clone()),
         };
+        // Without an objective, the present schedule need not be feasible, and any solution beats it.
         guide.cost += i64::from(self.model.objective == Objective::NONE);
         let (cost, mut own) = (guide.cost, LocalContext::new(guide.cost, budget));
         own.offer(guide);
@@ -343,9 +339,4 @@ impl<'a> Restriction<'a> {
         sequence.renumber(self.window.clone());
         sequence
     }
-}
-
-/// Makes a task end by `end`.
-pub(super) fn limit_end(task: &mut Task, end: Time) {
-    task.deadline = Some(task.deadline.unwrap_or(Wide::MAX).min(end.into()));
 }

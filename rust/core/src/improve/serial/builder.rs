@@ -147,12 +147,8 @@ impl<'a> Builder<'a> {
             // What is tied to a pinned task has the narrowest window.
             let is_tied =
                 groups.tasks[group].iter().any(|&task| is_pinned(&workshop.operations[task]));
-            Reverse((
-                list.priorities[groups.tasks[group][0]]
-                    .key
-                    .saturating_sub(i64::from(is_tied) << 60),
-                group,
-            ))
+            let key = list.priorities[groups.tasks[group][0]].key;
+            Reverse((key.saturating_sub(i64::from(is_tied) << 60), group))
         };
         let free = (0..missing.len()).filter(|&group| missing[group] == 0);
         let mut ready: Ready = free.map(|group| entry(&self.groups, group)).collect();

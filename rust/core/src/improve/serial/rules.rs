@@ -6,11 +6,11 @@ use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
 use super::builder::{Priority, PriorityList};
-use crate::compile::{Previous, Workshop};
-use crate::model::{Cost, Family, JobId, Model, TaskId};
+use crate::compile::{Previous, Problem, Workshop};
+use crate::model::{Cost, Family, JobId, TaskId, Time};
 
 /// Keys are this much finer than time, so that small changes can break ties.
-pub(super) const KEYS_PER_STEP: f64 = 1024.0;
+const KEYS_PER_STEP: f64 = 1024.0;
 /// The greatest breadth, and the greatest product of the breadth and the number of tasks.
 const MOST_BREADTH: usize = 64;
 const MOST_LOOKS: usize = 1_000_000;
@@ -92,7 +92,8 @@ impl Rule {
 /// What rules need to know about a model that has tasks.
 #[derive(Debug)]
 pub(super) struct Jobs<'a> {
-    model: &'a Model,
+    problem: &'a Problem,
+    workshop: &'a Workshop,
     pub tasks: IndexVec<JobId, Vec<TaskId>>,
     /// Each family's place in a short tour of the setups.
     family_ranks: BTreeMap<Family, usize>,
@@ -102,24 +103,24 @@ pub(super) struct Jobs<'a> {
 }
 
 impl<'a> Jobs<'a> {
-    pub fn new(model: &'a Model, workshop: &Workshop) -> Self {
-        let mut tasks = index_vec![Vec::new(); model.jobs.len()];
-        model.tasks.iter_enumerated().for_each(|(id, task)| tasks[task.job].push(id));
-        let work: i128 = model.tasks.iter().map(|task| task.least_duration()).sum();
+    pub fn new((problem, workshop): (&'a Problem, &'a Workshop)) -> Self {
+        let mut tasks = index_vec![Vec::new(); workshop.jobs.len()];
+        workshop.operations.iter_enumerated().for_each(|(id, task)| tasks[task.job].push(id));
         let choices = workshop.operations.iter().flat_map(|operation| &operation.machines);
         let used: BTreeSet<_> = choices.map(|choice| choice.machine).collect();
-        let work = work.max(1) as f64 * KEYS_PER_STEP;
+        let work = f64::from(problem.durations.iter().sum::<Time>().max(1)) * KEYS_PER_STEP;
         Self {
-            model,
+            problem,
+            workshop,
             tasks,
-            family_ranks: family_ranks(model, workshop),
+            family_ranks: family_ranks(workshop),
             span: work / used.len() as f64,
-            mean_duration: work / model.tasks.len() as f64,
+            mean_duration: work / workshop.operations.len() as f64,
         }
     }
 
     fn family_rank(&self, job: JobId) -> usize {
-        let family = self.tasks[job].iter().find_map(|&task| self.model.tasks[task].family);
+        let family = self.tasks[job].iter().find_map(|&task| self.workshop.operations[task].family);
         family.map_or(0, |family| self.family_ranks[&family])
     }
 
@@ -127,19 +128,18 @@ impl<'a> Jobs<'a> {
         &self,
         Rule { ranking, is_spread, work_weight, breadth, rank_penalty }: Rule,
     ) -> PriorityList {
-        let (model, is_permutation) = (self.model, self.model.is_permutation());
-        let length = |task: TaskId| model.tasks[task].least_duration() as f64 * KEYS_PER_STEP;
+        let Workshop { jobs, operations, is_permutation, .. } = self.workshop;
+        let length = |task: TaskId| keys(self.problem.durations[task]);
         let works: IndexVec<JobId, f64> =
             self.tasks.iter().map(|tasks| tasks.iter().map(|&task| length(task)).sum()).collect();
-        let (total, mean_weight) = (works.iter().sum::<f64>().max(1.0), mean_weight(model));
+        let total = works.iter().sum::<f64>().max(1.0);
+        let mean_weight = jobs.iter().map(|job| job.weight as f64).sum::<f64>() / jobs.len() as f64;
         let rank = |job: JobId| {
-            let tasks = self.tasks[job].iter().map(|&task| model.window(task));
+            let tasks = self.tasks[job].iter().map(|&task| operations[task].window);
             let limits = tasks.clone().filter_map(|task| task.latest_start.or(task.deadline));
-            let due =
-                limits.chain(model.jobs[job].due).min().map_or(1e18, |t| t as f64 * KEYS_PER_STEP);
-            let release = tasks.map(|task| task.release).min().unwrap_or(0) as f64 * KEYS_PER_STEP;
-            let weighted_work =
-                works[job] * mean_weight / (model.jobs[job].weight as f64).max(1e-3);
+            let due = limits.chain(jobs[job].due.map(|due| due as Time)).min().map_or(1e18, keys);
+            let release = tasks.map(|task| task.release).min().map_or(0.0, keys);
+            let weighted_work = works[job] * mean_weight / (jobs[job].weight as f64).max(1e-3);
             match ranking {
                 Ranking::Release => release,
                 Ranking::EarliestDue if is_spread => due - works[job] + release * 1e-3,
@@ -152,20 +152,16 @@ impl<'a> Jobs<'a> {
                 }
             }
         };
-        let mut ranked: Vec<_> = model.jobs.indices().map(|job| (rank(job), job)).collect();
+        let mut ranked: Vec<_> = jobs.indices().map(|job| (rank(job), job)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         if ranking == Ranking::MooreHodgson {
-            ranked = moore_hodgson(
-                ranked,
-                |job| works[job] * self.span / total,
-                |job| model.jobs[job].weight,
-            );
+            ranked =
+                moore_hodgson(ranked, |job| works[job] * self.span / total, |job| jobs[job].weight);
         }
-        let (mut priorities, mut offset) =
-            (index_vec![Priority::default(); model.tasks.len()], 0.0);
+        let (mut priorities, mut offset) = (index_vec![Priority::default(); operations.len()], 0.0);
         for (rank, job) in ranked {
             let (mut key, pace) = match ranking {
-                _ if is_permutation || !is_spread => (offset, 0.0),
+                _ if *is_permutation || !is_spread => (offset, 0.0),
                 Ranking::Release => (rank, self.span / works[job].max(1.0)),
                 _ => (offset, 1.0),
             };
@@ -175,7 +171,7 @@ impl<'a> Jobs<'a> {
             }
             offset += 1.0 + works[job] * self.span / total;
         }
-        let most = if is_permutation { 1 } else { (MOST_LOOKS / model.tasks.len()).max(1) };
+        let most = if *is_permutation { 1 } else { (MOST_LOOKS / operations.len()).max(1) };
         PriorityList {
             priorities,
             work_weight,
@@ -186,10 +182,10 @@ impl<'a> Jobs<'a> {
 }
 
 /// The families by nearest neighbour, on the first machine that has setups.
-fn family_ranks(model: &Model, workshop: &Workshop) -> BTreeMap<Family, usize> {
+fn family_ranks(workshop: &Workshop) -> BTreeMap<Family, usize> {
     let setups = workshop.setups.iter().find(|setups| !setups.is_empty());
-    let mut left =
-        Vec::from_iter(model.tasks.iter().filter_map(|task| task.family).collect::<BTreeSet<_>>());
+    let families = workshop.operations.iter().filter_map(|operation| operation.family);
+    let mut left = Vec::from_iter(BTreeSet::from_iter(families));
     let (mut places, mut previous) = (BTreeMap::new(), Previous::Nothing);
     while let Some(nearest) = (0..left.len().min(MOST_NEXT_FAMILIES))
         .min_by_key(|&index| setups.map(|setups| setups.time(previous, Some(left[index]))))
@@ -222,6 +218,7 @@ fn moore_hodgson(
     [ahead, behind].concat()
 }
 
-fn mean_weight(model: &Model) -> f64 {
-    model.jobs.iter().map(|job| job.weight as f64).sum::<f64>() / model.jobs.len() as f64
+/// A time in keys.
+pub(super) fn keys(time: Time) -> f64 {
+    f64::from(time) * KEYS_PER_STEP
 }

@@ -3,10 +3,10 @@
 use fastrand::Rng;
 
 use super::builder::{Builder, Candidate, Priority, PriorityList};
-use super::rules::{Jobs, KEYS_PER_STEP, RULES, Rule};
+use super::rules::{Jobs, RULES, Rule, keys};
 use crate::compile::Problem;
 use crate::context::{SearchContext, Ticks};
-use crate::model::{Cost, Model, Schedule, TaskId, Time};
+use crate::model::{Cost, Model, Schedule, TaskId};
 
 /// A worse list is accepted if it was as good as the one this many steps ago (Burke and Bykov
 /// 2017).
@@ -54,7 +54,7 @@ impl<'a> PrioritySearch<'a> {
         (!model.tasks.is_empty()).then(|| Self {
             builder: Builder::new(model, problem),
             rng: Rng::with_seed(seed),
-            jobs: Jobs::new(model, problem.with_workshop(model).1),
+            jobs: Jobs::new(problem.with_workshop(model)),
             rule: RULES[0],
             present: None,
             history: [(Cost::MAX, 0); HISTORY],
@@ -120,9 +120,10 @@ impl<'a> PrioritySearch<'a> {
         let mut move_all =
             |tasks: &[TaskId], by: i64| tasks.iter().for_each(|&t| list.priorities[t].key += by);
         match rng.u8(..if self.builder.instance.workshop.is_permutation { 4 } else { 8 }) {
-            0 => [(job, apart), (other_job, -apart)]
-                .into_iter()
-                .for_each(|(job, by)| move_all(job, by)),
+            0 => {
+                move_all(job, apart);
+                move_all(other_job, -apart);
+            }
             1..4 => move_all(job, shift),
             4 | 5 if model.tasks[task].all_machines().count() > 1 => {
                 let machine = rng.choice(model.tasks[task].all_machines().collect::<Vec<_>>());
@@ -136,8 +137,7 @@ impl<'a> PrioritySearch<'a> {
 
 /// The strict list that books the tasks of a schedule in their order, on their machines.
 fn replay(schedule: &Schedule, work_weight: i64) -> PriorityList {
-    let key = |&start: &Time| (f64::from(start) * KEYS_PER_STEP) as i64;
-    let tasks = schedule.starts.iter().map(key).zip(&schedule.placements);
+    let tasks = schedule.starts.iter().map(|&start| keys(start) as i64).zip(&schedule.placements);
     PriorityList::strict(tasks.map(|(key, &at)| Priority::at(key, at)).collect(), work_weight)
 }
 
