@@ -245,3 +245,8 @@ def test_a_file_with_sizes_that_is_cut_after_any_line_is_refused(read):
             for count in range(len(body)):
                 with pytest.raises(osched.OschedError):
                     read(sizes.format(jobs, machines) + "".join(body[:count]), kind)
+
+
+@pytest.mark.parametrize("title", ["MC1 time MC2 time MC3 time", "M-1 M-2 M-3 M-4 M-5 M-6"])
+def test_a_title_with_a_word_over_each_number_leaves_pairs_as_pairs(read, title):
+    assert rows(read(f"{title}\n{PAIRS}").model) == JOB_SHOP

@@ -18,10 +18,11 @@ from osched._io.records.nodes import (
     items_of,
     key_of_name,
     looks_like_job,
+    looks_like_machine,
 )
 from osched._io.records.operations import CHOICES, Operations, Step
 from osched._io.records.steps import Steps
-from osched._io.tables.headers import key_of, looks_like_machine
+from osched._io.tables.headers import key_of
 from osched._io.tables.plan import EXTRA_ROLES
 
 

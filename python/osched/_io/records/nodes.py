@@ -89,6 +89,11 @@ def is_missing(value: Any) -> bool:
     return value is None or value != value
 
 
+def looks_like_machine(key: str) -> bool:
+    """Whether it is such as "M3" or "machine_3"."""
+    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", key, re.IGNORECASE) is not None
+
+
 def looks_like_job(key: str) -> bool:
     """Whether it is such as "J3" or "job_3"."""
     return re.fullmatch(r"(j|job)[ _-]?\d+", key, re.IGNORECASE) is not None

@@ -14,10 +14,11 @@ from osched._io.records.nodes import (
     is_missing,
     is_nested,
     items_of,
+    looks_like_machine,
     plain_value,
 )
 from osched._io.records.pairs import Pair, machine_side
-from osched._io.tables.headers import key_of, looks_like_machine
+from osched._io.tables.headers import key_of
 from osched._io.tables.plan import JOB_FACTS
 
 CHOICES = re.compile(r"option|choice|alternati|modes|eligible|candidate|possible|allowed|usable")

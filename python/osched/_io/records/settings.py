@@ -9,8 +9,8 @@ from osched._io.kinds import used_machines
 from osched._io.options import ReadOptions, unit_name
 from osched._io.records.keys import changes_work
 from osched._io.records.nodes import Node
-from osched._io.tables.headers import UNIT_WORDS, key_of
-from osched._io.vocabulary import UNIT_NAMES
+from osched._io.tables.headers import key_of
+from osched._io.vocabulary import UNIT_NAMES, UNIT_WORDS
 from osched._modelling.data import ShopData
 
 _SIZES = {

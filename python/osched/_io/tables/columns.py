@@ -18,15 +18,8 @@ from osched._io.cells import (
     require_size,
     require_width,
 )
-from osched._io.tables.headers import (
-    UNIT_WORDS,
-    Meaning,
-    key_of,
-    meaning_of,
-    meanings_of,
-    plain_text,
-)
-from osched._io.vocabulary import PIECE, TOTAL_LABELS
+from osched._io.tables.headers import Meaning, key_of, meaning_of, meanings_of, plain_text
+from osched._io.vocabulary import PIECE, TOTAL_LABELS, UNIT_WORDS
 from osched._text import conjoined, first_few
 
 # From a role to the user's header for it, or to `None` for no column.

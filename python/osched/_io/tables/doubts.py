@@ -8,8 +8,8 @@ from osched._checks import shown
 from osched._io.advice import Caution
 from osched._io.cells import Midnight, Rounded
 from osched._io.tables.columns import ColumnId, Entry, by_column
-from osched._io.tables.headers import UNITS
 from osched._io.tables.plan import Plan, Step
+from osched._io.vocabulary import UNITS
 
 _DAY = UNITS["days"]
 _FIVE_MINUTES_PER_DAY = 288

@@ -71,11 +71,6 @@ def says(header: Cell, pattern: str) -> bool:
     return re.search(pattern, plain_text(header)) is not None
 
 
-def looks_like_machine(label: str) -> bool:
-    """Whether it is such as "M3" or "machine_3"."""
-    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", label, re.IGNORECASE) is not None
-
-
 def is_bare_label(header: Cell) -> bool:
     """Whether it is such as "ID" or "Name", which does not say of what."""
     return header in ("#", "j", "i") or plain_text(header) in _AFFIXES

@@ -11,7 +11,7 @@ from osched._checks import LARGEST_TIME, Exact, exact_time, reduced
 from osched._io.cells import folded
 from osched._io.rows import NUMBER
 from osched._io.tables.columns import Entry
-from osched._io.tables.headers import UNIT_WORDS
+from osched._io.vocabulary import UNIT_WORDS
 from osched._modelling.clock import seconds
 
 _LONGEST_TEXT = 60

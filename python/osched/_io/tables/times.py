@@ -25,10 +25,9 @@ from osched._io.tables.doubts import (
     saved_timedeltas,
     timedelta_notes,
 )
-from osched._io.tables.headers import UNITS
 from osched._io.tables.numbers import decimal_marks, number_of, span_of
 from osched._io.tables.plan import Plan
-from osched._io.vocabulary import UNIT_NAMES
+from osched._io.vocabulary import UNIT_NAMES, UNITS
 from osched._modelling.clock import checked_datetime
 from osched._modelling.zones import without_pytz
 
