@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 from io import StringIO
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from osched._checks import LARGEST_TIME, Exact, exact_time, plain, shown
 from osched._errors import OschedError
@@ -44,6 +44,17 @@ class Row(NamedTuple):
             raise self.error(f"the duration {plain(min(numbers))} is negative")
         return numbers
 
+    def route(self, numbers: list[Exact], machines: int, first: int) -> list[int]:
+        """Some of its numbers, which name machines from `first`, as machines from 0."""
+        end, route = first + machines, cast("list[int]", numbers)
+        # One fraction among them makes the sum a `Fraction`.
+        if route and not (type(sum(route)) is int and first <= min(route) <= max(route) < end):
+            unknown = next(n for n in route if not (isinstance(n, int) and first <= n < end))
+            raise self.error(
+                f"unknown machine {plain(unknown)}: machines are numbered from {first} to {end - 1}"
+            )
+        return [number - first for number in route] if first else route
+
     def parsed(self) -> "Row":
         """The row with its caption as numbers, or an error that names the first other word."""
         if not self.caption:
@@ -73,6 +84,15 @@ def number_rows(text: str, path: str) -> list[Row]:
             else:
                 rows.append(Row(place, [], " ".join(words)))
     return rows
+
+
+def expect_rows(header: Row, rows: list[Row], count: int, noun: str) -> None:
+    """Refuses more or fewer rows under a header."""
+    if len(rows) < count:
+        last = rows[-1] if rows else header
+        raise last.error(f"the file ends after {len(rows)} of its {count} {noun}s")
+    if len(rows) > count:
+        raise rows[count].left_over(f"the last {noun}")
 
 
 def is_counting(numbers: list[Exact]) -> bool:

@@ -23,13 +23,9 @@ def json_shop(document: Any, path: str, options: ReadOptions) -> Reading | None:
     """The shop in a JSON object, if that is of one of these collections."""
     if not isinstance(document, dict):
         return None
-    if _is_listed_operations(document) and not (
-        options.columns
-        or options.setups is not None
-        or options.downtime is not None
-        or options.unit
-        or options.start
-    ):
+    has_tables = options.setups is not None or options.downtime is not None
+    is_table = has_tables or options.columns or options.unit or options.start
+    if _is_listed_operations(document) and not is_table:
         shop = _listed_operations(document, path, options.kind)
     elif "precedences" in document and _has_entries(document, "operations", _OPTION_KEYS):
         shop = _listed_options(document, path)
@@ -73,9 +69,8 @@ def _is_time_windows(document: dict[str, Any]) -> bool:
     """Its "dueDate" is a deadline, which it is nowhere else."""
     if not _has_entries(document, "jobs", _WINDOW_KEYS):
         return False
-    return not document["jobs"] or any(
-        isinstance(job, dict) and "resources" in job for job in document["jobs"]
-    )
+    jobs = document["jobs"]
+    return not jobs or any(isinstance(job, dict) and "resources" in job for job in jobs)
 
 
 def _listed_operations(document: dict[str, Any], path: str, kind: str | None) -> Reading:

@@ -7,18 +7,14 @@ from osched._checks import plain, shown
 from osched._io.benchmarks.plain import (
     Table,
     are_full_routes,
-    checked_route,
-    duration_matrix,
-    expect_rows,
     flow_shop_matrix,
     matrix_shop,
     open_shop,
-    shop_of,
     sized_table,
 )
 from osched._io.kinds import settle_kind
 from osched._io.options import Reading
-from osched._io.rows import Row, is_permutation
+from osched._io.rows import Row, expect_rows, is_permutation
 from osched._io.taillard import INSTANCES, by_machine
 
 _SIZES = re.compile(r"(nb|number)[ _](of )?jobs\b", re.IGNORECASE)
@@ -52,9 +48,8 @@ def taillard_shop(rows: list[Row], path: str, kind: str | None) -> Reading:
     if not TIMES_CAPTION.fullmatch(title.caption):
         found = title.caption or plain(title.numbers[0])
         raise title.error(f"expected the caption `Times`, but found {shown(found)}")
-    split = next(
-        (k for k, row in enumerate(body) if _MACHINES_CAPTION.fullmatch(row.caption)), None
-    )
+    marks = (k for k, row in enumerate(body) if _MACHINES_CAPTION.fullmatch(row.caption))
+    split = next(marks, None)
     sizes = header._replace(numbers=header.numbers[:2])
     times = sized_table(sizes, [row.parsed() for row in body[:split]])
     if split is None:
@@ -68,8 +63,7 @@ def taillard_shop(rows: list[Row], path: str, kind: str | None) -> Reading:
     has_makespan = len(machines) == times.jobs + 1 and len(machines[-1].numbers) == 1
     last = machines.pop() if has_makespan else None
     said = next((said for start, said in _KINDS.items() if caption.startswith(start)), None)
-    routes = Table(body[split], times.jobs, times.machines, machines)
-    shop = _two_matrices(times, routes, path, kind or _seeded_kind(header) or said)
+    shop = _two_matrices(times, body[split], machines, path, kind or _seeded_kind(header) or said)
     if last is None:
         return shop
     jobs = [sum(row.numbers) for row in times.rows]
@@ -84,15 +78,12 @@ def captioned_matrices(rows: list[Row], text: str, path: str, kind: str | None) 
     marks = [k for k, row in enumerate(rows) if row.caption]
     if len(marks) != 2 or marks[0] > 1 or marks[1] == marks[0] + 1:
         return None
-    parts = [rows[marks[0] : marks[1]], rows[marks[1] :]]
-    times, machines = sorted(parts, key=lambda part: not TIMES_CAPTION.fullmatch(part[0].caption))
-    if not TIMES_CAPTION.fullmatch(times[0].caption) or not _MACHINES_CAPTION.fullmatch(
-        machines[0].caption
-    ):
-        return None
-    counted = Row(rows[0].place, [len(parts[0]) - 1, len(parts[0][1].numbers)])
-    table = sized_table(rows[0] if marks[0] else counted, times[1:])
-    return _two_matrices(table, table._replace(header=machines[0], rows=machines[1:]), path, kind)
+    upper, lower = rows[marks[0] : marks[1]], rows[marks[1] :]
+    sizes = rows[0] if marks[0] else Row(rows[0].place, [len(upper) - 1, len(upper[1].numbers)])
+    for (first, *times), (second, *routes) in (upper, lower), (lower, upper):
+        if TIMES_CAPTION.fullmatch(first.caption) and _MACHINES_CAPTION.fullmatch(second.caption):
+            return _two_matrices(sized_table(sizes, times), second, routes, path, kind)
+    return None
 
 
 def bare_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
@@ -107,8 +98,7 @@ def bare_matrices(rows: list[Row], text: str, path: str, kind: str | None) -> Re
         return None
     if all(map(is_permutation, body[:jobs])) and not all(map(is_permutation, body[jobs:])):
         body = body[jobs:] + body[:jobs]
-    times = sized_table(header, body[:jobs])
-    return _two_matrices(times, times._replace(rows=body[jobs:]), path, kind)
+    return _two_matrices(sized_table(header, body[:jobs]), header, body[jobs:], path, kind)
 
 
 def uncaptioned(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
@@ -132,14 +122,14 @@ def _seeded_kind(header: Row) -> str | None:
     return kinds.pop() if len(kinds) == 1 else None
 
 
-def _two_matrices(times: Table, machines: Table, path: str, kind: str | None) -> Reading:
-    durations = duration_matrix(times, times.jobs, "job", times.machines, "machine")
-    expect_rows(machines, times.jobs, "job")
-    first = 0 if machines.rows and 0 in machines.rows[0].numbers else 1
+def _two_matrices(times: Table, head: Row, rows: list[Row], path: str, kind: str | None) -> Reading:
+    durations = times.matrix(by_job=True)
+    expect_rows(head, rows, times.jobs, "job")
+    first = 0 if rows and 0 in rows[0].numbers else 1
     routes = []
-    for row in machines.rows:
+    for row in rows:
         numbers = row.times(times.machines, "a machine per operation")
-        routes.append(checked_route(row, numbers, times.machines, first))
+        routes.append(row.route(numbers, times.machines, first))
         if len(set(routes[-1])) < times.machines:
             raise row.error("a row of machines must name each machine once")
     is_flow = kind == "flowshop" and all(route == sorted(route) for route in routes)
@@ -147,9 +137,7 @@ def _two_matrices(times: Table, machines: Table, path: str, kind: str | None) ->
     if is_open:
         durations = list(map(by_machine, routes, durations))
         routes = [sorted(route) for route in routes]
-    return Reading(
-        shop_of(times, routes, durations, ordered=not is_open), "Taillard's two matrices"
-    )
+    return Reading(times.shop(routes, durations, ordered=not is_open), "Taillard's two matrices")
 
 
 def marked_bounds(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
@@ -180,6 +168,6 @@ def _under_bounds(rows: list[Row], text: str) -> Reading:
     is_turned = text.lstrip().startswith("#") if is_square else len(table.rows) == table.machines
     if not is_turned or not table.rows:
         return Reading(open_shop(table).data, "bounds and a row of times per job")
-    duration_matrix(table, table.machines, "machine", table.jobs, "job")
+    table.matrix(by_job=False)
     data = matrix_shop(table.rows, by_job=False, ordered=False).data
     return Reading(data, "bounds and a row of times per machine")

@@ -1,7 +1,8 @@
 """The plain benchmark files: a line `jobs machines`, then rows of numbers."""
 
 from collections.abc import Callable
-from typing import NamedTuple, cast
+from functools import partial
+from typing import NamedTuple
 
 from osched._checks import Exact, plain
 from osched._errors import OschedError
@@ -10,7 +11,7 @@ from osched._io.benchmarks.flexible import add_setups, flexible_shop
 from osched._io.benchmarks.orientation import assumed_rows
 from osched._io.kinds import KINDS, hinted_kind, kind_of_suffix, settle_kind
 from osched._io.options import Reading
-from osched._io.rows import Row
+from osched._io.rows import Row, expect_rows
 from osched._modelling.data import MOST_MACHINES, ShopData
 
 _END_OF_JOB = [-1, -1]
@@ -23,6 +24,28 @@ class Table(NamedTuple):
     jobs: int
     machines: int
     rows: list[Row]
+    # Whether words say which size is which.
+    is_labelled: bool = False
+    is_on_two_lines: bool = False
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0].numbers) if self.rows else 0
+
+    def matrix(self, *, by_job: bool) -> list[list[Exact]]:
+        """The durations, which must fill a row per job, or else a row per machine."""
+        sizes = [(self.jobs, "job"), (self.machines, "machine")]
+        (height, noun), (width, other) = sizes if by_job else sizes[::-1]
+        what = f"a duration per {other}"
+        durations = [row.times(width, what) for row in self.rows[:height]]
+        expect_rows(self.header, self.rows, height, noun)
+        return durations
+
+    def shop(self, routes: list[list[int]], times: list[list[Exact]], *, ordered: bool) -> ShopData:
+        """A shop whose jobs know their rows."""
+        data = ShopData.from_rows(self.machines, routes, times, ordered=ordered)
+        data.job_sources = {job: row.place for job, row in enumerate(self.rows)}
+        return data
 
 
 def plain_shop(rows: list[Row], path: str, kind: str | None) -> Reading:
@@ -52,7 +75,7 @@ def sized_table(header: Row, rows: list[Row]) -> Table:
 def _infer(table: Table, path: str) -> Reading:
     # A flow shop in pairs is the same model as the job shop, so only its matrix competes.
     # Pairs with machines from 1 yield to all of these.
-    readings = {**_LAYOUTS, "jobshop": _job_shop_from_0, "flowshop": flow_shop_matrix}
+    readings = {**_LAYOUTS, "jobshop": partial(job_shop, first=0), "flowshop": flow_shop_matrix}
     shops, errors = {}, {}
     for kind, reading in readings.items():
         try:
@@ -60,17 +83,16 @@ def _infer(table: Table, path: str) -> Reading:
         except OschedError as error:
             errors[kind] = error
     if not shops:
-        width = len(table.rows[0].numbers) if table.rows else 0
-        is_flow_matrix = width == table.jobs and len(table.rows) == table.machines
-        likeliest = "flowshop" if is_flow_matrix else "jobshop"
-        if likeliest == "jobshop" and width != table.machines:
-            job_shop(table)
-            raise UnsettledError(
-                f"{table.header.place}: the rows are damaged, or are pairs with machines from 1; "
-                "for pairs, give kind='jobshop' (--kind jobshop on the command line)",
-                {"kind": "jobshop"},
-            )
-        raise errors["openshop" if width == table.machines else likeliest]
+        if table.width == table.machines:
+            raise errors["openshop"]
+        if table.width == table.jobs and len(table.rows) == table.machines:
+            raise errors["flowshop"]
+        job_shop(table)
+        raise UnsettledError(
+            f"{table.header.place}: the rows are damaged, or are pairs with machines from 1; "
+            "for pairs, give kind='jobshop' (--kind jobshop on the command line)",
+            {"kind": "jobshop"},
+        )
     if list(shops) == ["openshop"] and table.jobs:
         hint = hinted_kind(KINDS, path)
         if hint == "flowshop":
@@ -88,9 +110,9 @@ def _infer(table: Table, path: str) -> Reading:
 
 def open_shop(table: Table) -> Reading:
     """A row of durations per job."""
-    durations = duration_matrix(table, table.jobs, "job", table.machines, "machine")
+    durations = table.matrix(by_job=True)
     routes = [list(range(table.machines))] * table.jobs
-    return Reading(shop_of(table, routes, durations, ordered=False), "a row of times per job")
+    return Reading(table.shop(routes, durations, ordered=False), "a row of times per job")
 
 
 def job_shop(
@@ -100,7 +122,7 @@ def job_shop(
 
     The `first` machine is 0, unless no row has a machine 0 and some row has machine `machines`.
     """
-    expect_rows(table, table.jobs, "job")
+    expect_rows(table.header, table.rows, table.jobs, "job")
     if first is None:
         has_zero = any(0 in row.numbers[::2] for row in table.rows)
         first = int(not has_zero and any(table.machines in row.numbers[::2] for row in table.rows))
@@ -112,10 +134,10 @@ def job_shop(
                 f"expected `machine duration` pairs, but found {len(row.numbers)} numbers, "
                 f"ending in {plain(row.numbers[-1])}"
             )
-        routes.append(checked_route(row, numbers[::2], table.machines, first))
+        routes.append(row.route(numbers[::2], table.machines, first))
         durations.append(row.durations(numbers[1::2]))
     _check_last_job(table, routes)
-    data = shop_of(table, routes, durations, ordered=True)
+    data = table.shop(routes, durations, ordered=True)
     spelling += ", with machines from 1" * first
     return Reading(data, spelling, _extra_pair_notes(table, routes))
 
@@ -134,27 +156,19 @@ def _extra_pair_notes(table: Table, routes: list[list[int]]) -> tuple[str, ...]:
     return ()
 
 
-def _job_shop_from_0(table: Table) -> Reading:
-    return job_shop(table, 0)
-
-
 def are_full_routes(rows: list[Row]) -> bool:
     """Whether they are pairs in which each job visits each of several machines once."""
     count, first = len(rows[0].numbers) // 2, int(0 not in rows[0].numbers[::2])
-    machines = list(range(first, first + count))
     # A few small times may look like that by chance.
-    return (
-        count > 1
-        and count * len(rows) > 3
-        and all(
-            len(row.numbers) == 2 * count and sorted(row.numbers[::2]) == machines for row in rows
-        )
-    )
+    if count < 2 or count * len(rows) < 4:
+        return False
+    machines = list(range(first, first + count))
+    return all(len(r.numbers) == 2 * count and sorted(r.numbers[::2]) == machines for r in rows)
 
 
 def _flow_shop(table: Table) -> Reading:
     """A job shop whose routes all run 0, 1, 2..., or a row of durations per machine."""
-    width = len(table.rows[0].numbers) if table.rows else 0
+    width = table.width
     if width == table.jobs and (len(table.rows) == table.machines or width != 2 * table.machines):
         return flow_shop_matrix(table)
     shop = job_shop(table)
@@ -172,9 +186,9 @@ def flow_shop_matrix(table: Table) -> Reading:
     """A row of durations per machine."""
     if not table.rows:
         return job_shop(table)
-    duration_matrix(table, table.machines, "machine", table.jobs, "job")
+    table.matrix(by_job=False)
     if table.jobs == 2 * table.machines > 4 and are_full_routes(table.rows):
-        expect_rows(table, table.jobs, "job")
+        expect_rows(table.header, table.rows, table.jobs, "job")
     shop = matrix_shop(table.rows, by_job=False, ordered=True)
     if table.machines >= 2 * table.jobs > 2:
         note = assumed_rows(table.header.place, table.machines, table.jobs, by_job=False)
@@ -196,10 +210,10 @@ def matrix_shop(rows: list[Row], *, by_job: bool, ordered: bool) -> Reading:
 
 def flexible_rows(table: Table) -> Reading:
     """A row per job: a count of operations, then for each a count of choices and their pairs."""
-    jobs = table._replace(rows=table.rows[: table.jobs])
-    expect_rows(jobs, table.jobs, "job")
-    data = flexible_shop(jobs.rows, table.machines)
-    if rest := table.rows[table.jobs :]:
+    jobs, rest = table.rows[: table.jobs], table.rows[table.jobs :]
+    expect_rows(table.header, jobs, table.jobs, "job")
+    data = flexible_shop(jobs, table.machines)
+    if rest:
         add_setups(data, rest)
         return Reading(data, "counted choices of machine and time, and a setup matrix per machine")
     return Reading(data, "counted choices of machine and time")
@@ -211,47 +225,6 @@ _LAYOUTS: dict[str, Callable[[Table], Reading]] = {
     "flowshop": _flow_shop,
     "flexible": flexible_rows,
 }
-
-
-def shop_of(
-    table: Table, routes: list[list[int]], durations: list[list[Exact]], *, ordered: bool
-) -> ShopData:
-    """A shop whose jobs know their rows."""
-    data = ShopData.from_rows(table.machines, routes, durations, ordered=ordered)
-    data.job_sources = {job: row.place for job, row in enumerate(table.rows)}
-    return data
-
-
-def expect_rows(table: Table, count: int, noun: str) -> None:
-    """Refuses more or fewer rows."""
-    if len(table.rows) < count:
-        last = table.rows[-1] if table.rows else table.header
-        raise last.error(f"the file ends after {len(table.rows)} of its {count} {noun}s")
-    if len(table.rows) > count:
-        raise table.rows[count].left_over(f"the last {noun}")
-
-
-def duration_matrix(
-    table: Table, height: int, row_noun: str, width: int, column_noun: str
-) -> list[list[Exact]]:
-    """All the rows, which must have this shape."""
-    what = f"a duration per {column_noun}"
-    durations = [row.times(width, what) for row in table.rows[:height]]
-    expect_rows(table, height, row_noun)
-    return durations
-
-
-def checked_route(row: Row, numbers: list[Exact], machines: int, first: int = 0) -> list[int]:
-    """Machines that the file numbers from `first`, numbered from 0."""
-    end = first + machines
-    # One fraction among them makes the sum a `Fraction`.
-    if numbers and not (type(sum(numbers)) is int and first <= min(numbers) <= max(numbers) < end):
-        unknown = next(n for n in numbers if not (isinstance(n, int) and first <= n < end))
-        raise row.error(
-            f"unknown machine {plain(unknown)}: machines are numbered from {first} to {end - 1}"
-        )
-    route = cast("list[int]", numbers)
-    return [number - first for number in route] if first else route
 
 
 def _is_closed(row: Row) -> bool:

@@ -46,7 +46,7 @@ def shop_of_numbers(
     if shop := (sizes and sized_shop(sizes, path, kind)) or unsized_shop(rows, text, path, kind):
         return shop
     if sizes and sizes.is_on_two_lines:
-        return plain_shop([sizes.table.header, *sizes.table.rows], path, kind)
+        return plain_shop([sizes.header, *sizes.rows], path, kind)
     raise _explained(refusal, rows, kind)
 
 
@@ -98,15 +98,12 @@ def shop_with_words(
 def _under_titles(rows: list[Row], path: str, kind: str | None) -> Reading:
     """A shop under a title, under labelled sizes, or both. Rules such as `+++++` are skipped."""
     lines = [row for row in rows if not _RULE.fullmatch(row.caption)] or rows
-    count = 0
-    while not (sizes := labelled_sizes(lines[count:])) and _is_title(lines[count]):
-        if count == min(_MOST_TITLES, len(lines) - 1):
+    for count in range(min(_MOST_TITLES + 1, len(lines))):
+        if (sizes := labelled_sizes(lines[count:])) or not _is_title(lines[count]):
             break
-        count += 1
     titles, body = lines[:count], lines[count:]
     if sizes:
-        table = sizes.table
-        shop = sized_shop(sizes, path, kind) or plain_shop([table.header, *table.rows], path, kind)
+        shop = sized_shop(sizes, path, kind) or plain_shop([sizes.header, *sizes.rows], path, kind)
     else:
         # Over anything but sizes or routes, words may be the headers of a table.
         is_shop = len(body[0].numbers) in (2, 3) or are_full_routes(body)

@@ -6,7 +6,6 @@ the rows bear it out.
 
 import re
 from contextlib import suppress
-from typing import NamedTuple
 
 from osched._errors import OschedError
 from osched._io.benchmarks.matrices import TIMES_CAPTION, bare_matrices
@@ -31,16 +30,7 @@ _LABELLED_SIZES = (
 )
 
 
-class Sizes(NamedTuple):
-    """A file's rows under its two sizes, of which the first is taken for the jobs."""
-
-    table: Table
-    # Whether words say which size is which.
-    is_labelled: bool = False
-    is_on_two_lines: bool = False
-
-
-def labelled_sizes(rows: list[Row]) -> Sizes | None:
+def labelled_sizes(rows: list[Row]) -> Table | None:
     """One or two lines such as `jobs: 4` and `machines: 3`, perhaps over a caption `times`."""
     for count in (1, 2):
         text = " ".join(row.caption or " ".join(map(str, row.numbers[:3])) for row in rows[:count])
@@ -51,11 +41,11 @@ def labelled_sizes(rows: list[Row]) -> Sizes | None:
             body = body[1:] if body and TIMES_CAPTION.fullmatch(body[0].caption) else body
             if len(sizes) == 2 and not any(row.caption for row in body):
                 header = Row(rows[0].place, [sizes["job"], sizes["machine"]])
-                return Sizes(sized_table(header, body), is_labelled=True)
+                return sized_table(header, body)._replace(is_labelled=True)
     return None
 
 
-def numbered_sizes(rows: list[Row], kind: str | None) -> Sizes | None:
+def numbered_sizes(rows: list[Row], kind: str | None) -> Table | None:
     """Two whole numbers on the first line or on the first two, or the number of jobs alone."""
     first, *body = rows
     numbers = first.numbers
@@ -71,28 +61,29 @@ def numbered_sizes(rows: list[Row], kind: str | None) -> Sizes | None:
     match numbers:
         case [int(jobs), int(machines)] if jobs > 0 and machines > 0:
             table = sized_table(first._replace(numbers=numbers), body)
-            return Sizes(table, is_on_two_lines=is_on_two_lines)
+            return table._replace(is_on_two_lines=is_on_two_lines)
     return None
 
 
-def sized_shop(sizes: Sizes, path: str, kind: str | None) -> Reading | None:
+def sized_shop(table: Table, path: str, kind: str | None) -> Reading | None:
     """The shop that the rows hold under these sizes, in one order or the other."""
-    table = sizes.table
     if not table.rows:
         return None
-    if kind not in ("jobshop", "flexible") and _is_matrix(table):
-        return _matrix(sizes, path, kind)
-    if shop := _routed_shop(table, path, kind, is_labelled=sizes.is_labelled):
+    shape = [len(table.rows), *{len(row.numbers) for row in table.rows}]
+    is_matrix = sorted(shape) == sorted([table.jobs, table.machines])
+    if kind not in ("jobshop", "flexible") and is_matrix and not are_full_routes(table.rows):
+        return _matrix(table, path, kind)
+    if shop := _routed_shop(table, path, kind):
         return shop
-    if not sizes.is_labelled and table.jobs != table.machines:
+    if not table.is_labelled and table.jobs != table.machines:
         swapped = table._replace(jobs=table.machines, machines=table.jobs)
-        shop = _routed_shop(swapped, path, kind, is_labelled=False)
+        shop = _routed_shop(swapped, path, kind)
         # A file that is cut to as many jobs as it has machines leaves the last machines unused.
         if shop and len(used_machines(shop.data)) == swapped.machines:
             return shop._replace(spelling=f"{shop.spelling}, under `machines jobs`")
     if len(table.rows) > 2 and is_counting([row.numbers[0] for row in table.rows]):
         rest = table._replace(rows=_without_first_column(table.rows))
-        if shop := sized_shop(sizes._replace(table=rest), path, kind):
+        if shop := sized_shop(rest, path, kind):
             return shop._replace(spelling=f"{shop.spelling}, in numbered rows")
     return None
 
@@ -136,24 +127,17 @@ def are_simple_routes(pairs: list[Row]) -> bool:
     return is_counting(machines) and all(len(set(route)) == len(route) for route in routes)
 
 
-def _is_matrix(table: Table) -> bool:
-    widths = {len(row.numbers) for row in table.rows}
-    has_shape = sorted([len(table.rows), *widths]) == sorted([table.jobs, table.machines])
-    return has_shape and not are_full_routes(table.rows)
-
-
-def _matrix(sizes: Sizes, path: str, kind: str | None) -> Reading:
+def _matrix(table: Table, path: str, kind: str | None) -> Reading:
     """A flow shop's matrix may have a row per job or per machine, and the two differ."""
-    table = sizes.table
     for row in table.rows:
         row.durations(row.numbers)
     is_flow = settle_kind(["openshop", "flowshop"], kind, path) == "flowshop"
-    height, width = len(table.rows), len(table.rows[0].numbers)
+    height, width = len(table.rows), table.width
     by_job = height == table.jobs and not (is_flow and height == width)
-    is_told = sizes.is_labelled or (height >= 2 * width if by_job else height < width)
+    is_told = table.is_labelled or (height >= 2 * width if by_job else height < width)
     if not is_flow or (height != width and is_told):
         return matrix_shop(table.rows, by_job=by_job, ordered=is_flow)
-    is_by_machine = not by_job or (height < width and sizes.is_on_two_lines)
+    is_by_machine = not by_job or (height < width and table.is_on_two_lines)
     return assumed_flow_shop(table.rows, path, by_job=False if is_by_machine else None)
 
 
@@ -166,7 +150,7 @@ def assumed_flow_shop(rows: list[Row], path: str, *, by_job: bool | None = None)
     return matrix_shop(rows, by_job=by_job, ordered=True)._replace(notes=(note,))
 
 
-def _routed_shop(table: Table, path: str, kind: str | None, *, is_labelled: bool) -> Reading | None:
+def _routed_shop(table: Table, path: str, kind: str | None) -> Reading | None:
     """Two matrices, pairs or counted choices."""
     header = table.header._replace(numbers=[table.jobs, table.machines])
     if shop := bare_matrices([header, *table.rows], "", path, kind):
@@ -179,12 +163,10 @@ def _routed_shop(table: Table, path: str, kind: str | None, *, is_labelled: bool
             shops["flexible"] = flexible_rows(table)
     rows, spelling = as_pairs(table.rows)
     # A damaged matrix or flexible shop may pass for pairs, but hardly for simple routes.
-    if kind == "jobshop" or are_simple_routes(rows) or (is_labelled and kind is None):
+    if kind == "jobshop" or are_simple_routes(rows) or (table.is_labelled and kind is None):
         with suppress(OschedError):
             shops["jobshop"] = job_shop(table._replace(rows=rows), spelling=spelling)
     if len(shops) > 1:
         return shops[settle_kind(shops, kind, path)]
-    for shop in shops.values():
-        if kind is None or kind in fitting_kinds(shop.data):
-            return shop
-    return None
+    fitting = (shop for shop in shops.values() if kind is None or kind in fitting_kinds(shop.data))
+    return next(fitting, None)

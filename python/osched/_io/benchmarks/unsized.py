@@ -50,25 +50,27 @@ def _shop(rows: list[Row], path: str, kind: str | None) -> Reading | None:
     height, width = len(rows), len(rows[0].numbers)
     as_times = f"put `jobs {height} machines {width}` above the rows"
     is_matrix = height > 1 and all(len(row.numbers) == width for row in rows)
-    routes, _ = as_pairs(rows)
-    if routes and are_full_routes(routes) and (pairs := _pairs(rows)):
+    routes, spelling = as_pairs(rows)
+    if routes and are_full_routes(routes) and (pairs := _pairs(routes, spelling)):
         if kind is not None and kind not in fitting_kinds(pairs.data):
             raise UnsettledError(
                 f"{path}: the contents fit jobshop, not {kind}; if all are times, {as_times}",
                 {"kind": "jobshop"},
             )
         return pairs
-    if is_matrix and _are_two_matrices(rows):
+    half = height // 2
+    upper, lower = all(map(is_permutation, rows[:half])), all(map(is_permutation, rows[half:]))
+    if is_matrix and height % 2 == 0 and upper != lower:
         if kind in ("openshop", "flowshop") and height * width < 16:
             raise OschedError(
                 f"{path}: half of the rows may be machines or times; {as_times} if all are times, "
-                f"and else `jobs {height // 2} machines {width}`"
+                f"and else `jobs {half} machines {width}`"
             )
-        return bare_matrices([Row(rows[0].place, [height // 2, width]), *rows], "", path, kind)
+        return bare_matrices([Row(rows[0].place, [half, width]), *rows], "", path, kind)
     shops: dict[str, Reading | None] = dict.fromkeys(("openshop", "flowshop") if is_matrix else ())
     # A matrix that has lost some numbers may pass for pairs.
     may_be_pairs = kind == "jobshop" or is_matrix or are_simple_routes(routes)
-    if kind in (None, "jobshop") and may_be_pairs and (pairs := _pairs(rows)):
+    if kind in (None, "jobshop") and may_be_pairs and (pairs := _pairs(routes, spelling)):
         shops["jobshop"] = pairs
     with suppress(OschedError):
         data = flexible_shop(rows, machine_count(rows))
@@ -89,19 +91,12 @@ def _shop(rows: list[Row], path: str, kind: str | None) -> Reading | None:
     return assumed_flow_shop(rows, path)
 
 
-def _pairs(rows: list[Row]) -> Reading | None:
+def _pairs(rows: list[Row], spelling: str) -> Reading | None:
     """The machines must be numbered without a gap."""
-    pairs, spelling = as_pairs(rows)
-    machines = sorted({number for row in pairs for number in row.numbers[::2]} - {-1})
-    if not pairs or not is_counting(machines) or len(machines) > MOST_MACHINES:
+    machines = sorted({number for row in rows for number in row.numbers[::2]} - {-1})
+    if not rows or not is_counting(machines) or len(machines) > MOST_MACHINES:
         return None
-    return job_shop(Table(rows[0], len(rows), len(machines), pairs), spelling=spelling)
-
-
-def _are_two_matrices(rows: list[Row]) -> bool:
-    half, is_odd = divmod(len(rows), 2)
-    upper, lower = all(map(is_permutation, rows[:half])), all(map(is_permutation, rows[half:]))
-    return not is_odd and upper != lower
+    return job_shop(Table(rows[0], len(rows), len(machines), rows), spelling=spelling)
 
 
 def _require_no_sizes(rows: list[Row], machine_counts: set[Exact], remedy: str) -> None:

@@ -2,19 +2,12 @@
 
 from itertools import pairwise
 
-from osched._checks import Exact, plain
+from osched._checks import plain
 from osched._errors import OschedError
-from osched._io.benchmarks.plain import (
-    Table,
-    checked_route,
-    expect_rows,
-    job_shop,
-    shop_of,
-    sized_table,
-)
+from osched._io.benchmarks.plain import job_shop, sized_table
 from osched._io.options import Reading
-from osched._io.rows import MOST_NUMBERS, Row
-from osched._modelling.data import Precedence, Setups, ShopData
+from osched._io.rows import MOST_NUMBERS, Row, expect_rows
+from osched._modelling.data import Precedence, Setups
 
 
 def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
@@ -28,9 +21,9 @@ def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Re
     has_triples = all(len(row.numbers) == 1 + 3 * row.numbers[0] for row in table.rows)
     if not has_triples or len(initial.numbers) != families:
         return None
-    routes = [checked_route(row, row.numbers[2::3], machines, 1) for row in table.rows]
+    routes = [row.route(row.numbers[2::3], machines, 1) for row in table.rows]
     durations = [row.durations(row.numbers[1::3]) for row in table.rows]
-    data = shop_of(table, routes, durations, ordered=True)
+    data = table.shop(routes, durations, ordered=True)
     used: dict[int, set[int]] = {}
     for row, tasks in zip(table.rows, data.job_tasks, strict=True):
         for task, family in zip(tasks, row.numbers[3::3], strict=True):
@@ -41,10 +34,9 @@ def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Re
             data.task_families[task] = family
             used.setdefault(data.task_machines[task], set()).add(family)
 
-    expect_rows(Table(initial, 0, 0, rest[:families]), families, "setup row")
-    first, *matrix = (
-        row.times(families, "a setup per family") for row in (initial, *rest[:families])
-    )
+    setup_rows, successors = rest[:families], rest[families:]
+    expect_rows(initial, setup_rows, families, "setup row")
+    first, *matrix = (row.times(families, "a setup per family") for row in (initial, *setup_rows))
     if sum(len(own) ** 2 for own in used.values()) > MOST_NUMBERS:
         raise initial.error(f"the machines' setups are past the limit of {MOST_NUMBERS:,} numbers")
     for machine in sorted(used):
@@ -53,17 +45,12 @@ def family_setups(rows: list[Row], text: str, path: str, kind: str | None) -> Re
         setups.update(((a, b), matrix[a - 1][b - 1]) for a in own for b in own)
         if setups := {pair: time for pair, time in setups.items() if time}:
             data.machine_setups[machine] = setups
-    _check_successors(data, Table(rest[families - 1], jobs, machines, rest[families:]))
-    return Reading(data, "Brucker and Thiele's triples and family setups")
-
-
-def _check_successors(data: ShopData, table: Table) -> None:
-    """Each operation has a count of successors and their numbers from 1."""
-    expect_rows(table, table.jobs, "successor list")
-    for row, tasks in zip(table.rows, data.job_tasks, strict=True):
-        chain: list[Exact] = [number for task in tasks[1:] for number in (1, task + 1)]
-        if row.numbers != [*chain, 0]:
+    expect_rows(setup_rows[-1], successors, jobs, "successor list")
+    for row, tasks in zip(successors, data.job_tasks, strict=True):
+        # Each operation has a count of successors and their numbers from 1.
+        if row.numbers != [*(number for task in tasks[1:] for number in (1, task + 1)), 0]:
             raise row.error("the successors do not follow the order of the job's operations")
+    return Reading(data, "Brucker and Thiele's triples and family setups")
 
 
 def time_lags(rows: list[Row], text: str, path: str, kind: str | None) -> Reading | None:
@@ -80,7 +67,7 @@ def time_lags(rows: list[Row], text: str, path: str, kind: str | None) -> Readin
     if first := marked.caption[3:].strip():
         lags.insert(0, marked._replace(caption=first))
     lags = [row.parsed() for row in lags]
-    expect_rows(table._replace(header=marked, rows=lags), table.jobs, "lag row")
+    expect_rows(marked, lags, table.jobs, "lag row")
     for row, tasks in zip(lags, data.job_tasks, strict=True):
         numbers = row.times(2 * len(tasks), "a least and a most lag per operation")
         # No operation follows the last, so its pair limits nothing.
@@ -95,13 +82,10 @@ def earliness_costs(rows: list[Row], text: str, path: str, kind: str | None) -> 
     """Refuses pairs that are followed by a due date and two costs."""
     match rows[0].numbers:
         case [int(jobs), int(machines)] if jobs == len(rows) - 1 and jobs and machines > 0:
-            pass
-        case _:
-            return None
-    for row in rows[1:]:
-        if len(row.numbers) != 2 * machines + 3 or len(set(row.numbers[:-3:2])) != machines:
-            return None
-    raise OschedError(
-        f"{path}: this job shop has earliness costs (each row ends in a due date, an earliness "
-        "cost and a tardiness cost), which osched cannot model"
-    )
+            shapes = {(len(row.numbers), len(set(row.numbers[:-3:2]))) for row in rows[1:]}
+            if shapes == {(2 * machines + 3, machines)}:
+                raise OschedError(
+                    f"{path}: this job shop has earliness costs (each row ends in a due date, an "
+                    "earliness cost and a tardiness cost), which osched cannot model"
+                )
+    return None
