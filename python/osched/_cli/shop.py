@@ -11,9 +11,8 @@ from osched._cli.commands import command_with
 from osched._errors import OschedError
 from osched._io.advice import AdvisedError, Caution
 from osched._io.kinds import KINDS
-from osched._io.options import TIME_BASES, ReadOptions, unit_name
+from osched._io.options import DATE_ORDERS, TIME_BASES, ReadOptions, unit_name
 from osched._io.reading import read_source
-from osched._io.tables.dates import ORDERS
 from osched._io.text import name_of
 from osched._io.vocabulary import UNITS
 from osched._modelling.features import require_permutation_shop
@@ -51,7 +50,7 @@ def add_shop_options(parser: argparse.ArgumentParser) -> None:
         choices=TIME_BASES,
         help="whether durations are multiplied by the quantity, where their header does not say",
     )
-    add("--date-order", choices=ORDERS, help="whether 03/04/2027 is in April or in March")
+    add("--date-order", choices=DATE_ORDERS, help="whether 03/04/2027 is in April or in March")
     add("--encoding", metavar="NAME", help="the code page of text that is not Unicode, as cp1250")
 
 

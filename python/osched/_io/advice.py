@@ -50,6 +50,24 @@ class Caution(str):
     __slots__ = ()
 
 
+def naming(role: str, header: object) -> Answer:
+    """The answer that gives a role to the column with this header, or to none."""
+    return {"columns": {role: None if header is None else str(header)}}
+
+
+def mapping_advice(role: str) -> str:
+    return f"name it with columns={{{role!r}: HEADER}} (--column {role}=HEADER on the command line)"
+
+
+def omitting_advice(role: str) -> str:
+    argument = f"columns={{{role!r}: None}} (--column {role}= on the command line)"
+    return f"to leave it out, give {argument}"
+
+
+def role_advice(role: str) -> str:
+    return f"{mapping_advice(role)}, and {omitting_advice(role)}"
+
+
 def merged(given: Answer, answer: Answer) -> dict[str, Any]:
     """The arguments with the answer among them."""
     columns = {**(given.get("columns") or {}), **answer.get("columns", {})}
@@ -90,16 +108,13 @@ def _tries(errors: Sequence[UnsettledError]) -> list[Answer]:
     tries: list[Answer] = [{}]
     for answers in (error.answers for error in errors if error.answers):
         if len(tries) * len(answers) > _MOST_TRIES:
-            answers = (_left_open(answers[0]),)
+            answers = ({option: _blank(option, value) for option, value in answers[0].items()},)
         tries = [merged(each, answer) for each in tries for answer in answers]
     return [each for each in tries if each]
 
 
-def _left_open(answer: Answer) -> Answer:
-    return {
-        option: dict.fromkeys(value, SOME_HEADER) if option == "columns" else option.upper()
-        for option, value in answer.items()
-    }
+def _blank(option: str, value: Any) -> object:
+    return dict.fromkeys(value, SOME_HEADER) if option == "columns" else option.upper()
 
 
 def python_call(source: object, given: Answer, answer: Answer) -> str:

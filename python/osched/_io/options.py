@@ -11,6 +11,7 @@ from osched._io.vocabulary import UNIT_NAMES, UNIT_WORDS, UNITS
 from osched._modelling.data import ShopData
 
 TIME_BASES = ("piece", "lot")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 def unit_name(unit: object) -> str:
@@ -52,9 +53,8 @@ class ReadOptions(NamedTuple):
         """Refuses the options for tables, since they would be lost."""
         for option in ("columns", "setups", "downtime", "start", "unit", "date_order", "time_per"):
             if getattr(self, option) is not None:
-                raise OschedError(
-                    f"{name} is not a table, so it takes no {option.replace('_', ' ')}"
-                )
+                words = option.replace("_", " ")
+                raise OschedError(f"{name} is not a table, so it takes no {words}")
 
 
 class Reading(NamedTuple):
@@ -67,7 +67,6 @@ class Reading(NamedTuple):
     @property
     def summary(self) -> str:
         """The problem, its jobs and machines, and the spelling."""
-        size = (
-            f"{len(self.data.job_stamps)} \N{MULTIPLICATION SIGN} {len(self.data.machine_stamps)}"
-        )
+        jobs, machines = len(self.data.job_stamps), len(self.data.machine_stamps)
+        size = f"{jobs} \N{MULTIPLICATION SIGN} {machines}"
         return f"{problem_of(self.data)}, {size}, {self.spelling}"

@@ -11,7 +11,7 @@ from osched._errors import OschedError
 from osched._io.archives import unpack
 from osched._io.cells import Grid, Measured, Rounded, Unreadable
 from osched._io.json_text import parse_json
-from osched._io.tables.columns import Column, Entry, is_total
+from osched._io.tables.columns import Column, Entry
 from osched._io.tables.dates import AmbiguousDateError, as_datetime, date_of, date_order
 from osched._io.tables.delimited import text_grid
 from osched._io.tables.headers import key_of
@@ -78,7 +78,7 @@ def table_rows(grids: list[Grid], clock: Clock) -> Iterator[tuple[str, dict[str,
             if key is not None and cell is not None:
                 # A spreadsheet or a data frame makes a number of a name such as "1001".
                 row[key] = str(cell)
-        if times["start"].at(index).value is None and is_total(Column(grid, 0, None).at(index)):
+        if times["start"].at(index).value is None and Column(grid, 0, None).at(index).is_total:
             continue
         for key, column in times.items():
             if (entry := column.at(index)).value is None:

@@ -75,7 +75,8 @@ def sized_table(header: Row, rows: list[Row]) -> Table:
 def _infer(table: Table, path: str) -> Reading:
     # A flow shop in pairs is the same model as the job shop, so only its matrix competes.
     # Pairs with machines from 1 yield to all of these.
-    readings = {**_LAYOUTS, "jobshop": partial(job_shop, first=0), "flowshop": flow_shop_matrix}
+    readings = _LAYOUTS.copy()
+    readings.update(jobshop=partial(job_shop, first=0), flowshop=flow_shop_matrix)
     shops, errors = {}, {}
     for kind, reading in readings.items():
         try:

@@ -19,6 +19,10 @@ class Range(NamedTuple):
     rows: range
     columns: range
 
+    @property
+    def corner(self) -> tuple[int, int]:
+        return self.rows[0], self.columns[0]
+
 
 @dataclass(slots=True)
 class Sheet:

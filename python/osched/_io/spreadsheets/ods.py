@@ -36,7 +36,7 @@ def read_ods(archive: ZipFile, book: Book) -> None:
 
 def _until_next_value(book: Book, sheet: Sheet, merge: Range) -> Range:
     """pandas marks no cell as covered, and gives a range's last row and column for its size."""
-    top, left = merge.rows[0], merge.columns[0]
+    top, left = merge.corner
     below = range(top + 1, min(merge.rows.stop, len(sheet.rows)))
     stop = next((row for row in below if sheet.cell(row, left) is not None), below.stop)
     book.count(0, stop - top)

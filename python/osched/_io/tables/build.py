@@ -1,14 +1,13 @@
 """Turns what the tables say into a model."""
 
-from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import SOME_HEADER
+from osched._io.advice import SOME_HEADER, mapping_advice, naming, omitting_advice
 from osched._io.cells import MOST_CELLS
-from osched._io.tables.columns import Entry, mapping_advice, naming, omitting_advice
+from osched._io.tables.columns import Entry
 from osched._io.tables.companions import INITIAL
 from osched._io.tables.plan import Downtime, Names, Order, Plan, Step
 from osched._io.tables.times import Times
@@ -39,8 +38,7 @@ class Builder:
             for operator in step.operators:
                 self._machine_names.add(operator)
 
-    def model(self, *, ordered: bool) -> ModelBuilder:
-        """The shop."""
+    def model(self) -> ModelBuilder:
         model = ModelBuilder(start=self._times.start)
         names = dict.fromkeys(map(self._machine_names.add, self._plan.machines))
         setups = self._setups() if self._plan.setups else {}
@@ -57,7 +55,7 @@ class Builder:
         for stop in self._plan.downtime:
             self._add_downtime(stop)
         for name in self._plan.job_names:
-            self._add_job(model, name, self._plan.jobs[name], ordered)
+            self._add_job(model, name, self._plan.jobs[name])
         for (table, noun), unknown in self._unknown.items():
             listed = ", ".join(unknown)
             self._plan.notes.append(f"{table}: not used, as no operation has the {noun}: {listed}")
@@ -96,40 +94,28 @@ class Builder:
         return name
 
     def _add_downtime(self, stop: Downtime) -> None:
-        start: Any = self._times.moment(stop.start)
-        last = stop.end or stop.duration
-        assert last is not None
+        times, last = self._times, stop.last
+        start: Any = times.moment(stop.start)
         try:
-            end = (
-                self._times.moment(last, is_end=True)
-                if stop.end
-                else start + self._times.span(last)
-            )
+            end = times.moment(last, is_end=True) if stop.has_end else start + times.span(last)
         except OverflowError:
             raise last.error("ends the stop past the year 9999") from None
+        written = shown(stop.start.value)
         if isinstance(start, datetime) != isinstance(end, datetime):
-            raise last.error(
-                f"and the start {shown(stop.start.value)} must both be dates, or neither"
-            )
+            raise last.error(f"and the start {written} must both be dates, or neither")
         if end < start:
-            raise last.error(f"is before the stop's start, {shown(stop.start.value)}")
+            raise last.error(f"is before the stop's start, {written}")
         if self._is_all(stop.machine):
             for machine in self._machines.values():
                 machine.add_downtime(start, end)
         elif name := self._known(self._machine_names, stop.machine, "machine"):
             self._machines[name].add_downtime(start, end)
 
-    def _add_job(self, model: ModelBuilder, name: str, order: Order, ordered: bool) -> None:
+    def _add_job(self, model: ModelBuilder, name: str, order: Order) -> None:
         if not order.steps:
             raise order.name.error("is a job without operations; add them, or delete the row")
-        readers: dict[str, Callable[[Entry], Any]] = {
-            "release": self._times.moment,
-            "due": self._times.due,
-            "deadline": self._times.deadline,
-            "weight": self._times.weight,
-        }
-        facts = {role: _agreed(own, readers[role], role) for role, own in order.facts.items()}
-        job = model.add_job(name, ordered=ordered, **facts)
+        facts = {role: self._agreed(own, role) for role, own in order.facts.items()}
+        job = model.add_job(name, ordered=self._plan.kind != "openshop", **facts)
         model._data.job_sources[job.index] = order.name.column.grid.place(order.name.row)
         used: set[str] = set()
         for number, step in enumerate(order.steps, 1):
@@ -140,6 +126,18 @@ class Builder:
                 used.add(task_name)
             self._add_task(job, order, step, task_name)
 
+    def _agreed(self, entries: list[Entry], role: str) -> Any:
+        """The one value that all of a job's rows give."""
+        first = self._times.fact(entries[0], role)
+        for entry in entries[1:]:
+            if self._times.fact(entry, role) != first:
+                raise entry.error(
+                    f"differs from {shown(entries[0].value)}, the job's {role} in "
+                    f"{entries[0].column.grid.place(entries[0].row)}; a job has only one. "
+                    f"Give it once or, {omitting_advice(role)}"
+                )
+        return first
+
     def _add_task(self, job: Job, order: Order, step: Step, name: str | None) -> None:
         machine: Machine | dict[Machine, Any]
         if len(step.choices) == 1:
@@ -147,7 +145,7 @@ class Builder:
             duration = self._work.duration(step.choices[0], order, self._times)
         else:
             machine, duration = self._durations(order, step), None
-        operators = self._operators(step.operators) if step.operators else None
+        operators = set(map(self._machine, step.operators)) if step.operators else None
         family = step.family and self._families.add(step.family)
         job.add_task(machine, duration, name=name, family=family, operator=operators)
 
@@ -164,9 +162,6 @@ class Builder:
                 )
             durations[machine] = self._work.duration(choice, order, self._times)
         return dict(sorted(durations.items(), key=lambda pair: pair[0].index))
-
-    def _operators(self, entries: Sequence[Entry]) -> Machine | set[Machine]:
-        return self._machine(entries[0]) if len(entries) == 1 else set(map(self._machine, entries))
 
     def _machine(self, entry: Entry) -> Machine:
         return self._machines[self._machine_names.add(entry)]
@@ -186,16 +181,3 @@ def _make_jobs_families(plan: Plan) -> None:
     for job in plan.jobs.values():
         for step in job.steps:
             step.family = job.product if by_product else job.name
-
-
-def _agreed(entries: list[Entry], read: Callable[[Entry], Any], role: str) -> Any:
-    """The one value that all of a job's rows give."""
-    first = read(entries[0])
-    for entry in entries[1:]:
-        if read(entry) != first:
-            raise entry.error(
-                f"differs from {shown(entries[0].value)}, the job's {role} in "
-                f"{entries[0].column.grid.place(entries[0].row)}; a job has only one. "
-                f"Give it once or, {omitting_advice(role)}"
-            )
-    return first

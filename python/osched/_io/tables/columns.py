@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import SOME_HEADER, Answer, UnsettledError
+from osched._io.advice import SOME_HEADER, Answer, UnsettledError, mapping_advice, naming
 from osched._io.cells import (
     Cell,
     Grid,
@@ -18,7 +18,7 @@ from osched._io.cells import (
     require_size,
     require_width,
 )
-from osched._io.tables.headers import Meaning, key_of, meaning_of, meanings_of, plain_text
+from osched._io.tables.headers import Meaning, key_of, meaning_of, meanings_of, plain_text, says
 from osched._io.vocabulary import PIECE, TOTAL_LABELS, UNIT_WORDS
 from osched._text import conjoined, first_few
 
@@ -50,6 +50,14 @@ class Column(NamedTuple):
         cells = self.grid.rows[row]
         return Entry(self, row, cells[self.place] if self.place < len(cells) else None)
 
+    def says(self, pattern: str) -> bool:
+        """Whether a pattern of the vocabulary is found in its header."""
+        return says(self.header, pattern)
+
+    @property
+    def meaning(self) -> Meaning:
+        return meaning_of(self.header)
+
     @property
     def identity(self) -> "ColumnId":
         """The same for copies of it with other units."""
@@ -77,6 +85,11 @@ class Entry(NamedTuple):
     def is_blank(self) -> bool:
         """Whether it is empty, or marked as such."""
         return _is_blank(self.value)
+
+    @property
+    def is_total(self) -> bool:
+        """Whether it labels a sum."""
+        return isinstance(self.value, str) and key_of(self.value) in TOTAL_LABELS
 
     @property
     def name(self) -> str:
@@ -118,12 +131,9 @@ class Table:
         self.grid, self.header_row, self.mapped = grid, header_row, mapped
         self.place = grid.place(header_row)
         headers = grid.rows[header_row]
-        self.rows = [
-            index
-            for index in range(header_row + 1, len(grid.rows))
-            # A header may be repeated on each printed page.
-            if grid.rows[index] != headers and not _EMPTY.issuperset(grid.rows[index])
-        ]
+        body = enumerate(grid.rows[header_row + 1 :], header_row + 1)
+        # A header may be repeated on each printed page.
+        self.rows = [index for index, row in body if row != headers and not _EMPTY.issuperset(row)]
         require_size(len(self.rows), len(self.rows) * len(headers), grid.name)
         self.units = _units(grid.rows[self.rows[0]]) if self.rows else {}
         del self.rows[: bool(self.units)]
@@ -147,7 +157,7 @@ class Table:
         if len(self.all_columns) < 2 or self.all_columns[0].header is not None:
             return False
         index, names = self.all_columns[:2]
-        return bool(meaning_of(names.header).ranks.keys() & {"job", "machine"}) and all(
+        return bool(names.meaning.ranks.keys() & {"job", "machine"}) and all(
             index.at(row).name == str(number) for number, row in enumerate(self.rows)
         )
 
@@ -179,8 +189,10 @@ class Table:
         """Whether it has a column for each."""
         return all(role in self.columns for role in roles)
 
+    def has_any(self, *roles: str) -> bool:
+        return not self.columns.keys().isdisjoint(roles)
+
     def require(self, *roles: str) -> None:
-        """Refuses the table unless it has a column for each."""
         if missing := [role for role in roles if role not in self.columns]:
             raise self.lacking(missing, {"columns": dict.fromkeys(missing, SOME_HEADER)})
 
@@ -271,46 +283,20 @@ def _units(row: list[Cell]) -> dict[int, Meaning]:
     return units
 
 
-def naming(role: str, header: Cell) -> Answer:
-    """The answer that gives a role to the column with this header, or to none."""
-    return {"columns": {role: None if header is None else str(header)}}
-
-
-def mapping_advice(role: str) -> str:
-    """How to give a column a role."""
-    return f"name it with columns={{{role!r}: HEADER}} (--column {role}=HEADER on the command line)"
-
-
-def omitting_advice(role: str) -> str:
-    """How to give a role to no column."""
-    return (
-        f"to leave it out, give columns={{{role!r}: None}} (--column {role}= on the command line)"
-    )
-
-
-def is_total(entry: Entry) -> bool:
-    """Whether it labels a sum."""
-    return isinstance(entry.value, str) and key_of(entry.value) in TOTAL_LABELS
-
-
 def find_table(grid: Grid, roles: tuple[str, ...], mapped: Mapped) -> Table:
     """The header is the first of the top rows with the most roles, if it has two or more."""
     require_width(max(map(len, grid.rows), default=0), grid.name)
-    mapped = _applicable(mapped, grid)
+    # A header that the user named for one table does not hide the usual ones of another.
+    mapped = {
+        role: header
+        for role, header in mapped.items()
+        if header is None or role not in _SHARED_ROLES or has_header(grid, header)
+    }
     counts = {row: len(_claims(grid.rows[row], roles, mapped)) for row in grid.top_rows()}
     if not counts:
         raise OschedError(f"{grid.name}: the table is empty")
     best = max(counts, key=counts.__getitem__)
     return Table(grid, best if counts[best] > 1 else _first_wide_row(grid), roles, mapped)
-
-
-def _applicable(mapped: Mapped, grid: Grid) -> Mapped:
-    """A header that the user named for one table does not hide the usual ones of another."""
-    return {
-        role: header
-        for role, header in mapped.items()
-        if header is None or role not in _SHARED_ROLES or has_header(grid, header)
-    }
 
 
 def has_header(grid: Grid, wanted: str) -> bool:
@@ -333,24 +319,18 @@ def _claims(headers: list[Cell], roles: Iterable[str], mapped: Mapped) -> dict[s
     free = {place: header for place, header in enumerate(headers) if header is not None}
     known = {place: own.ranks for place, own in enumerate(meanings_of(headers)) if own.ranks}
     for role in sorted(roles, key=lambda role: role not in mapped):
-        if role in mapped:
-            ranks = _mapped_ranks(free, mapped[role])
-        else:
+        if role not in mapped:
             ranks = {k: own[role] for k, own in known.items() if role in own and k in free}
+        elif (wanted := mapped[role]) is None:
+            continue
+        else:
+            # An exact match comes before one without case and punctuation.
+            ranks = {k: str(cell) != wanted for k, cell in free.items() if is_header(cell, wanted)}
         if ranks:
             best = min(ranks.values())
             claims[role] = [place for place, rank in ranks.items() if rank == best]
             del free[claims[role][0]]
     return claims
-
-
-def _mapped_ranks(headers: Mapping[int, Cell], wanted: str | None) -> dict[int, int]:
-    """An exact match comes before one without case and punctuation."""
-    return {
-        place: int(str(header) != wanted)
-        for place, header in headers.items()
-        if wanted is not None and is_header(header, wanted)
-    }
 
 
 def is_header(cell: Cell, wanted: str) -> bool:

@@ -2,7 +2,7 @@
 
 from osched._checks import shown
 from osched._io.cells import Grid
-from osched._io.tables.columns import Entry, Mapped, Table, find_table, is_total
+from osched._io.tables.columns import Entry, Mapped, Table, find_table
 from osched._io.tables.guesses import unknown_columns
 from osched._io.tables.headers import meaning_of
 from osched._io.tables.jobs import job_rows
@@ -29,11 +29,11 @@ def _setup_table(grid: Grid, roles: tuple[str, ...], mapped: Mapped) -> Table:
     return table
 
 
-def read_extras(grid: Grid, mapped: Mapped, plan: Plan) -> bool:
+def read_extras(grid: Grid, plan: Plan) -> bool:
     """Adds setups that go by the operation and not by the one before it, if the grid has such."""
-    table = _setup_table(grid, (*KEY_ROLES, "from", "to", *EXTRA_ROLES, "duration"), mapped)
+    table = _setup_table(grid, (*KEY_ROLES, "from", "to", *EXTRA_ROLES, "duration"), plan.mapped)
     keys = [role for role in KEY_ROLES if table.has(role)]
-    if table.has("from") or table.has("to"):
+    if table.has_any("from", "to"):
         return False
     if keys and table.has("setup") and table.columns["setup"] is not table.all_columns[0]:
         _read_keyed_extras(plan.use(table), keys, plan)
@@ -43,11 +43,9 @@ def read_extras(grid: Grid, mapped: Mapped, plan: Plan) -> bool:
     headers = [column.at(table.header_row) for column in table.spare_columns()]
     families = {step.family.key for step in plan.steps() if step.family}
     is_by_job = all(plan.job_names.get(name) for name in table.filled(table.all_columns[0]))
-    if (
-        not headers
-        or not is_by_job
-        or any(plan.job_names.get(h) or h.key in families for h in headers)
-    ):
+    if not headers or not is_by_job:
+        return False
+    if any(plan.job_names.get(header) or header.key in families for header in headers):
         return False
     if not all(header.key in machines or is_step(header.column) for header in headers):
         return False
@@ -89,15 +87,11 @@ def _read_extra_matrix(table: Table, plan: Plan) -> None:
     columns = machine_columns(table, plan)
     for name, row in job_rows(table, plan):
         steps = plan.job(name).steps
+        visits = [(step, k) for step in steps for k in range(len(step.choices))]
         for place, (machine, times, _) in enumerate(columns):
             if (time := times.at(row)).is_blank or time.name == "0":
                 continue
-            own = [
-                (s, k)
-                for s in steps
-                for k, c in enumerate(s.choices)
-                if c.machine.key == machine.key
-            ]
+            own = [(step, k) for step, k in visits if step.choices[k].machine.key == machine.key]
             if not own and is_step(times):
                 own = [(s, k) for s in steps[place : place + 1] for k in range(len(s.choices))]
             if not own:
@@ -106,10 +100,10 @@ def _read_extra_matrix(table: Table, plan: Plan) -> None:
                 step.choices[k] = step.choices[k].with_extra(time)
 
 
-def read_setups(grid: Grid, mapped: Mapped, plan: Plan) -> None:
+def read_setups(grid: Grid, plan: Plan) -> None:
     """A row per pair of families, or a matrix from the row's family to the column's."""
-    table = plan.use(_setup_table(grid, SETUP_ROLES, mapped))
-    if not table.has("to") and not table.has("setup"):
+    table = plan.use(_setup_table(grid, SETUP_ROLES, plan.mapped))
+    if not table.has_any("to", "setup"):
         _read_setup_matrix(table, plan)
         return
     table.require("from", "to", "setup")
@@ -136,22 +130,20 @@ def _read_setup_matrix(table: Table, plan: Plan) -> None:
                 plan.setups.append(Setup(machine, before, after, time))
 
 
-def read_downtime(grid: Grid, mapped: Mapped, plan: Plan) -> None:
+def read_downtime(grid: Grid, plan: Plan) -> None:
     """A row per stop, with its end or its duration."""
-    table = plan.use(find_table(grid, DOWNTIME_ROLES, mapped))
+    table = plan.use(find_table(grid, DOWNTIME_ROLES, plan.mapped))
     # In a shop of one machine, it need not be named.
     machines = list({choice.machine.name: choice.machine for choice in plan.choices()}.values())
     needed = ["machine"] * (len(machines) > 1 or bool(unknown_columns(table)))
     table.require(*needed, "start", "duration" if table.has("duration") else "end")
-    start = table.columns["start"]
     # Beside an end, a duration only repeats it.
     if table.has("end"):
         table.columns.pop("duration", None)
-    last = table.columns.get("duration") or table.columns["end"]
+    start, last = table.columns["start"], table.columns.get("duration") or table.columns["end"]
     for row, machine in _with_machines(table, plan):
-        first, second = start.at(row).filled("start"), last.at(row).filled("end")
-        ends = (second, None) if table.has("end") else (None, second)
-        plan.downtime.append(Downtime(machine or machines[0], first, *ends))
+        times = start.at(row).filled("start"), last.at(row).filled("end")
+        plan.downtime.append(Downtime(machine or machines[0], *times, table.has("end")))
 
 
 def _with_machines(table: Table, plan: Plan) -> list[tuple[int, Entry | None]]:
@@ -159,7 +151,7 @@ def _with_machines(table: Table, plan: Plan) -> list[tuple[int, Entry | None]]:
     rows: list[tuple[int, Entry | None]] = []
     machine = None
     for row in table.rows:
-        if is_total(table.all_columns[0].at(row)):
+        if table.all_columns[0].at(row).is_total:
             plan.skip_totals(table, row)
             continue
         if table.has("machine"):

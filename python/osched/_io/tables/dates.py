@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 
 from osched._io.cells import Cell, folded
 
-ORDERS = ("dmy", "mdy", "ymd")
 # In English, German, French and Spanish, without accents.
 _MONTHS = (
     "january januar janner janvier enero",
@@ -55,11 +54,13 @@ _WORDY = [
 
 
 class AmbiguousDateError(ValueError):
-    """Its message gives both readings, and `orders` the order of each."""
+    """Its message gives both readings, which are those of the two `orders`."""
 
     def __init__(self, readings: str, *orders: str) -> None:
         super().__init__(readings)
-        self.orders = orders
+        option = f"date_order= (--date-order {' or '.join(orders)} on the command line)"
+        self.advice = f"may be {readings}; give {option}, or write 2027-04-03"
+        self.answers = [{"date_order": order} for order in orders]
 
 
 def date_order(cells: Iterable[Cell]) -> str | None:

@@ -57,7 +57,10 @@ def text_grid(text: str, name: str, *, is_guess: bool = False) -> Grid:
             f"{name}, row {len(rows) + 1}: a quotation mark is misplaced or a cell is too long "
             f"({error})"
         ) from None
-    return Grid(name, rows, delimiter=delimiter, notes=_guess_notes(rows, name) if is_guess else ())
+    foreign = (c for row in rows for c in row if isinstance(c, str) and not c.isascii())
+    sample = next(foreign, None) if is_guess else None
+    notes = (guess_note(name, shown(sample)),) if sample else ()
+    return Grid(name, rows, delimiter=delimiter, notes=notes)
 
 
 def _fit(sample: str, delimiter: str) -> tuple[int, int]:
@@ -67,10 +70,3 @@ def _fit(sample: str, delimiter: str) -> tuple[int, int]:
     split = [row for row in rows if len(row) > 1]
     known = max((sum(bool(meaning_of(cell).ranks) for cell in row) for row in split), default=0)
     return known if known > 1 else 0, len(split)
-
-
-def _guess_notes(rows: list[list[Cell]], name: str) -> tuple[str, ...]:
-    for cell in (cell for row in rows for cell in row):
-        if isinstance(cell, str) and not cell.isascii():
-            return (guess_note(name, shown(cell)),)
-    return ()

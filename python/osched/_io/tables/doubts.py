@@ -53,8 +53,7 @@ def _origin(entry: Entry) -> tuple[int, int, int]:
 def saved_timedeltas(entries: Iterable[Entry]) -> dict[ColumnId, Entry]:
     """By column, a number that looks like the days which pandas or polars make of a `timedelta`."""
     columns = by_column(entry for entry in entries if type(entry.value) in (Decimal, Rounded))
-    found = {key: _telling_number(own) for key, own in columns.items()}
-    return {key: entry for key, entry in found.items() if entry is not None}
+    return {key: entry for key, own in columns.items() if (entry := _telling_number(own))}
 
 
 def _telling_number(column: list[Entry]) -> Entry | None:
@@ -94,10 +93,10 @@ def midnight_notes(plan: Plan, days: Container[ColumnId]) -> Iterator[str]:
                 "start of each day; for the end of the day, format it as a date without a time"
             )
     ends = (
-        stop.end
-        for stop in plan.downtime
-        if stop.end and isinstance(stop.end.value, Midnight) and stop.end.column.identity in days
-        if stop.start.column.identity not in days
+        end
+        for _, start, end, has_end in plan.downtime
+        if has_end and isinstance(end.value, Midnight)
+        if end.column.identity in days and start.column.identity not in days
     )
     for entry in _one_per_column(ends):
         yield Caution(

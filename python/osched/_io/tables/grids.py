@@ -37,17 +37,14 @@ def read_grids(source: Any, encoding: str | None = None, what: str = "the table"
 def _frame_grid(frame: Any, name: str) -> Grid:
     require_size(len(frame), len(frame) * len(frame.columns), name)
     if hasattr(type(frame), "iter_rows"):
-        headers, columns = list(frame.columns), [_polars_values(each) for each in frame]
+        # As a Python float, a 32-bit one would gain false digits.
+        columns = [list(c.to_numpy()) if str(c.dtype) == "Float32" else c.to_list() for c in frame]
+        headers = list(frame.columns)
     else:
         headers, columns = _pandas_columns(frame)
     rows: list[list[Cell]] = [clean_row(headers)]
     rows += map(clean_row, zip(*map(_with_midnights, columns), strict=True))
     return Grid(name, rows, first_row=-1)
-
-
-def _polars_values(column: Any) -> list[Any]:
-    # As a Python float, a 32-bit one would gain false digits.
-    return list(column.to_numpy() if str(column.dtype) == "Float32" else column.to_list())
 
 
 def _pandas_columns(frame: Any) -> tuple[list[Any], list[list[Any]]]:

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from osched._io.advice import SOME_HEADER
 from osched._io.tables.columns import Column, Table
-from osched._io.tables.headers import is_bare_label, meaning_of, says
+from osched._io.tables.headers import is_bare_label
 from osched._io.tables.unread import holds_units, sign_of
 from osched._io.vocabulary import FURTHER_TIME, INSTANCE, OUTCOME, REMARK, TIME
 
@@ -21,8 +21,8 @@ def unknown_columns(table: Table) -> list[Column]:
         column
         for column in table.spare_columns()
         if column.header is not None
-        and not (meaning_of(column.header).ranks or sign_of(column))
-        and not says(column.header, f"{REMARK}|{OUTCOME}|{INSTANCE}")
+        and not (column.meaning.ranks or sign_of(column))
+        and not column.says(f"{REMARK}|{OUTCOME}|{INSTANCE}")
         and table.is_filled(column)
         and not holds_units(table, column)
     ]
@@ -42,7 +42,7 @@ def counting_columns(table: Table, groups: Sequence[Sequence[int]]) -> list[Colu
     return [
         column
         for column in unknown_columns(table)
-        if not (says(column.header, FURTHER_TIME) or column.unit)
+        if not (column.says(FURTHER_TIME) or column.unit)
         and all(counts(column, rows) for rows in groups)
         and any(varies(column, rows) for rows in groups)
     ]
@@ -79,7 +79,7 @@ def guessed_headers(table: Table, missing: Sequence[str]) -> dict[str, str]:
     left[:] = [column for column in left if not is_bare_label(column.header)]
     if "duration" in missing:
         numeric = [column for column in left if _is_numeric(table, column)]
-        choose("duration", [c for c in numeric if says(c.header, TIME)] or numeric)
+        choose("duration", [c for c in numeric if c.says(TIME)] or numeric)
     if "machine" in missing:
         words = [column for column in left if not _is_numeric(table, column)]
         numbers = [c for c in left if found.get("duration") != SOME_HEADER and _repeats(table, c)]
@@ -92,7 +92,7 @@ def _job_columns(table: Table, unknown: list[Column]) -> list[Column]:
     if not unknown:
         return [table.columns["operation"]] if table.has("operation") else []
     # In many languages, the word for a machine begins so.
-    likely = [column for column in unknown if not says(column.header, r"^ma[cksq]")]
+    likely = [column for column in unknown if not column.says(r"^ma[cksq]")]
     likely = [c for c in likely if not is_bare_label(c.header) or runs_of(table, c)] or likely
     if grouped := [column for column in likely if runs_of(table, column)]:
         return grouped if grouped[0] is likely[0] else []

@@ -8,9 +8,7 @@ from typing import NamedTuple
 
 from osched._io import vocabulary
 from osched._io.cells import Cell
-from osched._io.vocabulary import CODE_WORDS, NAME_WORDS, NUMBER_WORDS
-from osched._io.vocabulary import UNIT_WORDS as UNIT_WORDS
-from osched._io.vocabulary import UNITS as UNITS
+from osched._io.vocabulary import CODE_WORDS, NAME_WORDS, NUMBER_WORDS, UNIT_WORDS
 
 ROLES = tuple({**vocabulary.ENGLISH, **vocabulary.SIGNS})
 # The parts of an operation's time on its machine.
@@ -144,9 +142,7 @@ def _without_unit(words: list[str]) -> tuple[list[str], str | None]:
 
 def _name_key(words: list[str]) -> str:
     """A link counts only at the end, as in "Machine D"."""
-    return "".join(word for word in words[:-1] if word not in vocabulary.LINKS) + "".join(
-        words[-1:]
-    )
+    return "".join([word for word in words[:-1] if word not in vocabulary.LINKS] + words[-1:])
 
 
 def _ranks_of(words: list[str], roles: Sequence[str] = ROLES) -> dict[str, int]:

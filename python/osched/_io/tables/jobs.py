@@ -6,9 +6,9 @@ from dataclasses import replace
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.cells import MOST_ROWS
-from osched._io.tables.columns import Column, Entry, Table, is_total
-from osched._io.tables.headers import is_bare_label, key_of, meaning_of
-from osched._io.tables.plan import JOB_FACTS, JOB_ROLES, Order, Plan
+from osched._io.tables.columns import Column, Entry, Table
+from osched._io.tables.headers import is_bare_label, key_of
+from osched._io.tables.plan import JOB_FACTS, JOB_ROLES, Names, Order, Plan
 from osched._text import first_few
 
 ORDER_ROLES = ("job", "product", *JOB_ROLES[1:])
@@ -24,7 +24,7 @@ def job_rows(table: Table, plan: Plan) -> Iterator[tuple[Entry, int]]:
         name = table.columns["job"].at(row)
         if name.value is None:
             raise name.error("names no job")
-        if is_total(name):
+        if name.is_total:
             plan.skip_totals(table, row)
         elif name.key in seen:
             raise name.error("has a second row, though this table has one row per job")
@@ -45,7 +45,7 @@ def add_facts(job: Order, table: Table, row: int) -> None:
             for step in job.steps:
                 step.family = step.family or entry
         elif len(job.steps) == 1:
-            job.steps[0].add_extra(entry)
+            job.steps[0].choices = [choice.with_extra(entry) for choice in job.steps[0].choices]
         elif entry.name != "0":
             raise entry.error(
                 f"is one {role} for a job of several operations, so it may be for each or for "
@@ -64,8 +64,7 @@ def require_own_quantity(quantity: Entry, names: Column) -> None:
 
 def read_jobs(table: Table, plan: Plan) -> None:
     """A row of facts per job, or a row per order with the product whose routing it follows."""
-    plan.use(table)
-    if (products := _product_column(table, plan)) is not None:
+    if products := _product_column(plan.use(table), plan):
         _read_orders(table, products, plan)
         return
     table.columns.pop("product", None)
@@ -102,14 +101,14 @@ def _product_column(table: Table, plan: Plan) -> Column | None:
 
     if table.has("product") and is_known(table.columns["product"]):
         # Orders and products may both be numbered from 1, so the headers count first.
-        is_by_product = "product" in meaning_of(routed.header).ranks or "product" in table.mapped
+        is_by_product = "product" in routed.meaning.ranks or "product" in table.mapped
         is_other = key_of(names.header) != key_of(routed.header)
         if not plan.has_orders and is_other and (is_by_product or not is_known(names)):
             return table.columns["product"]
     keys = [entry.key for entry in table.filled(names)]
-    labels = [c for c in table.spare_columns() if "job" in meaning_of(c.header).ranks]
+    labels = [c for c in table.spare_columns() if "job" in c.meaning.ranks]
     labels += [column for column in table.spare_columns() if is_bare_label(column.header)]
-    is_product = "product" in meaning_of(names.header).ranks or "job" in table.mapped
+    is_product = "product" in names.meaning.ranks or "job" in table.mapped
     if len(set(keys)) < len(keys) and labels and is_product:
         table.columns |= {"job": labels[0], "product": names}
         return names
@@ -118,7 +117,8 @@ def _product_column(table: Table, plan: Plan) -> Column | None:
 
 def _read_orders(table: Table, products: Column, plan: Plan) -> None:
     """Each order becomes a job, with a copy of its product's operations."""
-    routings, routing_names = plan.take_routings()
+    routings, routing_names = plan.jobs, plan.job_names
+    plan.jobs, plan.job_names, plan.has_orders = {}, Names(plan.notes), True
     unused, count = dict.fromkeys(routings), 0
     for name, row in job_rows(table, plan):
         product = products.at(row)

@@ -7,10 +7,10 @@ from itertools import zip_longest
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import UnsettledError
+from osched._io.advice import UnsettledError, mapping_advice, naming
 from osched._io.cells import Cell, Grid, clean_row
 from osched._io.rows import NUMBER
-from osched._io.tables.columns import Column, Table, mapping_advice, naming
+from osched._io.tables.columns import Column, Table
 from osched._io.tables.headers import is_bare_label, meaning_of, meanings_of, plain_text
 from osched._io.tables.plan import natural_key
 
@@ -50,7 +50,7 @@ def with_header(grid: Grid) -> Grid:
                 f"{grid.place(index)}: the matrix has no header, so each row needs {width} cells; "
                 "put the machines' names above it, or write - where a job skips a machine"
             )
-    indent = min(_indent(grid.rows[index]) for index in wide)
+    indent = next(k for k in range(width) if any(grid.rows[row][k] is not None for row in wide))
     has_names = not _are_amounts([grid.rows[index][indent] for index in wide[:50]])
     header: list[Cell] = [*[None] * indent, *["job"] * has_names]
     header += [f"M{number + 1}" for number in range(width - len(header))]
@@ -60,10 +60,6 @@ def with_header(grid: Grid) -> Grid:
         places=grid.places and [grid.places[0], *grid.places],
         merged={(r + 1, c): (top + 1, left) for (r, c), (top, left) in grid.merged.items()},
     )
-
-
-def _indent(row: list[Cell]) -> int:
-    return next(place for place, cell in enumerate(row) if cell is not None)
 
 
 def _are_amounts(cells: Sequence[Cell]) -> bool:
@@ -101,7 +97,7 @@ def lacks_job_names(table: Table) -> bool:
         return True
     if not _are_amounts([name for name in names if name]):
         return False
-    if corner.header is None or is_bare_label(corner.header) or meaning_of(corner.header).ranks:
+    if corner.header is None or is_bare_label(corner.header) or corner.meaning.ranks:
         return False
     numbers = [int(name) for name in names if _WHOLE.fullmatch(name)]
     stems = [stem_of(column.header) for column in others]

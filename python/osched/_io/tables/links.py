@@ -27,9 +27,8 @@ def linked_rows(main: Table, other: Table, jobs: Jobs) -> dict[int, list[dict[st
     There are several where that table lists the machines of a choice.
     """
     keys = [role for role in KEY_ROLES if main.has(role) and other.has(role)]
-    given = [
-        role for role in ("machine", "duration", *EXTRA_ROLES, "quantity") if not main.has(role)
-    ]
+    roles = ("machine", "duration", *EXTRA_ROLES, "quantity")
+    given = [role for role in roles if not main.has(role)]
     rows = [Row(row, other.entries(row, given), False) for row in other.rows]
     apply_unit_columns(other, rows)
     by_key: dict[tuple[str, ...], list[Row]] = {}

@@ -4,7 +4,6 @@ import re
 
 from osched._io.cells import folded
 from osched._io.tables.columns import Entry
-from osched._io.tables.headers import says
 from osched._io.tables.plan import Choice
 
 _CERTAIN = re.compile(r"[|;]")
@@ -58,7 +57,9 @@ class MachineLists:
         text = entry.name
         if text[0] + text[-1] in ("[]", "{}"):
             inner = text[1:-1]
-            parts = re.split("[,;|]" if re.search("[,;|]", inner) else _gap(inner), inner)
+            # NumPy prints a list without commas.
+            gap = "' '" if "'" in inner else " "
+            parts = re.split("[,;|]" if re.search("[,;|]", inner) else gap, inner)
             return [part.strip(" '\"") for part in parts]
         if _CERTAIN.search(text):
             return _CERTAIN.split(text)
@@ -66,7 +67,7 @@ class MachineLists:
         if len(parts) == 1:
             words = text.split()
             return words if self._are_alike(words) or self._are_known(words) else parts
-        is_announced = says(entry.column.header, _OF_LISTS)
+        is_announced = entry.column.says(_OF_LISTS)
         if is_announced or self._are_alike(parts) or any(self._are_known([p]) for p in parts):
             return parts
         self._notes.append(
@@ -99,8 +100,3 @@ def _time_for_each(time: Entry, count: int, machines: Entry) -> list[Entry]:
     if len(parts) != count or not all(parts):
         raise time.error(f"must be one time, or one for each of {count} machines")
     return [time._replace(value=part) for part in parts]
-
-
-def _gap(items: str) -> str:
-    """What separates the items of a list without commas, as NumPy prints one."""
-    return "' '" if "'" in items else " "

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 from osched._errors import OschedError
 from osched._io import vocabulary
-from osched._io.tables.columns import Column, Entry, Table, is_total
+from osched._io.tables.columns import Column, Entry, Table
 from osched._io.tables.headers import (
     WORK_ROLES,
     is_bare_label,
     key_of,
     meaning_of,
     plain_text,
-    says,
     words_of,
 )
 from osched._io.tables.jobs import add_facts, job_rows
@@ -60,30 +59,26 @@ def numbered_steps(table: Table) -> list[dict[str, Column]]:
         if is_short and (short := _SHORT.fullmatch(text)):
             text = f"{'machine' if short[1] == 'm' else 'time'} {short[2]}"
         if numbered := re.fullmatch(r"(\D+)([0-9]{1,6})(\D*)", text):
-            rest = f"{numbered[1]} {numbered[3]}"
+            before, number, after = numbered.groups()
             # As in "Op 1 machine".
-            meaning = meaning_of(
-                numbered[3] if _STEP.fullmatch(f"{numbered[1].strip()}1") else rest
-            )
+            is_prefix = _STEP.fullmatch(f"{before.strip()}1")
+            meaning = meaning_of(after if is_prefix else f"{before} {after}")
             for role in [role for role in ("machine", *WORK_ROLES) if role in meaning.ranks][:1]:
-                own = column._replace(
-                    unit=meaning.unit or table.unit_under(column), pieces=meaning.pieces
-                )
-                steps.setdefault(int(numbered[2]), {}).setdefault(role, own)
+                unit = meaning.unit or table.unit_under(column)
+                own = column._replace(unit=unit, pieces=meaning.pieces)
+                steps.setdefault(int(number), {}).setdefault(role, own)
     if not all(any(role in step for step in steps.values()) for role in ("machine", "duration")):
         return []
-    for number, step in sorted(steps.items()):
+    for k, step in sorted(steps.items()):
         if "machine" not in step or "duration" not in step:
-            raise OschedError(
-                f"{table.place}: step {number} needs both a machine and a time column"
-            )
+            raise OschedError(f"{table.place}: step {k} needs both a machine and a time column")
     return [steps[number] for number in sorted(steps)]
 
 
 def _has_short_pairs(table: Table) -> bool:
     """Whether it has M1, T1, M2, T2 and so on, and each row lists all machines under the Ms."""
     columns = [c for c in table.spare_columns() if _SHORT.fullmatch(plain_text(c.header))]
-    machines = [column for column in columns if says(column.header, "^m")]
+    machines = [column for column in columns if column.says("^m")]
     if not 2 < len(columns) == 2 * len(machines):
         return False
     routes = {frozenset(column.at(row).name for column in machines) for row in table.rows[:50]}
@@ -129,16 +124,15 @@ def is_step(column: Column) -> bool:
     return _STEP.fullmatch(key_of(column.header)) is not None
 
 
-def read_matrix(table: Table, plan: Plan, *, are_choices: bool) -> str:
+def read_matrix(table: Table, plan: Plan) -> str:
     """A row per job and a column per machine, or the other way round. A blank is no visit.
 
-    With `are_choices`, each job is one operation, on any machine that has a time for it.
+    In a flexible shop, each job is one operation, on any machine that has a time for it.
     """
-    corner = table.all_columns[0]
     _require_header(table)
-    has_machine_rows = "machine" in meaning_of(corner.header).ranks or are_jobs(
-        table.all_columns[1:]
-    )
+    corner, *others = table.all_columns
+    has_machine_rows = "machine" in corner.meaning.ranks or are_jobs(others)
+    are_choices = plan.kind == "flexible"
     rows, columns = list(job_rows(table, plan)), machine_columns(table, plan)
     for column in columns:
         if is_step(column.times):
@@ -191,8 +185,8 @@ def _read_machine_rows(
 def machine_columns(table: Table, plan: Plan) -> list[MachineColumn]:
     """Each machine that heads a column of times, with any column such as "Setup M1"."""
     columns = _time_columns(table, plan)
-    extras = [column for column in columns if says(column.header, _EXTRA)]
-    subjects = {_subject(c) for c in columns if not says(c.header, _EXTRA)}
+    extras = [column for column in columns if column.says(_EXTRA)]
+    subjects = {_subject(c) for c in columns if not c.says(_EXTRA)}
     for column in extras:
         if _subject(column) not in subjects and re.fullmatch(r"\d*", _subject(column)):
             raise column.at(table.header_row).error(
@@ -204,7 +198,7 @@ def machine_columns(table: Table, plan: Plan) -> list[MachineColumn]:
         header = column.at(table.header_row)
         own = [extra for extra in extras if _subject(extra) == _subject(column)]
         # A corner that says "per piece" speaks of the times alone.
-        own = [extra._replace(pieces=meaning_of(extra.header).pieces) for extra in own]
+        own = [extra._replace(pieces=extra.meaning.pieces) for extra in own]
         machines.append(MachineColumn(header._replace(value=_without_unit(header)), column, own))
     _note_odd_columns([machine.times for machine in machines], plan)
     return machines
@@ -225,13 +219,13 @@ def _note_odd_columns(columns: list[Column], plan: Plan) -> None:
     """Among M1, M2 and M3, a column of costs is easily taken for one more machine."""
     stems = Counter(stem_of(column.header) for column in columns)
     usual, count = max(stems.items(), key=lambda pair: pair[1], default=("", 0))
-    is_timed = all(says(column.header, vocabulary.TIME) for column in columns)
+    is_timed = all(column.says(vocabulary.TIME) for column in columns)
+    # Lathe 1, Lathe 2, Mill and Saw are machines all the same.
+    has_pattern = (count > 1 and len(usual.replace(" ", "")) <= 2) or 4 * count >= 3 * len(columns)
     for column in columns:
-        # Lathe 1, Lathe 2, Mill and Saw are machines all the same.
-        is_odd = count > 1 and len(usual.replace(" ", "")) <= 2 and stem_of(column.header) != usual
-        is_odd |= 4 * count >= 3 * len(columns) and stem_of(column.header) != usual
-        is_other = says(column.header, vocabulary.TIME) and not is_timed
-        if is_odd or is_other or says(column.header, vocabulary.REMARK) or sign_of(column):
+        is_odd = has_pattern and stem_of(column.header) != usual
+        is_other = column.says(vocabulary.TIME) and not is_timed
+        if is_odd or is_other or column.says(vocabulary.REMARK) or sign_of(column):
             plan.warn(
                 f"{column.grid.name}: {column.label} is taken for a column of times like the "
                 "others; delete it if it is not"
@@ -309,10 +303,10 @@ def _machine_key(name: str) -> str:
 
 def _require_header(table: Table) -> None:
     """A first row of times is not a row of machines' numbers."""
-    labels = [column.at(table.header_row).name for column in table.all_columns[1:]]
-    corner = table.all_columns[0].header
+    corner, *others = table.all_columns
+    labels = [column.at(table.header_row).name for column in others]
     is_counted = any(labels == [str(k + first) for k in range(len(labels))] for first in (0, 1))
-    is_labelled = corner is None or meaning_of(corner).ranks
+    is_labelled = corner.header is None or corner.meaning.ranks
     if all(label[:1].isdigit() for label in labels) and not (is_counted or is_labelled):
         raise OschedError(
             f"{table.place}: the matrix has no header; put the machines' names above it, "
@@ -329,7 +323,7 @@ def _value_columns(table: Table, plan: Plan) -> list[Column]:
         if header.value is None or header.key in seen:
             raise header.error("cannot head a column of the matrix; give each its own name")
         seen.add(header.key)
-        if is_total(header) or meaning_of(header.value).is_total:
+        if header.is_total or meaning_of(header.value).is_total:
             table.taken.add(column.place)
             plan.notes.append(f"{header.place}: a column of totals is not used")
         elif column.place not in table.left_out and not _is_no_machine(column):
@@ -344,7 +338,7 @@ def _value_columns(table: Table, plan: Plan) -> list[Column]:
 def _is_no_machine(column: Column) -> bool:
     """Whether its header is such as "Transport time", "Cost" or "ID"."""
     is_label = is_bare_label(column.header) and len(key_of(column.header)) != 1
-    if is_label or says(column.header, rf"{vocabulary.MONEY}(?:s| \w{{1,3}})?$"):
+    if is_label or column.says(rf"{vocabulary.MONEY}(?:s| \w{{1,3}})?$"):
         return True
     role = sign_of(column)
     if role is None or role == "setup":

@@ -4,7 +4,7 @@ from osched._checks import shown
 from osched._io.advice import Caution
 from osched._io.cells import Cell, Grid, trim_row
 from osched._io.spreadsheets.book import Book, Range, Sheet, cell_name
-from osched._io.tables.columns import Column, find_table, is_total
+from osched._io.tables.columns import Column, find_table
 from osched._io.tables.headers import ROLES, meaning_of
 from osched._io.tables.tall_headers import joined_headers
 
@@ -21,7 +21,7 @@ def unmerged(book: Book, sheet: Sheet, grid: Grid) -> Grid:
         header = merger.join_header(header_row(grid), merges)
         # A bare matrix has times in the place of a header.
         body = [m for m in merges if m.rows[0] >= header + isinstance(merger.value(m), str)]
-        body.sort(key=_corner)
+        body.sort(key=lambda merge: merge.corner)
         body = [merge for merge in body if not merger.drop_banner(merge, header)]
         for merge in body:
             merger.fill_down(merge)
@@ -39,10 +39,6 @@ def header_row(grid: Grid) -> int:
     return min(header, next(wide, header))
 
 
-def _corner(merge: Range) -> tuple[int, int]:
-    return merge.rows[0], merge.columns[0]
-
-
 class _Merger:
     """Changes the rows of a sheet in place."""
 
@@ -53,7 +49,7 @@ class _Merger:
 
     def value(self, merge: Range) -> Cell:
         """What the range shows."""
-        return self._sheet.cell(*_corner(merge))
+        return self._sheet.cell(*merge.corner)
 
     def _filled_rows(self, merge: Range) -> list[int]:
         """A row with nothing of its own only makes the row above it taller."""
@@ -119,9 +115,8 @@ class _Merger:
         headers = self._rows[header]
         first = next(column for column, cell in enumerate(headers) if cell is not None)
         groups: list[Cell] = [None] * len(headers)
-        labels = [
-            m for m in merges if m.rows.stop == header and first < m.columns[0] < m.columns[-1]
-        ]
+        above = (merge for merge in merges if merge.rows.stop == header)
+        labels = [merge for merge in above if first < merge.columns[0] < merge.columns[-1]]
         for merge in labels:
             self._book.count(0, len(merge.columns))
             for column in range(merge.columns[0], min(merge.columns.stop, len(headers))):
@@ -135,7 +130,7 @@ class _Merger:
 
     def drop_banner(self, merge: Range, header: int) -> bool:
         """Empties a row such as "Week 12" across the whole table, unless it heads a job's rows."""
-        headers, (top, left) = self._rows[header], _corner(merge)
+        headers, (top, left) = self._rows[header], merge.corner
         if len(self._rows[top]) != left + 1 or merge.columns.stop < max(len(headers), left + 3):
             return False
         if any(cell is not None for cell in (*headers[:left], *self._rows[top][:left])):
@@ -158,12 +153,12 @@ class _Merger:
 
     def fill_across(self, merge: Range, header: int) -> None:
         """A time or a number counts under each header. A name or a label has one place."""
-        headers, (top, left) = self._rows[header], _corner(merge)
+        headers, (top, left) = self._rows[header], merge.corner
         others = range(left + 1, min(merge.columns.stop, len(headers)))
         self._book.count(0, len(others))
         columns = [column for column in others if headers[column] is not None]
         entry = Column(self._grid, left, self._sheet.cell(header, left)).at(top)
-        if not columns or entry.is_blank or is_total(entry):
+        if not columns or entry.is_blank or entry.is_total:
             return
         is_label = all(cell is None for cell in self._rows[top][:left])
         is_name = isinstance(entry.value, str) and not entry.value[0].isdigit()
@@ -171,20 +166,15 @@ class _Merger:
             for row in self._filled_rows(merge):
                 for column in columns:
                     self._copy(merge, row, column)
-        elif len(self._rows[top]) > left + 1 or not is_label:
-            self._note_unspread(merge, headers[columns[0]])
-
-    def _note_unspread(self, merge: Range, other: Cell) -> None:
-        if merge.columns[0] not in self._noted:
-            self._noted.add(merge.columns[0])
-            self._sheet.notes.append(
-                Caution(
-                    f"{self._sheet.name}: {shown(self.value(merge))} in "
-                    f"{cell_name(*_corner(merge))} is merged across columns, and counts only in "
-                    f"the first; if it is also the {shown(other)}, unmerge it and write it in both"
-                )
+        elif left not in self._noted and (len(self._rows[top]) > left + 1 or not is_label):
+            note = (
+                f"{self._sheet.name}: {shown(self.value(merge))} in {cell_name(top, left)} is "
+                "merged across columns, and counts only in the first; if it is also the "
+                f"{shown(headers[columns[0]])}, unmerge it and write it in both"
             )
+            self._noted.add(left)
+            self._sheet.notes.append(Caution(note))
 
     def _copy(self, merge: Range, row: int, column: int) -> None:
         self._book.put(self._sheet, row, column, self.value(merge))
-        self.merged[row, column] = _corner(merge)
+        self.merged[row, column] = merge.corner

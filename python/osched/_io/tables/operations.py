@@ -2,31 +2,25 @@
 
 import re
 from collections.abc import Callable
+from itertools import chain
 
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import SOME_HEADER, Answer
 from osched._io.cells import Cell
-from osched._io.tables.columns import Entry, Table, is_total, mapping_advice, naming
+from osched._io.tables import matrices
+from osched._io.tables.columns import Entry, Table
 from osched._io.tables.guesses import guessed_headers, has_single_rows, unknown_columns
-from osched._io.tables.headers import is_bare_label, key_of, meaning_of, says
+from osched._io.tables.headers import is_bare_label
 from osched._io.tables.jobs import require_own_quantity
 from osched._io.tables.labels import stem_of
 from osched._io.tables.links import linked_rows
 from osched._io.tables.lists import MachineLists
-from osched._io.tables.matrices import (
-    machine_columns,
-    numbered_choices,
-    numbered_steps,
-    require_choices,
-)
-from osched._io.tables.plan import EXTRA_ROLES, JOB_FACTS, JOB_ROLES, Choice, Order, Plan, Step
-from osched._io.tables.steps import Jobs, Row, doubt_of_choices, routes_of
+from osched._io.tables.plan import EXTRA_ROLES, JOB_FACTS, STEP_ROLES, Choice, Order, Plan, Step
+from osched._io.tables.steps import Jobs, Routes, Row, doubt_of_choices, routes_of
 from osched._io.tables.unit_columns import apply_unit_columns
 from osched._io.vocabulary import MACHINE
 
-_OF_AN_OPERATION = ("operation", "order", "machine", "alternatives", "duration", "operator")
-OPERATION_ROLES = ("job", *_OF_AN_OPERATION, "route", *JOB_ROLES[1:])
 _NEEDED = ("job", "machine", "duration")
 _DITTO_MARKS = ('"', "''", "\N{DITTO MARK}")
 _LEADING_ZEROS = re.compile(r"^0+(?=\d)")
@@ -34,20 +28,8 @@ _ONLY_MACHINE = "machine"
 _LEAD_TIME = r"lead ?time|durchlaufzeit"
 
 
-def read_operations(
-    table: Table,
-    plan: Plan,
-    kind: str | None,
-    *,
-    is_alone: bool = True,
-    linked: Table | None = None,
-) -> str:
-    """Adds the jobs, and gives the name of the layout.
-
-    `is_alone` says that no sheet is left unread, and `linked` has the columns that the table lacks.
-    """
-    if linked is None:
-        _require_columns(table, kind, is_alone=is_alone)
+def read_operations(table: Table, plan: Plan, linked: Table | None = None) -> str:
+    """Adds the jobs, and gives the layout. `linked` has the columns that the table lacks."""
     jobs = _rows_by_job(table, plan)
     rows = [row for _, own in jobs for row in own]
     for role in filter(table.has, ("machine", "duration")):
@@ -71,12 +53,12 @@ def read_operations(
             named = [cells["machine"]]
             if "alternatives" in cells:
                 named.append(cells["alternatives"])
-            choices += lists.choices(
-                named, cells["duration"], _extras(cells), cells.get("quantity")
-            )
+            quantity = cells.get("quantity")
+            choices += lists.choices(named, cells["duration"], _extras(cells), quantity)
         return choices
 
-    layout = _add_steps(table, jobs, kind, choices_of, lists, has_lists=has_lists)
+    routes, layout = routes_of(table, jobs, plan.kind, has_lists=has_lists)
+    _add_steps(jobs, routes, choices_of, lists)
     if doubt := doubt_of_choices(table, jobs):
         plan.warn(doubt)
     return f"{layout}, all on one machine" if is_one_machine else layout
@@ -90,7 +72,7 @@ def _note_gaps(table: Table, role: str, rows: list[Row], plan: Plan) -> None:
     more = f", like {len(rows) - 1:,} more in its column" * (len(rows) > 1)
     advice = "fill it in"
     for other in table.spare_columns():
-        if says(other.header, _LEAD_TIME) and not other.at(rows[0].number).is_blank:
+        if other.says(_LEAD_TIME) and not other.at(rows[0].number).is_blank:
             advice = f"a table cannot state work that takes only a {other.label}, on no machine"
     plan.faults.append(column.at(rows[0].number).error(f"gives no {role}{more}; {advice}"))
     for row in rows:
@@ -99,23 +81,22 @@ def _note_gaps(table: Table, role: str, rows: list[Row], plan: Plan) -> None:
 
 def read_choice_columns(table: Table, plan: Plan) -> str:
     """A row per operation, with a column per machine or a numbered pair per choice."""
-    jobs, pairs = _rows_by_job(table, plan), numbered_steps(table)
+    jobs, pairs = _rows_by_job(table, plan), matrices.numbered_steps(table)
     table.taken |= {column.place for pair in pairs for column in pair.values()}
-    columns = [] if pairs else machine_columns(table, plan)
+    columns = [] if pairs else matrices.machine_columns(table, plan)
     lists = MachineLists([], plan.notes)
 
     def choices_of(row: Row) -> list[Choice]:
         choices = [choice for column in columns if (choice := column.choice(row.number))]
-        choices += [c for own in numbered_choices(pairs, row.number, lists) for c in own]
+        choices += chain(*matrices.numbered_choices(pairs, row.number, lists))
         if not choices:
             raise OschedError(f"{table.grid.place(row.number)}: no machine has a time")
-        require_choices(choices)
-        quantity = row.cells.get("quantity")
-        return [
-            c._replace(extras=c.extras + _extras(row.cells), quantity=quantity) for c in choices
-        ]
+        matrices.require_choices(choices)
+        extras, quantity = _extras(row.cells), row.cells.get("quantity")
+        return [c._replace(extras=c.extras + extras, quantity=quantity) for c in choices]
 
-    layout = _add_steps(table, jobs, "flexible", choices_of, lists, has_lists=True)
+    routes, layout = routes_of(table, jobs, "flexible", has_lists=True)
+    _add_steps(jobs, routes, choices_of, lists)
     return f"{layout}, and {'two columns per choice' if pairs else 'a column per machine'}"
 
 
@@ -126,29 +107,20 @@ def _extras(cells: dict[str, Entry]) -> tuple[Entry, ...]:
 
 
 def _add_steps(
-    table: Table,
-    jobs: Jobs,
-    kind: str | None,
-    choices_of: Callable[[Row], list[Choice]],
-    lists: MachineLists,
-    *,
-    has_lists: bool,
-) -> str:
-    _require_one_job_column(table, jobs)
-    routes, is_numbered = routes_of(table, jobs, kind, has_lists=has_lists)
+    jobs: Jobs, routes: Routes, choices_of: Callable[[Row], list[Choice]], lists: MachineLists
+) -> None:
     for (job, _), route in zip(jobs, routes, strict=True):
         for rows in route:
             choices = [choice for row in rows for choice in choices_of(row)]
             job.steps.append(_step(rows, choices, lists))
-    _spread_families(jobs)
-    layout = "a row per operation"
-    if any(len(rows) > 1 for route in routes for rows in route):
-        layout += " and choice of machine"
-    is_by_rows = not is_numbered and any(len(route) > 1 for route in routes)
-    return f"{layout} in the order of the rows" if is_by_rows else layout
+    # Where a job is named only on its first row, a family that stands only there is the job's.
+    if all(row.continues and "family" not in row.cells for _, rows in jobs for row in rows[1:]):
+        for job, rows in jobs:
+            for step in job.steps:
+                step.family = rows[0].cells.get("family")
 
 
-def _require_columns(table: Table, kind: str | None, *, is_alone: bool) -> None:
+def require_columns(table: Table, kind: str | None, *, is_alone: bool) -> None:
     """Reports all that are missing, with the columns that seem to hold them."""
     if table.has(*_NEEDED):
         return
@@ -157,11 +129,10 @@ def _require_columns(table: Table, kind: str | None, *, is_alone: bool) -> None:
     unknown = unknown_columns(table)
     is_single = table.has("job") and has_single_rows(table, table.columns["job"])
     # Nothing else may name the machines, and a route on one machine would be odd.
-    has_rival = any(c.header is None or says(c.header, MACHINE) for c in table.spare_columns())
-    is_doubtful = unknown or has_rival or table.has("operation") or table.has("operator")
-    is_one_machine = table.is_declined("machine") or (
-        is_single and is_alone and table.has("duration") and not is_doubtful
-    )
+    has_rival = any(c.header is None or c.says(MACHINE) for c in table.spare_columns())
+    is_doubtful = unknown or has_rival or table.has_any("operation", "operator")
+    is_plain = is_single and is_alone and table.has("duration") and not is_doubtful
+    is_one_machine = is_plain or table.is_declined("machine")
     missing = [r for r in _NEEDED if not table.has(r) and not (r == "machine" and is_one_machine)]
     if not missing:
         return
@@ -178,7 +149,7 @@ def _require_columns(table: Table, kind: str | None, *, is_alone: bool) -> None:
         if is_single:
             is_named = guess["machine"] != SOME_HEADER or not (unknown and is_alone)
             answers = [*answers * is_named, {"columns": {**guess, "machine": None}}]
-    elif missing == ["machine", "duration"] and (table.has("order") or table.has("operation")):
+    elif missing == ["machine", "duration"] and table.has_any("order", "operation"):
         advice = ". If each machine has a column of times, give kind='flexible' (--kind flexible)"
         is_alike = len(unknown) > 1 and len({stem_of(column.header) for column in unknown}) == 1
         if is_alike and kind is None and not is_single:
@@ -197,12 +168,12 @@ def _are_repeated_operations(table: Table, header: str | None) -> bool:
 def _find_job_column(table: Table) -> None:
     """A bare "ID" or "Task" names the jobs, if no other column might."""
     unknown = unknown_columns(table)
-    has_steps = table.has("order") or table.has("operation")
+    has_steps = table.has_any("order", "operation")
     if len(unknown) == 1 and is_bare_label(unknown[0].header):
         # Beside steps, it may just count the rows.
         if not (has_steps and has_single_rows(table, unknown[0])):
             table.columns["job"] = unknown[0]
-    elif has_steps and not unknown and not table.has("machine") and not table.has("order"):
+    elif has_steps and not unknown and not table.has_any("machine", "order"):
         table.columns["job"] = table.columns.pop("operation")
 
 
@@ -210,7 +181,7 @@ def _rows_by_job(table: Table, plan: Plan) -> Jobs:
     jobs: dict[int, tuple[Order, list[Row]]] = {}
     job = None
     names = table.columns["job"]
-    roles = [r for r in (*_OF_AN_OPERATION, "family", *EXTRA_ROLES, "quantity") if table.has(r)]
+    roles = [r for r in (*STEP_ROLES, "family", *EXTRA_ROLES, "quantity") if table.has(r)]
     fact_roles = [role for role in JOB_FACTS if table.has(role)]
     for row in table.rows:
         name = names.at(row)
@@ -244,29 +215,11 @@ def _rows_by_job(table: Table, plan: Plan) -> Jobs:
 def _is_row_of_totals(table: Table, row: int, machine: Entry | None) -> bool:
     """The last row of a spreadsheet's table may count the machines."""
     if machine is None:
-        return any(is_total(column.at(row)) for column in table.all_columns)
+        return any(column.at(row).is_total for column in table.all_columns)
     job = table.columns["job"]
-    if row != table.rows[-1] or not machine.name.isdecimal() or not is_total(job.at(row)):
+    if row != table.rows[-1] or not machine.name.isdecimal() or not job.at(row).is_total:
         return False
-    return not any(is_total(job.at(other)) for other in table.rows[:-1])
-
-
-def _require_one_job_column(table: Table, jobs: Jobs) -> None:
-    """An order with several parts may be one job or several."""
-    chosen = table.columns["job"]
-    if "job" in table.mapped or "job" in key_of(chosen.header):
-        return
-    for column in table.spare_columns():
-        for _, rows in jobs if "job" in meaning_of(column.header).ranks else ():
-            entries = [column.at(row.number) for row in rows]
-            given = [entry for entry in entries if not entry.is_blank]
-            for entry in (entry for entry in given if entry.key != given[0].key):
-                raise entry.error(
-                    f"and {shown(given[0].value)} share one {chosen.label}, so either column "
-                    f"may be the job; {mapping_advice('job')}",
-                    naming("job", chosen.header),
-                    naming("job", column.header),
-                )
+    return not any(job.at(other).is_total for other in table.rows[:-1])
 
 
 def _step(rows: list[Row], choices: list[Choice], lists: MachineLists) -> Step:
@@ -286,11 +239,3 @@ def _step(rows: list[Row], choices: list[Choice], lists: MachineLists) -> Step:
     name = first["operation"].name if "operation" in first else name
     operators = lists.split(first["operator"]) if "operator" in first else ()
     return Step(choices, name, first.get("family"), operators, number)
-
-
-def _spread_families(jobs: Jobs) -> None:
-    """Where a job is named only on its first row, a family that stands only there is the job's."""
-    if all(row.continues and "family" not in row.cells for _, rows in jobs for row in rows[1:]):
-        for job, rows in jobs:
-            for step in job.steps:
-                step.family = rows[0].cells.get("family")

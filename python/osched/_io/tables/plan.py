@@ -8,13 +8,15 @@ from typing import NamedTuple
 from osched._errors import OschedError
 from osched._io.advice import Caution
 from osched._io.cells import folded
+from osched._io.options import ReadOptions
 from osched._io.tables.columns import Column, Entry, Table
-from osched._io.tables.headers import meaning_of, says
 
 JOB_FACTS = ("release", "due", "deadline", "weight")
 EXTRA_ROLES = ("setup", "teardown")
 # What a row may say of a whole job.
 JOB_ROLES = ("job", *JOB_FACTS, "family", "quantity", *EXTRA_ROLES)
+STEP_ROLES = ("operation", "order", "machine", "alternatives", "duration", "operator")
+OPERATION_ROLES = ("job", *STEP_ROLES, "route", *JOB_ROLES[1:])
 
 
 class Choice(NamedTuple):
@@ -27,7 +29,7 @@ class Choice(NamedTuple):
     def with_extra(self, time: Entry) -> "Choice":
         """A copy with a setup or teardown time from a further table."""
         for other in self.extras:
-            is_teardown = ["teardown" in meaning_of(e.column.header).ranks for e in (time, other)]
+            is_teardown = ["teardown" in e.column.meaning.ranks for e in (time, other)]
             if other.column.grid is not time.column.grid and is_teardown[0] == is_teardown[1]:
                 raise time.error(f"is for an operation that has such a time in {other.place} too")
         return self._replace(extras=(*self.extras, time))
@@ -43,10 +45,6 @@ class Step:
     operators: Sequence[Entry] = ()
     # What the table's order column says.
     number: Entry | None = None
-
-    def add_extra(self, time: Entry) -> None:
-        """Adds a setup or teardown time on each of its machines."""
-        self.choices = [choice.with_extra(time) for choice in self.choices]
 
 
 @dataclass(slots=True)
@@ -81,8 +79,9 @@ class Setup(NamedTuple):
 class Downtime(NamedTuple):
     machine: Entry
     start: Entry
-    end: Entry | None
-    duration: Entry | None
+    # Its end, or else its length.
+    last: Entry
+    has_end: bool
 
 
 class Names:
@@ -121,9 +120,12 @@ def natural_key(name: str) -> tuple[list[str | int], str]:
 
 
 class Plan:
-    """The readers of the layouts fill it."""
+    """The readers of the layouts fill it, under the user's options."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str, options: ReadOptions) -> None:
+        self.name, self.options, self.mapped = name, options, options.columns or {}
+        # That which the shop must be held to.
+        self.kind = options.kind
         self.notes: list[str] = []
         # Of single cells. Reading goes on past them, but only to find what else is wrong.
         self.faults: list[OschedError] = []
@@ -148,7 +150,7 @@ class Plan:
             if is_guess and _has_only_words(table, table.columns[role]):
                 del table.columns[role]
         ranks = table.columns.get("weight") if "weight" not in table.mapped else None
-        if ranks and says(ranks.header, "prio") and _has_only_words(table, ranks):
+        if ranks and ranks.says("prio") and _has_only_words(table, ranks):
             del table.columns["weight"]
             self.warn(
                 f"{table.grid.name}: {ranks.label} holds words, so all jobs weigh the same; "
@@ -167,12 +169,6 @@ class Plan:
             self.jobs[key] = Order(name)
         return self.jobs[key]
 
-    def take_routings(self) -> tuple[dict[str, Order], Names]:
-        """The jobs so far, which turn out to be products, and their names."""
-        routings = self.jobs, self.job_names
-        self.jobs, self.job_names, self.has_orders = {}, Names(self.notes), True
-        return routings
-
     def steps(self) -> Iterator[Step]:
         """Those of all jobs."""
         return (step for job in self.jobs.values() for step in job.steps)
@@ -189,12 +185,14 @@ class Plan:
         """Every cell that holds a length of time."""
         entries = [time for choice in self.choices() for time in (choice.duration, *choice.extras)]
         entries += [setup.duration for setup in self.setups]
-        return entries + [stop.duration for stop in self.downtime if stop.duration]
+        return entries + [stop.last for stop in self.downtime if not stop.has_end]
 
     def moments(self) -> list[Entry]:
         """Every cell that holds a point in time."""
         entries = [*self.facts("release"), *self.facts("due"), *self.facts("deadline")]
-        return entries + [end for stop in self.downtime for end in (stop.start, stop.end) if end]
+        for stop in self.downtime:
+            entries += [stop.start, stop.last] if stop.has_end else [stop.start]
+        return entries
 
     def skip_totals(self, table: Table, row: int) -> None:
         """Notes that a row of sums is passed over."""

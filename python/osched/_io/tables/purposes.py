@@ -6,13 +6,11 @@ from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._io.cells import Grid
 from osched._io.kinds import choose_instance
-from osched._io.options import ReadOptions
 from osched._io.tables.columns import Mapped, Table, find_table, has_header, labels_of
-from osched._io.tables.headers import meaning_of, says
+from osched._io.tables.headers import says
 from osched._io.tables.links import completes
 from osched._io.tables.matrices import numbered_steps
-from osched._io.tables.operations import OPERATION_ROLES
-from osched._io.tables.plan import JOB_ROLES
+from osched._io.tables.plan import JOB_ROLES, OPERATION_ROLES, Plan
 from osched._io.vocabulary import INSTANCE, TITLES
 
 _MOST_LISTED = 8
@@ -24,12 +22,12 @@ def title_of(grid: Grid) -> str | None:
     return next((purpose for purpose, parts in TITLES.items() if says(grid.title, parts)), None)
 
 
-def one_instance(grid: Grid, options: ReadOptions, name: str) -> Grid | None:
+def one_instance(grid: Grid, plan: Plan) -> Grid | None:
     """The rows of the chosen shop, if a column such as "Instance" tells several apart."""
     if not any(says(cell, INSTANCE) for row in grid.top_rows() for cell in grid.rows[row]):
         return None
-    table = find_table(grid, OPERATION_ROLES, options.columns or {})
-    column = next((c for c in table.spare_columns() if says(c.header, INSTANCE)), None)
+    table = find_table(grid, OPERATION_ROLES, plan.mapped)
+    column = next((c for c in table.spare_columns() if c.says(INSTANCE)), None)
     if column is None or not table.has("job"):
         return None
     shops = {row: column.at(row).name for row in table.rows}
@@ -37,7 +35,7 @@ def one_instance(grid: Grid, options: ReadOptions, name: str) -> Grid | None:
     if "" in shops.values() or len({job for _, job in jobs}) == len(jobs):
         return None
     names = list(dict.fromkeys(shops.values()))
-    chosen = names[choose_instance(names, options.instance, name)]
+    chosen = names[choose_instance(names, plan.options.instance, plan.name)]
     rows = [row if shops.get(k, chosen) == chosen else [] for k, row in enumerate(grid.rows)]
     return grid._replace(rows=rows)
 
@@ -104,8 +102,7 @@ class Sheets:
     def _require_same_place(self, main: Grid, number: str, name: str) -> None:
         """A number may count all the sheets, or only those with operations."""
         by_place = {str(place): grid for place, grid in enumerate(self._all, 1)}.get(number)
-        is_rival = by_place is not main and any(by_place is grid for grid in self.of("operations"))
-        if by_place and is_rival:
+        if by_place and by_place is not main and any(by_place is g for g in self.of("operations")):
             raise UnsettledError(
                 f"{name}: sheet {number} is {by_place.title!r}, but {main.title!r} among those "
                 "with operations; choose one by its name",
@@ -126,10 +123,8 @@ class Sheets:
         return [grid for grid in likely if any(grid.rows)]
 
     def _which_sheet(self, grids: list[Grid], name: str) -> UnsettledError:
-        listed = (
-            f"{grid.title!r} ({labels_of(self._table(grid).all_columns)})"
-            for grid in grids[:_MOST_LISTED]
-        )
+        tables = map(self._table, grids[:_MOST_LISTED])
+        listed = (f"{table.grid.title!r} ({labels_of(table.all_columns)})" for table in tables)
         more = f" and {len(grids) - _MOST_LISTED} more" if len(grids) > _MOST_LISTED else ""
         return UnsettledError(
             f"{name}: the operations may be on any of {len(grids)} sheets, {', '.join(listed)}"
@@ -150,22 +145,13 @@ class Sheets:
             return "operations"
         if title in ("setups", "downtime"):
             return title
-        is_keyed = any(map(table.has, ("machine", "order", "operation")))
+        is_keyed = table.has_any("machine", "order", "operation")
         if table.has("setup") and is_keyed and not table.has("duration"):
             return "setups"
-        has_facts = any(table.has(role) for role in JOB_ROLES[1:])
-        if (
-            title is not None
-            and len(table.spare_columns()) > has_facts
-            and not table.has("machine")
-        ):
+        has_facts = table.has_any(*JOB_ROLES[1:])
+        if title and len(table.spare_columns()) > has_facts and not table.has("machine"):
             return title
-        if table.has("job") and (has_facts or _has_product(table)):
-            return "jobs"
-        return "other"
-
-
-def _has_product(table: Table) -> bool:
-    """Whether it lists orders, each with its product and nothing of an operation."""
-    named = [column for column in table.all_columns if "job" in meaning_of(column.header).ranks]
-    return len(named) > 1 and not any(map(table.has, ("machine", "duration", "operation")))
+        # A list of orders names each with its product, and has nothing of an operation.
+        labels = [column for column in table.all_columns if "job" in column.meaning.ranks]
+        has_orders = len(labels) > 1 and not table.has_any("machine", "duration", "operation")
+        return "jobs" if table.has("job") and (has_facts or has_orders) else "other"

@@ -4,7 +4,6 @@ import re
 
 from osched._io.tables.columns import Column, Entry, Table
 from osched._io.tables.guesses import has_single_rows
-from osched._io.tables.headers import says
 from osched._io.tables.jobs import add_facts, job_rows
 from osched._io.tables.lists import MachineLists
 from osched._io.tables.plan import Choice, Plan, Step
@@ -36,9 +35,9 @@ def read_routes(table: Table, plan: Plan) -> str:
 
 def route_lists(table: Table, kind: str | None) -> tuple[Column, Column] | None:
     """The machines and the times, if each job lists its route in them, and no choice."""
-    sequence = next((c for c in table.all_columns if says(c.header, SEQUENCE)), None)
+    sequence = next((c for c in table.all_columns if c.says(SEQUENCE)), None)
     machines, times = table.columns.get("machine") or sequence, table.columns.get("duration")
-    has_steps = any(map(table.has, ("order", "operation", "operator", "alternatives")))
+    has_steps = table.has_any("order", "operation", "operator", "alternatives")
     if not machines or not times or not table.has("job") or has_steps or kind == "flexible":
         return None
     top = table.rows[:_SAMPLE_ROWS]
@@ -52,7 +51,7 @@ def route_lists(table: Table, kind: str | None) -> tuple[Column, Column] | None:
         return None
     if kind is not None:
         return machines, times
-    is_plain = not says(machines.header, "eligible|usable|allowed|possible|candidate|compatible")
+    is_plain = not machines.says("eligible|usable|allowed|possible|candidate|compatible")
     if is_plain and times.at(first).name.startswith("[") and len(top) > 1:
         raise times.at(first).error(
             "may be the times of a route or of a choice of machines; say which with "
@@ -70,9 +69,7 @@ def read_route_lists(table: Table, machines: Column, times: Column, plan: Plan) 
         job, route, own = plan.job(name), _items(machines.at(row)), _items(times.at(row))
         if len(route) != len(own):
             raise times.at(row).error(f"must have a time for each of {len(route)} machines")
-        job.steps += [
-            Step([Choice(machine, time)]) for machine, time in zip(route, own, strict=True)
-        ]
+        job.steps += [Step([choice]) for choice in map(Choice, route, own)]
         add_facts(job, table, row)
     return "a list of machines and one of times per job"
 

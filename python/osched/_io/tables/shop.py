@@ -5,7 +5,7 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import SOME_HEADER, Answer, Caution, UnsettledError, advised, merged
+from osched._io.advice import SOME_HEADER, Answer, UnsettledError, advised, merged
 from osched._io.cells import Grid
 from osched._io.kinds import choose_instance, require_kind
 from osched._io.options import Reading, ReadOptions
@@ -18,8 +18,8 @@ from osched._io.tables.idle_options import idle_notes
 from osched._io.tables.jobs import ORDER_ROLES, has_job_names, read_jobs
 from osched._io.tables.labels import with_header
 from osched._io.tables.layouts import job_table, read_layout
-from osched._io.tables.operations import OPERATION_ROLES, read_operations
-from osched._io.tables.plan import Plan
+from osched._io.tables.operations import read_operations
+from osched._io.tables.plan import OPERATION_ROLES, Plan
 from osched._io.tables.purposes import Sheets, one_instance, title_of
 from osched._io.tables.times import Times
 from osched._io.tables.unread import UNREAD, require_quantity, review_columns, review_sheet
@@ -57,9 +57,9 @@ def table_shop(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     accounts: dict[str, str] = {}
     given = options
     while len(errors) < _MOST_CAUSES:
-        plan, answer = Plan(), None
+        plan, answer = Plan(name, options), None
         try:
-            reading = _read(grids, further, name, options, plan)
+            reading = _read(grids, further, plan)
             if not errors and not plan.faults:
                 return reading
         except OschedError as error:
@@ -86,24 +86,21 @@ def _likely_answer(error: OschedError) -> Answer | None:
     return None if is_blind else answer
 
 
-def _read(
-    grids: list[Grid], further: dict[str, list[Grid]], name: str, options: ReadOptions, plan: Plan
-) -> Reading:
-    mapped = options.columns or {}
-    if len(grids) == 1 and (chosen := one_instance(grids[0], options, name)):
-        grids, options = [chosen], options._replace(instance=None)
-    sheets = Sheets(grids, mapped)
+def _read(grids: list[Grid], further: dict[str, list[Grid]], plan: Plan) -> Reading:
+    if len(grids) == 1 and (chosen := one_instance(grids[0], plan)):
+        grids, plan.options = [chosen], plan.options._replace(instance=None)
+    sheets = Sheets(grids, plan.mapped)
     for purpose, own in further.items():
         titled = [grid for grid in own if title_of(grid) == purpose] or own[:1]
         sheets.replace(purpose, titled, [grid for grid in own if grid not in titled])
         grids = grids + own
     plan.notes += [note for grid in grids for note in grid.notes]
-    _require_mapped(grids, mapped, name)
+    _require_mapped(grids, plan.mapped, plan.name)
 
-    layout, kind = _read_main(sheets, plan, name, options)
+    layout = _read_main(sheets, plan)
     if not plan.jobs:
-        raise OschedError(f"{name}: the table has no rows under its header")
-    _read_companions(sheets, mapped, plan)
+        raise OschedError(f"{plan.name}: the table has no rows under its header")
+    _read_companions(sheets, plan)
     for table in plan.tables:
         review_columns(table, plan)
     unused = [find_table(grid, OPERATION_ROLES, {}) for grid in sheets.take() if any(grid.rows)]
@@ -111,52 +108,46 @@ def _read(
     for table in unused:
         review_sheet(table, plan)
 
-    work = Work(plan, options.time_per)
-    times = Times(plan, options)
-    data = Builder(plan, times, work).model(ordered=kind != "openshop")._data
+    work, times = Work(plan), Times(plan)
+    data = Builder(plan, times, work).model()._data
     # In a flow shop's matrix, a job may skip a machine.
-    require_kind(data, None if plan.machines else kind, name)
-    idle = idle_notes(plan, grids, options._replace(kind=kind), name)
-    notes = [*plan.notes, *times.notes(), *map(Caution, idle)]
+    require_kind(data, None if plan.machines else plan.kind, plan.name)
+    notes = [*plan.notes, *times.notes(), *idle_notes(plan, grids)]
     spelling = ", ".join(filter(None, [layout, work.account, times.account]))
     return Reading(data, spelling, tuple(notes))
 
 
-def _read_main(
-    sheets: Sheets, plan: Plan, name: str, options: ReadOptions
-) -> tuple[str, str | None]:
-    """Reads the sheets with the operations, and gives their layout and kind."""
-    mapped = options.columns or {}
-    if options.instance is None and (pair := sheets.take_linked()):
+def _read_main(sheets: Sheets, plan: Plan) -> str:
+    """Reads the sheets with the operations, and gives their layout."""
+    instance = plan.options.instance
+    if instance is None and (pair := sheets.take_linked()):
         main, linked = map(plan.use, pair)
-        return read_operations(main, plan, options.kind, linked=linked), options.kind
+        return read_operations(main, plan, linked)
     is_pair = len(sheets.of("times")) == len(sheets.of("machines")) == 1
     if is_pair and not sheets.of("operations"):
-        choose_instance([""], options.instance, name, noun="shop")
-        routes, times = (job_table(sheets.take(p)[0], mapped, plan) for p in ("machines", "times"))
-        return matrices.read_two_matrices(routes, times, plan), options.kind
-    grid = sheets.take_main(options.instance, name)
-    others = [
-        g for g in sheets.of("other", "machines", "times") if not says(g.title, REMARK_TITLES)
-    ]
-    return read_layout(grid, plan, name, options, is_alone=not others)
+        choose_instance([""], instance, plan.name, noun="shop")
+        routes, times = (job_table(sheets.take(each)[0], plan) for each in ("machines", "times"))
+        return matrices.read_two_matrices(routes, times, plan)
+    grid = sheets.take_main(instance, plan.name)
+    others = sheets.of("other", "machines", "times")
+    return read_layout(grid, plan, is_alone=all(says(each.title, REMARK_TITLES) for each in others))
 
 
-def _read_companions(sheets: Sheets, mapped: Mapped, plan: Plan) -> None:
+def _read_companions(sheets: Sheets, plan: Plan) -> None:
     """Setups of operations come first, since orders copy their routings with them."""
-    changeovers = [g for g in sheets.take("setups") if not companions.read_extras(g, mapped, plan)]
-    tables = [find_table(grid, ORDER_ROLES, mapped) for grid in sheets.take("jobs")]
+    changeovers = [g for g in sheets.take("setups") if not companions.read_extras(g, plan)]
+    tables = [find_table(grid, ORDER_ROLES, plan.mapped) for grid in sheets.take("jobs")]
     for grid in sheets.of("other"):
-        table = find_table(grid, ORDER_ROLES, mapped) if any(grid.rows) else None
+        table = find_table(grid, ORDER_ROLES, plan.mapped) if any(grid.rows) else None
         if table and table.columns and not table.has("job") and has_job_names(table, plan):
             sheets.remove(grid)
             tables.append(table)
     for table in sorted(tables, key=lambda table: not table.has("product")):
         read_jobs(table, plan)
     for grid in changeovers:
-        companions.read_setups(grid, mapped, plan)
+        companions.read_setups(grid, plan)
     for grid in sheets.take("downtime"):
-        companions.read_downtime(grid, mapped, plan)
+        companions.read_downtime(grid, plan)
 
 
 def _mapped(columns: object) -> Mapped:
@@ -170,9 +161,8 @@ def _mapped(columns: object) -> Mapped:
     for role, header in columns.items():
         if role in UNREAD and header is not None:
             holds, remedy = UNREAD[role]
-            raise OschedError(
-                f"no column can be the {role}: a table cannot state {holds}; {remedy}"
-            )
+            cause = f"a table cannot state {holds}; {remedy}"
+            raise OschedError(f"no column can be the {role}: {cause}")
     return {role: None if header is None else str(header) for role, header in columns.items()}
 
 

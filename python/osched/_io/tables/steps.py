@@ -2,13 +2,15 @@
 
 import re
 from decimal import Decimal
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from osched._checks import shown
+from osched._io.advice import mapping_advice, naming, role_advice
 from osched._io.rows import NUMBER
-from osched._io.tables.columns import Entry, Table, mapping_advice, naming, omitting_advice
+from osched._io.tables.columns import Entry, Table
 from osched._io.tables.guesses import counting_columns
-from osched._io.tables.headers import key_of, meaning_of, says
+from osched._io.tables.headers import key_of
 from osched._io.tables.plan import Order
 from osched._io.vocabulary import CHOICE
 
@@ -39,46 +41,58 @@ Routes: TypeAlias = list[list[list[Row]]]
 _Ranks: TypeAlias = dict[int, Decimal]
 
 
-def routes_of(
-    table: Table, jobs: Jobs, kind: str | None, *, has_lists: bool
-) -> tuple[Routes, bool]:
-    """The routes, and whether numbers gave their order.
+def routes_of(table: Table, jobs: Jobs, kind: str | None, *, has_lists: bool) -> tuple[Routes, str]:
+    """The routes, and the name of their layout.
 
     `has_lists` says that single rows hold choices, which explains a `kind` of "flexible".
     """
-    ranks = _ranks(table, jobs)
-    if ranks is not None:
+    _require_one_job_column(table, jobs)
+    role = "order" if table.has("order") else "operation"
+    if (ranks := _ranks(table, jobs, role)) is None:
+        routes = _unnumbered(table, jobs, kind, has_lists=has_lists)
+    else:
         if kind != "flexible" or has_lists:
-            _require_steps(table, jobs, ranks)
+            _require_steps(table, jobs, role, ranks)
+        routes = [_by_rank(rows, ranks) for _, rows in jobs]
+    layout = "a row per operation"
+    if any(len(rows) > 1 for route in routes for rows in route):
+        layout += " and choice of machine"
+    if ranks is None and any(len(route) > 1 for route in routes):
+        layout += " in the order of the rows"
+    return routes, layout
 
-        def rank(row: Row) -> Decimal:
-            return ranks[row.number]
 
-        in_order = (sorted(rows, key=rank) for _, rows in jobs)
-        return [[list(group) for _, group in groupby(rows, rank)] for rows in in_order], True
+def _by_rank(rows: list[Row], ranks: _Ranks) -> list[list[Row]]:
+    steps: dict[Decimal, list[Row]] = {}
+    for row in rows:
+        steps.setdefault(ranks[row.number], []).append(row)
+    return [steps[rank] for rank in sorted(steps)]
+
+
+def _unnumbered(table: Table, jobs: Jobs, kind: str | None, *, has_lists: bool) -> Routes:
     if kind != "openshop":
         _require_no_other_order(table, jobs)
     if has_lists and kind == "flexible":
         kind = None
     if any("operation" in row.cells for _, rows in jobs for row in rows):
-        return [_by_name(rows, kind) for _, rows in jobs], False
+        return [_by_name(rows, kind) for _, rows in jobs]
     if kind in (None, "flexible") and not has_lists and "operation" not in table.mapped:
         _require_no_other_names(table, jobs)
-    has_sign = not has_lists and any(says(c.header, CHOICE) for c in table.all_columns)
-    if kind is None and (has_sign or says(table.columns["job"].header, _OPERATION)):
+    has_sign = not has_lists and any(c.says(CHOICE) for c in table.all_columns)
+    if kind is None and (has_sign or table.columns["job"].says(_OPERATION)):
         for job, _ in (pair for pair in jobs if len(pair[1]) > 1):
             raise job.name.error(
                 f"has several rows, which may be a choice of machines or a route; {_WHICH_KIND}",
                 *_KINDS,
             )
-    return [_unnamed(rows, kind) for _, rows in jobs], False
+    return [_unnamed(rows, kind) for _, rows in jobs]
 
 
 def doubt_of_choices(table: Table, jobs: Jobs) -> str | None:
     """A warning if nothing but the kind says that a job's rows are choices, and not its route."""
-    has_sign = any(says(column.header, CHOICE) for column in table.all_columns)
-    is_operation = says(table.columns["job"].header, f"{_OPERATION}|task")
-    if has_sign or is_operation or table.has("order") or table.has("operation"):
+    has_sign = any(column.says(CHOICE) for column in table.all_columns)
+    is_operation = table.columns["job"].says(f"{_OPERATION}|task")
+    if has_sign or is_operation or table.has_any("order", "operation"):
         return None
     if not any(len(job.steps) < len(rows) for job, rows in jobs):
         return None
@@ -88,9 +102,25 @@ def doubt_of_choices(table: Table, jobs: Jobs) -> str | None:
     )
 
 
-def _ranks(table: Table, jobs: Jobs) -> _Ranks | None:
+def _require_one_job_column(table: Table, jobs: Jobs) -> None:
+    """An order with several parts may be one job or several."""
+    chosen = table.columns["job"]
+    if "job" in table.mapped or "job" in key_of(chosen.header):
+        return
+    for column in table.spare_columns():
+        for _, rows in jobs if "job" in column.meaning.ranks else ():
+            given = [entry for row in rows if not (entry := column.at(row.number)).is_blank]
+            for entry in (entry for entry in given if entry.key != given[0].key):
+                raise entry.error(
+                    f"and {shown(given[0].value)} share one {chosen.label}, so either column "
+                    f"may be the job; {mapping_advice('job')}",
+                    naming("job", chosen.header),
+                    naming("job", column.header),
+                )
+
+
+def _ranks(table: Table, jobs: Jobs, role: str) -> _Ranks | None:
     """Each row's place in its job, from the order column or from numbered operations."""
-    role = "order" if table.has("order") else "operation"
     rows = [row for _, own in jobs for row in own]
     if not any(role in row.cells for row in rows):
         return None
@@ -155,23 +185,19 @@ def _require_decimals(entries: dict[str, Entry], numbers: dict[str, Decimal]) ->
                 raise entries[name].error("may be a decimal or a tenth step; use whole numbers")
 
 
-def _require_steps(table: Table, jobs: Jobs, ranks: _Ranks) -> None:
+def _require_steps(table: Table, jobs: Jobs, role: str, ranks: _Ranks) -> None:
     """A number that is the same throughout each job is a customer's order, and no step."""
-    role = "order" if table.has("order") else "operation"
     several = next((rows for _, rows in jobs if len(rows) > 1), None)
     numbers = ({ranks[row.number] for row in rows} for _, rows in jobs)
     if role in table.mapped or several is None or any(len(own) > 1 for own in numbers):
         return
     if not set(ranks.values()) <= {0, 1, 10}:
-        raise (
-            several[1]
-            .cells[role]
-            .error(
-                "is on all of the job's rows, which would make them choices for one operation; if "
-                f"that is meant, {mapping_advice(role)}, and {omitting_advice(role)}",
-                naming(role, table.columns[role].header),
-                naming(role, None),
-            )
+        number = several[1].cells[role]
+        raise number.error(
+            "is on all of the job's rows, which would make them choices for one operation; if "
+            f"that is meant, {role_advice(role)}",
+            naming(role, table.columns[role].header),
+            naming(role, None),
         )
 
 
@@ -181,7 +207,7 @@ def _require_no_other_order(table: Table, jobs: Jobs) -> None:
     starts = [
         column
         for column in table.spare_columns()
-        if "start" in meaning_of(column.header).ranks
+        if "start" in column.meaning.ranks
         and all(_PLAIN.fullmatch(column.at(row).name) for rows in groups for row in rows)
     ]
     for column in [] if "order" in table.mapped else counting_columns(table, groups) + starts:
@@ -191,8 +217,7 @@ def _require_no_other_order(table: Table, jobs: Jobs) -> None:
                 gap = Decimal(after.name) - Decimal(before.name)
                 if gap < 0 or (gap == 0 and not any(column is each for each in starts)):
                     raise after.error(
-                        f"may be the number of a step; if it is, {mapping_advice('order')}, "
-                        f"and {omitting_advice('order')}",
+                        f"may be the number of a step; if it is, {role_advice('order')}",
                         naming("order", column.header),
                         naming("order", None),
                     )
@@ -200,15 +225,14 @@ def _require_no_other_order(table: Table, jobs: Jobs) -> None:
 
 def _require_no_other_names(table: Table, jobs: Jobs) -> None:
     """A column such as "Operation type" may show that adjacent rows are choices."""
-    for column in (c for c in table.spare_columns() if says(c.header, _LIKE_OPERATION)):
+    for column in (c for c in table.spare_columns() if c.says(_LIKE_OPERATION)):
         for before, after in (pair for _, rows in jobs for pair in pairwise(rows)):
             name = column.at(after.number)
             is_repeated = not name.is_blank and name.key == column.at(before.number).key
             if is_repeated and _machine(before) != _machine(after):
                 raise name.error(
                     "is also in the job's row before, so the two may be one operation; if this "
-                    f"column names those, {mapping_advice('operation')}, and "
-                    + omitting_advice("operation"),
+                    f"column names those, {role_advice('operation')}",
                     {**naming("operation", column.header), "kind": "flexible"},
                     naming("operation", None),
                 )
@@ -225,7 +249,7 @@ def _by_name(rows: list[Row], kind: str | None) -> list[list[Row]]:
         name = row.cells.get("operation")
         step = earlier.get(name.key) if name and kind in (None, "flexible") else None
         if name and step:
-            is_one = kind == "flexible" or says(name.column.header, r"\bid\b|[pnk]id$")
+            is_one = kind == "flexible" or name.column.says(r"\bid\b|[pnk]id$")
             is_elsewhere = _machine(row) not in map(_machine, step)
             if step is steps[-1] and is_one and is_elsewhere:
                 step.append(row)
@@ -257,14 +281,13 @@ def _unnamed(rows: list[Row], kind: str | None) -> list[list[Row]]:
     """Rows that nothing tells apart are a route, or in a flexible shop the choices of one step."""
     if kind != "flexible" or not rows:
         return [[row] for row in rows]
-    seen = set()
+    firsts: dict[str, Row] = {}
     for row in rows:
-        if _machine(row) in seen:
+        if firsts.setdefault(_machine(row), row) is not row:
             raise row.cells["machine"].error(
                 "is on two of the job's rows, so they cannot all be choices for one operation; "
                 "add an order column or, if each row is an operation, leave out the kind"
             )
-        seen.add(_machine(row))
     return [rows]
 
 

@@ -7,24 +7,12 @@ from typing import NamedTuple, TypeAlias
 
 from osched._checks import Exact, one_of, reduced, shown
 from osched._errors import OschedError
-from osched._io.advice import UnsettledError
+from osched._io.advice import UnsettledError, omitting_advice
 from osched._io.cells import Measured, Midnight, clean
-from osched._io.options import ReadOptions
-from osched._io.tables.columns import Column, ColumnId, Entry, by_column, omitting_advice
-from osched._io.tables.dates import (
-    COMPACT,
-    ORDERS,
-    AmbiguousDateError,
-    as_datetime,
-    date_of,
-    date_order,
-)
-from osched._io.tables.doubts import (
-    merged_time_notes,
-    midnight_notes,
-    saved_timedeltas,
-    timedelta_notes,
-)
+from osched._io.options import DATE_ORDERS
+from osched._io.tables import doubts
+from osched._io.tables.columns import Entry, by_column
+from osched._io.tables.dates import COMPACT, AmbiguousDateError, as_datetime, date_of, date_order
 from osched._io.tables.numbers import decimal_marks, number_of, span_of
 from osched._io.tables.plan import Plan
 from osched._io.vocabulary import UNIT_NAMES, UNITS
@@ -53,7 +41,8 @@ class Times:
     The cells of one grid settle each other's doubts, so they are all read before any is used.
     """
 
-    def __init__(self, plan: Plan, options: ReadOptions) -> None:
+    def __init__(self, plan: Plan) -> None:
+        options = plan.options
         spans, points = _distinct(plan.spans()), _distinct(plan.moments())
         moments, releases = by_column(points), _distinct(plan.facts("release"))
         entries = spans + points
@@ -64,7 +53,7 @@ class Times:
         }
         self._unit = None if options.unit is None else UNITS[options.unit]
         if options.date_order is not None:
-            one_of(options.date_order, "date_order", ORDERS)
+            one_of(options.date_order, "date_order", DATE_ORDERS)
         grids: dict[int, list[Entry]] = {}
         for entry in entries:
             grids.setdefault(id(entry.column.grid), []).append(entry)
@@ -77,15 +66,20 @@ class Times:
         shared = options.date_order or date_order({entry.value for entry in entries})
         firsts = self._parse_all(grids.values(), shared, plan)
         for entry in spans:
-            _require_no_date(entry, self._values[_key(entry)])
+            if isinstance(self._values[_key(entry)], date):
+                # Another format would show the date's number, and not what was typed.
+                raise entry.error(
+                    "is a date, not a length of time; type the length anew with its unit, "
+                    "like 1.5 h or 90 min"
+                )
         _require_alike(firsts)
         self._refuse_serial_dates(plan, moments.values())
         self._days = {key for key, own in moments.items() if self._are_days(own)}
-        self._timedeltas = saved_timedeltas(entries)
+        self._timedeltas = doubts.saved_timedeltas(entries)
         self._doubts = [
-            *merged_time_notes(plan),
-            *timedelta_notes(self._timedeltas.values(), self._unit),
-            *midnight_notes(plan, self._days),
+            *doubts.merged_time_notes(plan),
+            *doubts.timedelta_notes(self._timedeltas.values(), self._unit),
+            *doubts.midnight_notes(plan, self._days),
         ]
 
         dates = [entry for entry, value in firsts if isinstance(value, date)]
@@ -95,7 +89,7 @@ class Times:
         has_spans = not all(amount.is_bare for amount in amounts)
         self.is_real = self.start is not None or len(named) > 1 or (has_spans and not named)
         self._plain_unit = None if self.is_real or not named else named.pop()
-        self._without_unit: dict[ColumnId, Column] = {
+        self._without_unit = {
             entry.column.identity: entry.column
             for entry, value in firsts
             if isinstance(value, _Amount) and value.number and value.unit is None
@@ -151,11 +145,10 @@ class Times:
         try:
             day = date_of(entry.value, order)
         except AmbiguousDateError as error:
-            raise entry.error(_order_advice(error), *_order_answers(error)) from None
+            raise entry.error(error.advice, *error.answers) from None
         except ValueError as error:
-            raise entry.error(
-                f"is no date{f' in {order} order' if order else ''}: {error}"
-            ) from None
+            assumed = f" in {order} order" if order else ""
+            raise entry.error(f"is no date{assumed}: {error}") from None
         if day is None:
             raise entry.error("is not a time; write it like 1.5, 1:30, 90 min or 2027-04-03 14:00")
         if not isinstance(day, datetime):
@@ -217,12 +210,23 @@ class Times:
             )
         return notes
 
-    def weight(self, entry: Entry) -> Exact:
-        """A cell that is no time."""
-        number = number_of(entry, self._marks[id(entry.column.grid)])
-        if number is None:
-            raise entry.error(f"is not a number, as a weight must be; {omitting_advice('weight')}")
-        return number
+    def fact(self, entry: Entry, role: str) -> Exact | timedelta | datetime:
+        """A job's release, due date, deadline or weight."""
+        if role == "weight":
+            if (number := number_of(entry, self._marks[id(entry.column.grid)])) is None:
+                raise entry.error(f"is not a number, as a weight must be; {omitting_advice(role)}")
+            return number
+        moment, start = self.moment(entry, is_end=role != "release"), self.start
+        if role == "release" or not (start and isinstance(moment, datetime) and moment < start):
+            return moment
+        # If the user named the start, a job may be overdue by then.
+        if role == "due" and self._is_start_given:
+            self._overdue.append(entry)
+            return start
+        advice = "an earlier" if self._is_start_given else "the plan's"
+        raise entry.error(
+            f"is before the plan starts, at {start}; change it, or give {advice} {_START}"
+        )
 
     def span(self, entry: Entry) -> Exact | timedelta:
         """A length of time in the model's terms."""
@@ -268,7 +272,8 @@ class Times:
     def _moment(self, entry: Entry, is_end: bool) -> Exact | timedelta | datetime:
         value = self._values[_key(entry)]
         if not isinstance(value, date):
-            if self.start is not None and _is_time_of_day(entry):
+            is_time_of_day = isinstance(entry.value, time | str) and ":" in entry.name
+            if self.start is not None and is_time_of_day:
                 raise entry.error("has no day; write a date before it")
             return self.span(entry)
         assert self.start is not None
@@ -290,27 +295,6 @@ class Times:
         offset = checked_datetime(moment, entry.place).utcoffset()
         return moment.replace(tzinfo=timezone(offset or timedelta(0)))
 
-    def due(self, entry: Entry) -> Exact | timedelta | datetime:
-        """A due date. If the user named the start, a job may be overdue by then."""
-        moment = self.moment(entry, is_end=True)
-        if self._is_start_given and self.start is not None and self._is_past(moment):
-            self._overdue.append(entry)
-            return self.start
-        return self.deadline(entry)
-
-    def deadline(self, entry: Entry) -> Exact | timedelta | datetime:
-        """The end of a day or a moment, which is not before the start."""
-        moment = self.moment(entry, is_end=True)
-        if self._is_past(moment):
-            advice = "an earlier" if self._is_start_given else "the plan's"
-            raise entry.error(
-                f"is before the plan starts, at {self.start}; change it, or give {advice} {_START}"
-            )
-        return moment
-
-    def _is_past(self, moment: object) -> bool:
-        return self.start is not None and isinstance(moment, datetime) and moment < self.start
-
 
 def _key(entry: Entry) -> _Key:
     column, _, value = entry
@@ -328,33 +312,9 @@ def _distinct(entries: list[Entry]) -> list[Entry]:
     return list(firsts.values())
 
 
-def _order_advice(error: AmbiguousDateError) -> str:
-    return (
-        f"may be {error}; give date_order= (--date-order {' or '.join(error.orders)} on the "
-        "command line), or write 2027-04-03"
-    )
-
-
-def _order_answers(error: AmbiguousDateError) -> list[dict[str, str]]:
-    return [{"date_order": order} for order in error.orders]
-
-
 def _is_serial(value: _Amount | date) -> bool:
     first, last = _SERIALS
     return isinstance(value, _Amount) and value.is_bare and first <= value.number <= last
-
-
-def _is_time_of_day(entry: Entry) -> bool:
-    return isinstance(entry.value, time) or (isinstance(entry.value, str) and ":" in entry.value)
-
-
-def _require_no_date(length: Entry, value: _Amount | date) -> None:
-    """Another format would not help: it shows the date's number, and not what was typed."""
-    if isinstance(value, date):
-        raise length.error(
-            "is a date, not a length of time; type the length anew with its unit, "
-            "like 1.5 h or 90 min"
-        )
 
 
 def _require_alike(values: list[tuple[Entry, _Amount | date]]) -> None:
@@ -374,8 +334,7 @@ def _given_start(given: object, order: str | None) -> datetime:
     try:
         day = date_of(clean(given), order)
     except AmbiguousDateError as error:
-        message = f"the start {shown(given)} {_order_advice(error)}"
-        raise UnsettledError(message, *_order_answers(error)) from None
+        raise UnsettledError(f"the start {shown(given)} {error.advice}", *error.answers) from None
     except ValueError:
         day = None
     if day is None:

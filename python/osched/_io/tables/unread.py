@@ -6,16 +6,15 @@ from collections.abc import Iterator
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io import vocabulary
-from osched._io.advice import Caution, UnsettledError
-from osched._io.tables.columns import (
-    Column,
-    Entry,
-    Table,
-    labels_of,
+from osched._io.advice import (
+    Caution,
+    UnsettledError,
     mapping_advice,
     naming,
     omitting_advice,
+    role_advice,
 )
+from osched._io.tables.columns import Column, Entry, Table, labels_of
 from osched._io.tables.headers import (
     WHOLE_LOT,
     WORK_ROLES,
@@ -35,30 +34,30 @@ UNREAD = {
 }
 # The value with which such a column changes nothing.
 _NEUTRAL = {"capacity": r"1", "rate": r"100 ?%", "predecessor": r"\[\]|\{\}"}
+_ALTERNATE = r"^(?:alt|ausweich)"
 _ZERO = r"[0.,:]+(?: ?[a-z]+)?"
 _DATE_LIKE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}")
 
 
 def sign_of(column: Column) -> str | None:
     """The role that a word in its header hints at."""
-    if says(column.header, vocabulary.REMARK) and not says(column.header, "customer|client|kunde"):
-        return None
-    if says(column.header, vocabulary.OUTCOME):
+    is_remark = column.says(vocabulary.REMARK) and not column.says("customer|client|kunde")
+    if is_remark or column.says(vocabulary.OUTCOME):
         return None
     # The last signs are the most particular: "base quantity" is no quantity.
     signs = reversed(vocabulary.SIGNS.items())
-    role = next((role for role, sign in signs if says(column.header, sign)), None)
-    return None if role != "predecessor" and says(column.header, vocabulary.NO_AMOUNT) else role
+    role = next((role for role, sign in signs if column.says(sign)), None)
+    return None if role != "predecessor" and column.says(vocabulary.NO_AMOUNT) else role
 
 
 def holds_units(table: Table, column: Column) -> bool:
     """Whether it has units of time, and not those of a quantity or of a plant."""
-    if not says(column.header, vocabulary.UNIT_HEADER):
+    if not column.says(vocabulary.UNIT_HEADER):
         return False
     texts = {plain_text(entry.name) for entry in table.filled(column)}
     units = vocabulary.UNIT_WORDS.keys()
     # A lone "m" may be metres.
-    sure = units if says(column.header, vocabulary.TIME) else units - {"m"}
+    sure = units if column.says(vocabulary.TIME) else units - {"m"}
     count = sum(bool(units & set(text.split())) for text in texts)
     return 2 * count >= len(texts) and any(sure & set(text.split()) for text in texts)
 
@@ -76,10 +75,10 @@ def review_columns(table: Table, plan: Plan) -> None:
         elif role in ("setup", "quantity") and _could_be_read(table, column, role, plan):
             raise UnsettledError(
                 f"{table.place}: {column.label} may be the {role}, which changes the work; if it "
-                f"is, {mapping_advice(role)}, and {omitting_advice(role)}",
+                f"is, {role_advice(role)}",
                 naming(role, column.header),
             )
-        elif table.has("alternatives") and _has_alternative_times(table, column):
+        elif table.has("alternatives") and column.says(_ALTERNATE) and _may_be_work(table, column):
             raise OschedError(
                 f"{table.place}: {column.label} seems to hold the times on the alternatives; "
                 "put them after the first machine's time, as in 4 | 6, and delete the column"
@@ -91,8 +90,12 @@ def review_columns(table: Table, plan: Plan) -> None:
             )
         else:
             harmless.append(column)
-    if table.has("weight") and "weight" not in table.mapped:
-        _note_priority(table.columns["weight"], table, plan)
+    weights = None if "weight" in table.mapped else table.columns.get("weight")
+    if weights and weights.says("prio") and table.is_filled(weights):
+        plan.notes.append(
+            f"{table.grid.name}: {weights.label} is taken for the weight, so a higher number "
+            f"matters more; {omitting_advice('weight')}"
+        )
     if table.has("setup", "family") and not plan.setups:
         plan.notes.append(
             f"{table.grid.name}: {table.columns['setup'].label} is added to every operation, even "
@@ -110,22 +113,10 @@ def _is_measured(table: Table, column: Column) -> bool:
 
 def _is_past_wait(table: Table, column: Column, plan: Plan) -> bool:
     """Beside other outcomes, or without a next operation, a wait is no rule."""
-    return says(column.header, r"^wait") and (
-        any(says(other.header, vocabulary.OUTCOME) for other in table.all_columns)
+    return column.says(r"^wait") and (
+        any(other.says(vocabulary.OUTCOME) for other in table.all_columns)
         or all(len(job.steps) == 1 for job in plan.jobs.values())
     )
-
-
-def _has_alternative_times(table: Table, column: Column) -> bool:
-    return says(column.header, r"^(?:alt|ausweich)") and _may_be_work(table, column)
-
-
-def _note_priority(weights: Column, table: Table, plan: Plan) -> None:
-    if says(weights.header, "prio") and table.is_filled(weights):
-        plan.notes.append(
-            f"{table.grid.name}: {weights.label} is taken for the weight, so a higher number "
-            f"matters more; {omitting_advice('weight')}"
-        )
 
 
 def require_quantity(unused: list[Table], plan: Plan) -> None:
@@ -143,7 +134,7 @@ def require_quantity(unused: list[Table], plan: Plan) -> None:
             )
     for table in (table for table in plan.tables if table.has("job")):
         for column in table.spare_columns():
-            is_known = meaning_of(column.header).ranks or says(column.header, vocabulary.REMARK)
+            is_known = column.meaning.ranks or column.says(vocabulary.REMARK)
             is_other = is_known or is_bare_label(column.header) or _may_be_work(table, column)
             if not is_other and _has_amounts(table, column):
                 raise UnsettledError(
@@ -186,30 +177,27 @@ def _role_of(table: Table, column: Column) -> str | None:
     if table.has("job") and plain_text(column.header) in ("after", "before", "nach"):
         return "predecessor"
     # An order of several lots takes the time of a lot several times.
-    is_per_lot = (
-        duration and duration.pieces == WHOLE_LOT and not meaning_of(duration.header).is_total
-    )
-    if is_per_lot and table.has("quantity") and says(column.header, "size|grosse|taille|tamano"):
+    is_per_lot = duration and duration.pieces == WHOLE_LOT and not duration.meaning.is_total
+    if is_per_lot and table.has("quantity") and column.says("size|grosse|taille|tamano"):
         return "rate"
     # On a sheet with a row per machine, a quantity counts the machines.
-    if table.has("machine") and not table.has("job") and not table.has("duration"):
-        is_count = role == "quantity" or "quantity" in meaning_of(column.header).ranks
-        return "capacity" if is_count or says(column.header, vocabulary.MACHINE_COUNT) else role
+    if table.has("machine") and not table.has_any("job", "duration"):
+        is_count = role == "quantity" or "quantity" in column.meaning.ranks
+        return "capacity" if is_count or column.says(vocabulary.MACHINE_COUNT) else role
     return role
 
 
 def _telling(table: Table, column: Column, role: str) -> Iterator[Entry]:
     # A longest wait of 0 allows none.
-    neutral = "" if says(column.header, r"\bmax") else _NEUTRAL.get(role, _ZERO)
+    neutral = "" if column.says(r"\bmax") else _NEUTRAL.get(role, _ZERO)
     return (entry for entry in table.filled(column) if not re.fullmatch(neutral, entry.name))
 
 
 def _has_effect(table: Table, column: Column, role: str, plan: Plan) -> bool:
     if not any(_telling(table, column, role)):
         return False
-    if role == "predecessor":
-        return not _restates_routes(column, plan)
-    return _has_amounts(table, column)
+    is_link = role == "predecessor"
+    return not _restates_routes(column, plan) if is_link else _has_amounts(table, column)
 
 
 def _restates_routes(column: Column, plan: Plan) -> bool:
@@ -224,7 +212,7 @@ def _restates_routes(column: Column, plan: Plan) -> bool:
             return given <= {"0", "-1", "[]"} - {each.name for each in route}
         return bool(given) and given <= {other.name, other.number and other.number.name}
 
-    is_successor = says(column.header, r"suc|nachfolg")
+    is_successor = column.says(r"suc|nachfolg")
     for job in plan.jobs.values():
         route = job.steps[::-1] if is_successor else job.steps
         others = [None, *route]
@@ -254,23 +242,18 @@ def _could_be_read(table: Table, column: Column, role: str, plan: Plan) -> bool:
 
 
 def _may_be_work(table: Table, column: Column) -> bool:
-    meaning = meaning_of(column.header)
-    if says(column.header, f"{vocabulary.REMARK}|{vocabulary.OUTCOME}"):
+    meaning = column.meaning
+    is_moment = meaning.ranks.keys() & {"start", "end"}
+    if is_moment or column.says(f"{vocabulary.REMARK}|{vocabulary.OUTCOME}"):
         return False
-    if meaning.ranks.keys() & {"start", "end"}:
-        return False
-    if says(column.header, vocabulary.FURTHER_RESOURCE) or holds_units(table, column):
+    if column.says(vocabulary.FURTHER_RESOURCE) or holds_units(table, column):
         return True
     first = next(table.filled(column), None)
     if first and says(first.name, f"^{vocabulary.PER} (?:{vocabulary.PIECE}|{vocabulary.LOT})$"):
         return True
-    is_telling = (
-        meaning.ranks.keys() & {*WORK_ROLES, "quantity"}
-        or meaning.unit
-        or sign_of(column)
-        or says(column.header, vocabulary.FURTHER_TIME)
-    )
-    return bool(is_telling) and _has_amounts(table, column)
+    has_role = meaning.ranks.keys() & {*WORK_ROLES, "quantity"} or sign_of(column)
+    is_time = meaning.unit or column.says(vocabulary.FURTHER_TIME)
+    return bool(has_role or is_time) and _has_amounts(table, column)
 
 
 def _has_amounts(table: Table, column: Column) -> bool:

@@ -7,10 +7,17 @@ from typing import Any
 
 from osched._checks import LARGEST_TIME, Exact, reduced, shown
 from osched._errors import OschedError
-from osched._io.advice import SOME_HEADER, Answer, UnsettledError
-from osched._io.options import TIME_BASES
-from osched._io.tables.columns import Column, Entry, mapping_advice, naming, omitting_advice
-from osched._io.tables.headers import WHOLE_LOT, meaning_of, says
+from osched._io.advice import (
+    SOME_HEADER,
+    Answer,
+    UnsettledError,
+    mapping_advice,
+    naming,
+    omitting_advice,
+)
+from osched._io.cells import Grid
+from osched._io.tables.columns import Column, Entry
+from osched._io.tables.headers import WHOLE_LOT
 from osched._io.tables.numbers import decimal_marks, number_of
 from osched._io.tables.plan import Choice, Order, Plan
 from osched._io.tables.times import Times
@@ -26,8 +33,8 @@ _MICROSECOND = timedelta(microseconds=1)
 class Work:
     """Settles which times are per piece, and then gives each operation's duration."""
 
-    def __init__(self, plan: Plan, time_per: str | None) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan) -> None:
+        self._plan, time_per = plan, plan.options.time_per
         self._unstated = 1 if time_per == "piece" else WHOLE_LOT
         self._numbers: dict[tuple[int, object], Exact] = {}
         self._marks: dict[int, set[str]] = {}
@@ -36,7 +43,7 @@ class Work:
         durations = _columns([choice.duration for choice in plan.choices()])
         extras = _columns([time for choice in plan.choices() for time in choice.extras])
         for column in durations:
-            if says(column.header, rf"^{PIECE} ?{PER}"):
+            if column.says(rf"^{PIECE} ?{PER}"):
                 raise OschedError(f"{column.grid.name}: {column.label} holds rates, and no times")
         if time_per is None:
             self._require_stated(durations)
@@ -59,12 +66,11 @@ class Work:
 
     def duration(self, choice: Choice, job: Order, times: Times) -> Any:
         """In the model's terms."""
-        total = self._span(
-            choice.duration, self._pieces(choice.duration.column), choice, job, times
-        )
+        pieces = self._pieces(choice.duration.column)
+        total = self._span(choice.duration, pieces, choice, job, times)
         for time in choice.extras:
             try:
-                total += self._span(time, time.column.pieces, choice, job, times)
+                total += self._span(time, time.column.pieces or 0, choice, job, times)
             except OverflowError:
                 raise time.error("makes too long a time") from None
         return total
@@ -72,9 +78,7 @@ class Work:
     def _pieces(self, column: Column) -> int:
         return self._unstated if column.pieces is None else column.pieces
 
-    def _span(
-        self, time: Entry, pieces: int | None, choice: Choice, job: Order, times: Times
-    ) -> Any:
+    def _span(self, time: Entry, pieces: int, choice: Choice, job: Order, times: Times) -> Any:
         span = times.span(time)
         if not pieces:
             return span
@@ -112,20 +116,17 @@ class Work:
         if key not in self._numbers:
             if isinstance(entry.value, str) and (counted := _COUNTED.fullmatch(entry.value)):
                 entry = entry._replace(value=counted[1])
-            number = number_of(entry, self._marks_of(entry.column))
-            if number is None:
+            marks = self._marks_of(entry.column.grid)
+            if (number := number_of(entry, marks)) is None:
                 raise entry.error("is not a number, as a quantity must be")
             # A point is a decimal mark by default, but nobody orders 1.000 pieces to mean one.
-            if not self._marks_of(entry.column) and re.fullmatch(
-                r"[1-9]\d?\d?\.\d{3}", str(key[1])
-            ):
+            if not marks and re.fullmatch(r"[1-9]\d?\d?\.\d{3}", str(key[1])):
                 number_of(entry, {".", ","})
             self._numbers[key] = number
         return self._numbers[key]
 
-    def _marks_of(self, column: Column) -> set[str]:
+    def _marks_of(self, grid: Grid) -> set[str]:
         """The times of a grid show how its quantities are written."""
-        grid = column.grid
         if id(grid) not in self._marks:
             entries = self._quantities + self._plan.spans()
             self._marks[id(grid)] = decimal_marks(e for e in entries if e.column.grid is grid)
@@ -136,12 +137,10 @@ class Work:
         several = next((entry for entry in self._quantities if entry.name != "1"), None)
         if unstated and several:
             # The likelier comes first.
-            is_lot = says(unstated[0].header, _DURATION)
-            answers: list[Answer] = [
-                {"time_per": b} for b in sorted(TIME_BASES, reverse=not is_lot)
-            ]
+            bases = ("lot", "piece") if unstated[0].says(_DURATION) else ("piece", "lot")
+            answers: list[Answer] = [{"time_per": basis} for basis in bases]
             for column in self._plan.tables[0].spare_columns():
-                if column.pieces and "duration" in meaning_of(column.header).ranks:
+                if column.pieces and "duration" in column.meaning.ranks:
                     answers = [naming("duration", column.header), {"time_per": "lot"}]
             raise UnsettledError(
                 f"{unstated[0].grid.name}: is {unstated[0].label} the time for the whole lot or "
@@ -168,20 +167,16 @@ class Work:
     def _require_apart(self, durations: list[Column], extra: Column) -> None:
         """A total may have the setup in it already, and so may a duration beside a run time."""
         has_run_time = any(
-            "duration" in meaning_of(c.header).ranks and (c.pieces or says(c.header, _RUN))
+            "duration" in c.meaning.ranks and (c.pieces or c.says(_RUN))
             for c in self._plan.tables[0].spare_columns()
         )
-        totals = [
-            c for c in durations if has_run_time and not c.pieces and says(c.header, _DURATION)
-        ]
-        totals += [column for column in durations if meaning_of(column.header).is_total]
-        total = next(iter(totals), None)
-        for table in self._plan.tables if total else ():
+        totals = [c for c in durations if has_run_time and not c.pieces and c.says(_DURATION)]
+        totals += [column for column in durations if column.meaning.is_total]
+        for table in self._plan.tables if totals else ():
             for role, column in table.columns.items():
-                is_extra = column.grid is extra.grid and column.place == extra.place
-                if total and is_extra and role not in table.mapped:
+                if column.identity == extra.identity and role not in table.mapped:
                     raise UnsettledError(
-                        f"{table.place}: {total.label} may include {extra.label} already; "
+                        f"{table.place}: {totals[0].label} may include {extra.label} already; "
                         f"{omitting_advice(role)}, and to add it, name its column there",
                         naming(role, None),
                         naming(role, extra.header),
