@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import islice
 from numbers import Integral, Real
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -107,7 +108,7 @@ class Grid(NamedTuple):
     def top_rows(self) -> list[int]:
         """The rows among which the header is."""
         filled = (index for index, row in enumerate(self.rows) if row)
-        return [index for _, index in zip(range(MOST_TITLES + 1), filled, strict=False)]
+        return list(islice(filled, MOST_TITLES + 1))
 
 
 def require_size(rows: int, cells: int, name: str) -> None:
@@ -135,6 +136,11 @@ def plain_name(text: str) -> str:
 def name_key(name: str) -> str:
     """What two spellings of one name share."""
     return folded(plain_name(name)).removesuffix(".")
+
+
+def key_of_name(name: Any) -> str:
+    """The `name_key` of any value."""
+    return "" if (cell := clean(name)) is None else name_key(str(cell))
 
 
 def folded(text: str) -> str:
@@ -169,9 +175,7 @@ def clean(value: Any) -> Cell:
         return words or None
     if type(value) is float:
         return int(value) if value.is_integer() and abs(value) < 1e15 else _number(value)
-    if value is None or type(value) is int or isinstance(value, Fraction):
-        return value
-    if isinstance(value, date | time | timedelta):
+    if value is None or type(value) is int or isinstance(value, Fraction | date | time | timedelta):
         return value
     if isinstance(value, bool):
         return str(value)

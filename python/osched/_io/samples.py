@@ -10,8 +10,7 @@ from functools import cache
 from typing import TypeAlias
 
 from osched._checks import Exact
-from osched._io.cells import Grid, clean
-from osched._io.tables.columns import Column, Entry
+from osched._io.cells import clean, name_key, plain_name
 from osched._modelling.data import ShopData
 
 # Some jobs, each with some of its tasks.
@@ -21,7 +20,6 @@ Routes: TypeAlias = Mapping[int, Sequence[int]]
 _FEWEST_ROWS, _MOST_ROWS = 1_000, 200_000
 _WORD = re.compile(r"[A-Za-z0-9]+")
 _DIGIT = re.compile(r"[0-9]")
-_ANY_COLUMN = Column(Grid("", []), 0, None)
 
 
 def sample_of(data: ShopData, job_names: Sequence[str]) -> Routes | None:
@@ -59,10 +57,8 @@ def sample_of(data: ShopData, job_names: Sequence[str]) -> Routes | None:
 
 def _are_distinct(names: Sequence[str]) -> bool:
     """Whether a reader leaves each as it is, and takes no two for spellings of one."""
-    entries = [Entry(_ANY_COLUMN, 0, clean(name)) for name in names]
-    if any(type(e.value) is not str or e.name != n for e, n in zip(entries, names, strict=True)):
-        return False
-    return len({entry.key for entry in entries}) == len(names)
+    is_plain = all(type(cell := clean(name)) is str and plain_name(cell) == name for name in names)
+    return is_plain and len(set(map(name_key, names))) == len(names)
 
 
 def _name_kind(name: str) -> Hashable:

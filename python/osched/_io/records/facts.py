@@ -4,17 +4,9 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
+from osched._io.cells import key_of_name
 from osched._io.records.keys import Keys, own_names
-from osched._io.records.nodes import (
-    Node,
-    Record,
-    is_container,
-    is_flat_list,
-    is_nested,
-    items_of,
-    key_of_name,
-    plain_value,
-)
+from osched._io.records.nodes import Node, Record, is_container, is_flat_list, is_nested, items_of
 from osched._io.tables.plan import JOB_FACTS
 
 _Jobs = dict[str, list[Record]]
@@ -27,7 +19,8 @@ class Facts:
         self._keys = keys
         self._facts: list[Node] = []
         self._names: Node | None = None
-        self._jobs: Node | None = None
+        # A member with a record of facts for each job.
+        self.listed: Node | None = None
         # Orders for products, which a table joins to their routings.
         self.orders: list[Record] = []
 
@@ -50,17 +43,11 @@ class Facts:
         self._facts += [member] if is_fact and member.value not in ([], {}) else []
         return bool(is_fact)
 
-    def take_jobs(self, member: Node) -> None:
-        """Keeps a record of facts for each job."""
-        self._jobs = member
-
     def add_to(self, records: list[Record]) -> None:
         """Each list must be for exactly the jobs of the records."""
-        if not (self._facts or self._names or self._jobs):
-            return
-        claimed = self._keys.having(records[0].cells, "job")
-        if not claimed:
-            # The table reports that, with the ways to mend it.
+        has_facts = self._facts or self._names or self.listed
+        # Without a key for the jobs, the table reports that, with the ways to mend it.
+        if not has_facts or not (claimed := self._keys.having(records[0].cells, "job")):
             return
         key = min(claimed, key=lambda key: "job" not in key.lower())
         jobs: _Jobs = {}
@@ -72,8 +59,8 @@ class Facts:
             header = self._keys.of_one(str(fact.key))
             for node, own in _matched(fact, jobs, key):
                 _add(node, {header: node.value}, own)
-        if self._jobs:
-            self._add_jobs(self._jobs, jobs)
+        if self.listed:
+            self._add_jobs(self.listed, jobs)
 
     def _renamed(self, jobs: _Jobs, names: Node, key: str) -> _Jobs:
         given = list(map(key_of_name, names.value))
@@ -119,8 +106,8 @@ class Facts:
             if len(found) != 1 or not found <= left.keys():
                 raise node.error("must name one job that has operations, and that no other names")
             used = [label for label in labels if names[label] in found or own_names([label])]
-            facts = {m.key: plain_value(m) for m in node.children() if m.key not in used}
-            _add(node, {str(k): v for k, v in facts.items()}, left.pop(found.pop()))
+            facts = {key: node.member(key).plain() for key in node.value if key not in used}
+            _add(node, facts, left.pop(found.pop()))
         for own in left.values():
             raise OschedError(f"{own[0].node.place}: its job is not in {listed.path}")
 

@@ -8,8 +8,8 @@ from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import Caution
 from osched._io.cells import Grid, clean_row, require_size
-from osched._io.records.keys import Keys
-from osched._io.records.nodes import Node, is_flat_list, is_nested, items_of, looks_like_machine
+from osched._io.records.keys import Keys, looks_like_machine
+from osched._io.records.nodes import Node, Record, is_flat_list, is_nested, items_of
 from osched._io.tables.headers import key_of
 
 _MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00:00\.000(000){0,2}")
@@ -108,9 +108,8 @@ def records_of(columns: list[Node], keys: Keys) -> Node:
         for row in rows
     ]
     # With nothing but times and facts, each row is a job.
-    is_of_jobs = all(map(keys.roles, headers)) and not keys.having(
-        headers, "machine", "order", "operation"
-    )
+    has_steps = keys.having(headers, "machine", "order", "operation")
+    is_of_jobs = all(map(keys.roles, headers)) and not has_steps
     return Node(records, first.file, "each column", "jobs" if is_of_jobs else None)
 
 
@@ -125,6 +124,15 @@ def by_job(node: Node) -> Node:
         for job, time in times.items():
             rows.setdefault(job, {})[machine] = time
     return node._replace(value=rows) if rows else node
+
+
+def grid_of(records: list[Record], source: Node, title: str) -> Grid:
+    """A column for each key that any record has."""
+    headers = list({key: None for record in records for key in record.cells})
+    require_size(len(records), len(records) * len(headers), source.file)
+    rows = [clean_row(headers), *(clean_row(map(each.cells.get, headers)) for each in records)]
+    places = [source.path or "its records", *(record.node.path for record in records)]
+    return Grid(source.file, rows, title, places=places)
 
 
 def mend_times(grid: Grid, keys: Keys) -> list[str]:

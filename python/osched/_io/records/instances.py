@@ -19,7 +19,8 @@ def shop_members(root: Node, keys: Keys, instance: str | int | None) -> tuple[No
     others = [child for child in children if not _is_shop(child.value, keys)]
     if others and not is_object:
         raise others[0].error("is no shop, unlike the others")
-    shop = shops[choose_instance(list(map(_name, shops)), instance, root.file)]
+    names = [str(s.key or next((s.value[key] for key in own_names(s.value)), "")) for s in shops]
+    shop = shops[choose_instance(names, instance, root.file)]
     return shop, others + shop.children()
 
 
@@ -32,10 +33,6 @@ def _unwrapped(node: Node, keys: Keys) -> list[Node]:
         inner = _unwrapped(child, keys) if is_open and child.key is not None else []
         children += inner if any(_is_shop(each.value, keys) for each in inner) else [child]
     return children
-
-
-def _name(shop: Node) -> str:
-    return str(shop.key or next((shop.value[key] for key in own_names(shop.value)), ""))
 
 
 def _is_shop(value: Any, keys: Keys) -> bool:

@@ -6,8 +6,16 @@ from typing import Any
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import Caution, UnsettledError
+from osched._io.cells import key_of_name
 from osched._io.kinds import KINDS, settle_kind
-from osched._io.records.keys import Keys, changes_work, names_route, own_names
+from osched._io.records.keys import (
+    Keys,
+    changes_work,
+    looks_like_job,
+    looks_like_machine,
+    names_route,
+    own_names,
+)
 from osched._io.records.nodes import (
     Node,
     Record,
@@ -16,9 +24,6 @@ from osched._io.records.nodes import (
     is_missing,
     is_nested,
     items_of,
-    key_of_name,
-    looks_like_job,
-    looks_like_machine,
 )
 from osched._io.records.operations import CHOICES, Operations, Step
 from osched._io.records.steps import Steps
@@ -108,15 +113,10 @@ class Jobs:
         """Refuses the operations of a machine, which say nothing of any job's route."""
         cells = [step[0].cells for step in job.steps]
         keys = [key for key in self._keys.having(cells[0], "job") if "job" in key_of(key)]
-        has_several = any(
-            len({key_of_name(each.get(k)) for each in cells} - {""}) > 1 for k in keys
-        )
-        is_turned = looks_like_machine(job.node.key or "") and any(
-            looks_like_job(str(value))
-            for step in job.steps
-            for value in items_of(step[0].node.value)
-        )
-        if has_several or is_turned:
+        names = ({key_of_name(each.get(key)) for each in cells} - {""} for key in keys)
+        values = (str(value) for step in job.steps for value in items_of(step[0].node.value))
+        is_turned = looks_like_machine(job.node.key or "") and any(map(looks_like_job, values))
+        if is_turned or any(len(own) > 1 for own in names):
             raise OschedError(
                 f"{job.node.place} seems to list the operations of a machine; list them by job, "
                 'or as records such as {"job": "A", "step": 1, "machine": "saw", "duration": 3}'
@@ -143,8 +143,8 @@ class Jobs:
         if isinstance(body.value, dict) and not has_headers and (lists or _are_times(records)):
             if not lists:
                 self.kind = settle_kind(KINDS, self.kind, body.file)
-            if not lists and all(map(str.isdecimal, keys)):
-                self.assume(body, "the outer keys are taken for jobs, not machines")
+                if all(map(str.isdecimal, keys)):
+                    self.assume(body, "the outer keys are taken for jobs, not machines")
             return False
         orders = {
             tuple(map(str, items_of(record.get(key))))
@@ -188,9 +188,8 @@ class Jobs:
         return [key for key, value in record.items() if self._operations.holds_choices(key, value)]
 
     def _job(self, node: Node) -> Job:
-        steps, record = self.steps, node.value
-        if isinstance(record, list):
-            return Job(node, steps.of_route(node))
+        if isinstance(record := node.value, list):
+            return Job(node, self.steps.of_route(node))
         times = [k for k, v in record.items() if is_container(v) and self._keys.lists_times(k)]
         lists = (key for key, value in record.items() if isinstance(value, list))
         machines = list(filter(self._keys.lists_machines, lists))
@@ -201,25 +200,19 @@ class Jobs:
             if len(keys) > 1:
                 raise node.error(f"has steps under both {shown(keys[0])} and {shown(keys[1])}")
         if routes:
-            return Job(
-                node, steps.of_route(node.member(routes[0])), self._operations.cells(node, routes)
-            )
+            route = self.steps.of_route(node.member(routes[0]))
+            return Job(node, route, self._operations.cells(node, routes))
         if times:
-            own = self._listed_steps(node, machines, times[0])
-            return Job(node, own, self._operations.cells(node, machines + times))
+            route = self._listed_steps(node, machines, times[0])
+            return Job(node, route, self._operations.cells(node, machines + times))
         if node.key is None or own_names(record) or self._keys.having(record, "job", "duration"):
             raise node.error("is a job without steps, unlike the others")
-        return self._keyed_job(node)
-
-    def _keyed_job(self, node: Node) -> Job:
-        """The job's own keys are its machines or its steps, beside any facts."""
-        members, steps = node.value.items(), self.steps
-        facts = {k: v for k, v in members if self._keys.roles(k) and not is_container(v)}
-        rest = Node({k: v for k, v in members if k not in facts}, node.file, node.path)
-        is_choice = self.kind == "flexible" and not is_nested(rest.value)
-        return Job(
-            node, [self._operations.choices(rest)] if is_choice else steps.of_route(rest), facts
-        )
+        # The job's own keys are its machines or its steps, beside any facts.
+        facts = {k: v for k, v in record.items() if self._keys.roles(k) and not is_container(v)}
+        rest = Node({k: v for k, v in record.items() if k not in facts}, node.file, node.path)
+        if self.kind == "flexible" and not is_nested(rest.value):
+            return Job(node, [self._operations.choices(rest)], facts)
+        return Job(node, self.steps.of_route(rest), facts)
 
     def _listed_steps(self, job: Node, machines: list[str], times: str) -> list[Step]:
         row = job.member(times)

@@ -67,6 +67,20 @@ class Keys:
         is_route = "machine" not in self.mapped and names_route(key)
         return is_route or "machine" in self.roles_of_items(key)
 
+    def require_read(self, records: list[Record]) -> None:
+        """Refuses lists, flags and links that change the work, whose columns a table ignores."""
+        for node, cells in records:
+            if refused := [key for key, value in cells.items() if self._is_lost(key, value)]:
+                raise _left_over(node.place, refused)
+
+    def _is_lost(self, key: str, value: object) -> bool:
+        if key in _LINKS and key not in self.mapped.values():
+            return value not in (None, "", [])
+        if key == "ordered":
+            return value is False
+        is_set = value is True or (type(value) is list and bool(value))
+        return is_set and not self.roles(key) and changes_work(key)
+
     def _of_one(self, key: str) -> str:
         """The header for one item of a list such as "due_dates" or "duration_matrix"."""
         if self.roles(key):
@@ -88,6 +102,14 @@ def is_label(member: Node) -> bool:
     key = key_of(member.key)
     may_be_job = isinstance(member.value, list) and is_nested(member.value)
     return bool((_LABELS.fullmatch(key or "?") and not may_be_job) or _RESULTS.search(key))
+
+
+def looks_like_machine(key: str) -> bool:
+    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", key, re.IGNORECASE) is not None
+
+
+def looks_like_job(key: str) -> bool:
+    return re.fullmatch(r"(j|job)[ _-]?\d+", key, re.IGNORECASE) is not None
 
 
 def names_route(key: str) -> bool:
@@ -130,21 +152,6 @@ def _is_doubtful(member: Node) -> bool:
         return not is_label(member) and not key_of(member.key).endswith(("operations", "tasks"))
     is_objective = key_of(member.key) == "objective" and "makespan" not in member.value.lower()
     return is_objective or changes_work(member.value)
-
-
-def require_read(records: list[Record], keys: Keys) -> None:
-    """Refuses lists, flags and links that change the work, whose columns a table passes over."""
-    for node, cells in records:
-        refused = []
-        for key, value in cells.items():
-            if key in _LINKS and key not in keys.mapped.values():
-                refused += [key] * (value not in (None, "", []))
-            elif key == "ordered":
-                refused += [key] * (value is False)
-            elif value is True or (type(value) is list and value):
-                refused += [key] * (not keys.roles(key) and changes_work(key))
-        if refused:
-            raise _left_over(node.place, refused)
 
 
 def _left_over(place: str, keys: list[str]) -> OschedError:

@@ -23,15 +23,10 @@ class Machines:
         self._list: Node | None = None
         self.names: list[str] = []
         # From each name and ID of a machine, without case, to its name.
-        self._aliases: dict[str, str] = {}
+        self.aliases: dict[str, str] = {}
         self.setups: list[Record] = []
         self.downtime: list[Record] = []
         self.notes: list[str] = []
-
-    @property
-    def labels(self) -> set[str]:
-        """Their names and IDs, without case."""
-        return set(self._aliases)
 
     def take(self, member: Node) -> bool:
         """Reads a member if it lists the machines, their setups or their stops."""
@@ -53,17 +48,14 @@ class Machines:
         # Two machines may share a name and differ in their IDs.
         side = 0 if len({folded(own[0]) for own in labels}) == len(labels) else -1
         for machine, own in zip(machines, labels, strict=True):
-            if self._aliases.get(folded(own[side])) is not None:
+            if self.aliases.get(folded(own[side])) is not None:
                 raise machine.error("has the name of another machine")
             self.names.append(own[side])
-            self._aliases |= dict.fromkeys(map(folded, own[side:]), own[side])
+            self.aliases |= dict.fromkeys(map(folded, own[side:]), own[side])
             if isinstance(machine.value, dict):
                 named = self._name_keys(machine.value)
-                rest += [
-                    m
-                    for m in machine.children()
-                    if m.key not in named and not self._take_further(m, own[side])
-                ]
+                members = (member for member in machine.children() if member.key not in named)
+                rest += [member for member in members if not self._take_further(member, own[side])]
             elif machine.key is not None and not isinstance(machine.value, str):
                 rest.append(machine._replace(key="count"))
         for member in rest:
@@ -98,7 +90,7 @@ class Machines:
             if record.cells[key] is not None
         ]
         used = {folded(str(each)) for record, key in uses for each in _listed(record.cells[key])}
-        aliases = {"all": "all", **self._aliases}
+        aliases = {"all": "all", **self.aliases}
         numbers = used - aliases.keys()
         if numbers and all(map(str.isdecimal, numbers)) and not any(map(str.isdecimal, aliases)):
             first = int("0" not in numbers and str(len(self.names)) in numbers)
@@ -108,16 +100,13 @@ class Machines:
         for (node, cells), key in uses:
             names = [aliases.get(folded(str(each))) for each in _listed(cells[key])]
             if None in names and "|" not in str(cells[key]):
-                raise OschedError(
-                    f"{node.place}: the machine {cells[key]!r} is not in {self._list.path}"
-                )
+                cause = f"the machine {cells[key]!r} is not in {self._list.path}"
+                raise OschedError(f"{node.place}: {cause}")
             cells[key] = cells[key] if None in names else names
 
     def _name_keys(self, record: dict[str, Any]) -> list[str]:
-        keys = own_names(record) + (
-            self._usual.having(record, "machine") or self._keys.having(record, "machine")
-        )
-        return sorted(keys, key=lambda key: "name" not in key_of(key))
+        claimed = self._usual.having(record, "machine") or self._keys.having(record, "machine")
+        return sorted(own_names(record) + claimed, key=lambda key: "name" not in key_of(key))
 
     def _labels(self, machine: Node) -> list[str]:
         if isinstance(machine.value, dict):
@@ -139,10 +128,9 @@ class Machines:
         records = []
         for member in node.children():
             if isinstance(member.value, dict) and not is_nested(member.value):
-                before = {**owner, "from": member.key}
-                records += [
-                    Record(t, {**before, "to": t.key, header: t.value}) for t in member.children()
-                ]
+                for time in member.children():
+                    cells = {**owner, "from": member.key, "to": time.key, header: time.value}
+                    records.append(Record(time, cells))
             elif is_container(member.value) and not owner:
                 records += self._setups(member, self._owner(member.key), key)
             else:
@@ -152,18 +140,12 @@ class Machines:
     def _stops(self, node: Node, owner: dict[str, Any]) -> list[Record]:
         """Records or pairs of a start and an end, perhaps in an object by machine."""
         if isinstance(node.value, dict) and not owner and is_nested(node.value):
-            return [
-                r
-                for member in node.children()
-                for r in self._stops(member, self._owner(member.key))
-            ]
-        stops = node.children() if is_nested(node.value) or not node.value else [node]
+            return [r for own in node.children() for r in self._stops(own, self._owner(own.key))]
         records = []
-        for stop in stops:
+        for stop in node.children() if is_nested(node.value) or not node.value else [node]:
             if owner and is_flat_list(stop.value) and len(stop.value) == 2:
-                records.append(
-                    Record(stop, {**owner, "start": stop.value[0], "end": stop.value[1]})
-                )
+                start, end = stop.value
+                records.append(Record(stop, {**owner, "start": start, "end": end}))
             else:
                 records.append(_record(stop, owner, '{"machine": "saw", "start": 4, "end": 6}'))
         return records

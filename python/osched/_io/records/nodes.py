@@ -1,12 +1,10 @@
-"""Values of a JSON document that know their place, and records of them as a grid."""
+"""Values of a JSON document that know their place."""
 
-import re
 from textwrap import shorten
 from typing import Any, NamedTuple
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.cells import Grid, clean, clean_row, name_key, require_size
 
 
 class Node(NamedTuple):
@@ -34,6 +32,13 @@ class Node(NamedTuple):
         """One member of an object."""
         step = f".{key}" if key.isidentifier() else f"[{shown(key)}]"
         return Node(self.value[key], self.file, (self.path + step).removeprefix("."), key)
+
+    def plain(self) -> Any:
+        """Its value for one cell, which may be a list of machines or of their times."""
+        has_gaps = any(map(is_missing, items_of(self.value)))
+        if isinstance(self.value, dict) or is_nested(self.value) or has_gaps:
+            raise self.error("must be a plain value, or a list of them without gaps")
+        return self.value
 
     def error(self, cause: str) -> OschedError:
         """An error that gives the place and the value, and goes on with `cause`."""
@@ -74,11 +79,6 @@ def is_matrix(value: Any, width: int | None = None) -> bool:
     return bool(rows) and all(is_flat_list(row) and width in (None, len(row)) for row in rows)
 
 
-def key_of_name(name: Any) -> str:
-    """What a table takes for one name."""
-    return "" if (cell := clean(name)) is None else name_key(str(cell))
-
-
 def is_number(value: Any) -> bool:
     """`true` is none."""
     return type(value) in (int, float)
@@ -87,33 +87,3 @@ def is_number(value: Any) -> bool:
 def is_missing(value: Any) -> bool:
     """Whether it is `null`, or the `NaN` that Python writes for a gap."""
     return value is None or value != value
-
-
-def looks_like_machine(key: str) -> bool:
-    """Whether it is such as "M3" or "machine_3"."""
-    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", key, re.IGNORECASE) is not None
-
-
-def looks_like_job(key: str) -> bool:
-    """Whether it is such as "J3" or "job_3"."""
-    return re.fullmatch(r"(j|job)[ _-]?\d+", key, re.IGNORECASE) is not None
-
-
-def plain_value(node: Node) -> Any:
-    """A value for one cell, which may be a list of machines or of their times."""
-    if (
-        isinstance(node.value, dict)
-        or is_nested(node.value)
-        or any(map(is_missing, items_of(node.value)))
-    ):
-        raise node.error("must be a plain value, or a list of them without gaps")
-    return node.value
-
-
-def grid_of(records: list[Record], source: Node, title: str = "") -> Grid:
-    """A column for each key that any record has."""
-    headers = list({key: None for record in records for key in record.cells})
-    require_size(len(records), len(records) * len(headers), source.file)
-    rows = [clean_row(headers), *(clean_row(map(each.cells.get, headers)) for each in records)]
-    places = [source.path or "its records", *(record.node.path for record in records)]
-    return Grid(source.file, rows, title, places=places)

@@ -1,11 +1,12 @@
 """One operation in any spelling, as a record for each of its choices of machine."""
 
 import re
+from collections.abc import Container
 from typing import Any
 
 from osched._checks import shown
 from osched._io.cells import folded
-from osched._io.records.keys import Keys, own_names
+from osched._io.records.keys import Keys, looks_like_machine, own_names
 from osched._io.records.nodes import (
     Node,
     Record,
@@ -14,8 +15,6 @@ from osched._io.records.nodes import (
     is_missing,
     is_nested,
     items_of,
-    looks_like_machine,
-    plain_value,
 )
 from osched._io.records.pairs import Pair, machine_side
 from osched._io.tables.headers import key_of
@@ -29,7 +28,7 @@ Step = list[Record]
 class Operations:
     """Pairs get their meaning last, from all of them."""
 
-    def __init__(self, keys: Keys, machine_names: set[str]) -> None:
+    def __init__(self, keys: Keys, machine_names: Container[str]) -> None:
         self._keys, self._machine_names = keys, machine_names
         self._machine, self._duration = keys.header("machine"), keys.header("duration")
         self._pairs: list[Pair] = []
@@ -73,14 +72,17 @@ class Operations:
                     if header in cells or (header != key and header in node.value):
                         raise node.error(f"has {shown(header)} twice")
                     cells[header] = cell
-            elif isinstance(value, list) and self._keys.lists_times(key):
-                cells[self._keys.of_one(key)] = plain_value(node.member(key))
-            elif isinstance(value, list) and not self._keys.roles(key):
-                is_choice = CHOICES.search(key_of(key)) and is_flat_list(value)
-                header = self._listed_header(node) if is_choice else key
-                cells[header] = plain_value(node.member(key)) if is_choice else value
+            elif not isinstance(value, list):
+                cells[key] = value
+            elif self._keys.lists_times(key):
+                cells[self._keys.of_one(key)] = node.member(key).plain()
+            elif self._keys.roles(key):
+                cells[key] = node.member(key).plain()
+            elif CHOICES.search(key_of(key)) and is_flat_list(value):
+                role = "alternatives" if self._keys.having(node.value, "machine") else "machine"
+                cells[self._keys.header(role)] = node.member(key).plain()
             else:
-                cells[key] = plain_value(node.member(key)) if isinstance(value, list) else value
+                cells[key] = value
         return cells
 
     def inherit(self, outer: dict[str, Any], inner: dict[str, Any]) -> None:
@@ -99,12 +101,8 @@ class Operations:
         if isinstance(value, list):
             return is_nested(value)
         unknown = [key for key in value if folded(key) not in self._machine_names]
-        is_record = (
-            own_names(unknown)
-            or "value" in unknown
-            or self._keys.having(unknown, "machine", "duration", "setup")
-        )
-        return bool(value) and not is_record
+        is_known = self._keys.having(unknown, "machine", "duration", "setup")
+        return bool(value) and not (is_known or own_names(unknown) or "value" in unknown)
 
     def choices(self, node: Node) -> Step:
         """A list of pairs or records, or an object by machine."""
@@ -118,9 +116,8 @@ class Operations:
                 raise choice.error("is no choice of a machine and a time")
             elif not is_missing(choice.value):
                 if choice.value == 0 and any(items_of(node.value)):
-                    raise choice.error(
-                        "may mean no time or no choice; leave out all but the choices"
-                    )
+                    cause = "may mean no time or no choice; leave out all but the choices"
+                    raise choice.error(cause)
                 choices.append(self.visit(choice, choice.key, node.key))
         if not choices:
             raise node.error("gives the operation no machine")
@@ -130,7 +127,7 @@ class Operations:
         """A machine and its time, which stands under a `key` that may name its unit."""
         header = self._keys.of_one(key or "")
         header = header if "duration" in self._keys.roles(header) else self._duration
-        return Record(time, {self._machine: machine, header: plain_value(time)})
+        return Record(time, {self._machine: machine, header: time.plain()})
 
     def settle_pairs(self, machine_count: int | None) -> str:
         """Fills in the records of all pairs, and says how they are read."""
@@ -146,10 +143,8 @@ class Operations:
         """Whether an object's keys are machines, and not headers that osched does not know."""
         if is_nested(value) or not value:
             return False
-        if all(
-            looks_like_machine(k) or k.isdecimal() or folded(k) in self._machine_names
-            for k in value
-        ):
+        unlisted = (key for key in value if folded(key) not in self._machine_names)
+        if all(looks_like_machine(key) or key.isdecimal() for key in unlisted):
             return True
         key = next(iter(value))
         return len(value) == 1 and not self._keys.roles(key) and not own_names(value)
@@ -183,22 +178,12 @@ class Operations:
         """Such as `"machine": {"id": 3}`, `"time": {"value": 3, "unit": "h"}` or `"dates": {}`."""
         value = node.value
         if self._keys.roles(key) and (names := own_names(value)):
-            rest = self.cells(node, names)
-            return {
-                key: plain_value(node.member(names[0])),
-                **{f"{key} {k}": v for k, v in rest.items()},
-            }
+            rest = {f"{key} {k}": v for k, v in self.cells(node, names).items()}
+            return {key: node.member(names[0]).plain(), **rest}
         if value.keys() == {"value", "unit"}:
             return {key: f"{value['value']} {value['unit']}"}
         inner = self.cells(node, [])
-        is_fact = self._keys.having(inner, *JOB_FACTS, "setup", "duration")
-        is_fact += (
-            self._keys.having(inner, "machine")
-            if len(inner) == 1 and "machine" in key_of(key)
-            else []
-        )
-        return {k if k in is_fact else f"{key} {k}": v for k, v in inner.items()}
-
-    def _listed_header(self, node: Node) -> str:
-        has_machine = self._keys.having(node.value, "machine")
-        return self._keys.header("alternatives") if has_machine else self._machine
+        facts = self._keys.having(inner, *JOB_FACTS, "setup", "duration")
+        if len(inner) == 1 and "machine" in key_of(key):
+            facts += self._keys.having(inner, "machine")
+        return {k if k in facts else f"{key} {k}": v for k, v in inner.items()}

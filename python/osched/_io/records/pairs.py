@@ -38,8 +38,7 @@ def _signs(values: list[Any], pairs: list[Pair], machine_count: int | None) -> s
     if all(type(value) is str and value[:1].isalpha() and value[:2] != "PT" for value in values):
         return {"counted", "zero", "distinct", "words"}
     if not all(type(value) is int and value >= 0 for value in values):
-        is_text = all(type(value) is str for value in values)
-        return set() if is_text else None
+        return set() if all(type(value) is str for value in values) else None
     used = set(values)
     visits = [(pair.group, value) for pair, value in zip(pairs, values, strict=True)]
     choices = [visit for visit, pair in zip(visits, pairs, strict=True) if pair.is_choice]

@@ -1,6 +1,7 @@
 """The members of a document that stand for an option, or that state the shop's size."""
 
 import re
+from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
@@ -49,13 +50,11 @@ class Settings:
             return True
         if key in _UNIT_KEYS and key_of(value) in UNIT_WORDS:
             unit, given = unit_name(key_of(value)), self.options.unit
-            self._agree(member, "unit", unit, UNIT_NAMES.get(UNIT_WORDS.get(key_of(given)), given))
-            self.options = self.options._replace(unit=unit)
+            self._adopt(member, "unit", unit, UNIT_NAMES.get(UNIT_WORDS.get(key_of(given)), given))
             return True
         kinds = [kind for kind, names in _KIND_NAMES.items() if re.search(names, key_of(value))]
         if key in _KIND_KEYS and kinds:
-            self._agree(member, "kind", kinds[0], self.options.kind)
-            self.options = self.options._replace(kind=kinds[0])
+            self._adopt(member, "kind", kinds[0], self.options.kind)
             # The rest of "no-wait job shop" is not used.
             return not changes_work(value)
         return False
@@ -67,19 +66,14 @@ class Settings:
     def require_sizes(self, data: ShopData) -> None:
         """A stated size shows that a part of the file is lost. Some machines may be idle."""
         jobs, machines = self._sizes.get("job"), self._sizes.get("machine")
-        if jobs and jobs.value != len(data.job_tasks):
-            raise OschedError(
-                f"{jobs.place} is {jobs.value}, but the file has {len(data.job_tasks)} jobs"
-            )
+        if jobs and jobs.value != (count := len(data.job_tasks)):
+            raise OschedError(f"{jobs.place} is {jobs.value}, but the file has {count} jobs")
         used = used_machines(data)
         if machines and machines.value < len(used):
             raise OschedError(f"{machines.place} is {machines.value}, but the jobs use {len(used)}")
 
-    @staticmethod
-    def _agree(member: Node, option: str, stated: str, given: str | None) -> None:
+    def _adopt(self, member: Node, option: str, stated: Any, given: str | None) -> None:
         if given not in (None, stated):
-            raise UnsettledError(
-                f"{member.place} is {shown(member.value)}, so the {option} cannot be "
-                f"{shown(given)}",
-                {option: None},
-            )
+            cause = f"{shown(member.value)}, so the {option} cannot be {shown(given)}"
+            raise UnsettledError(f"{member.place} is {cause}", {option: None})
+        self.options = self.options._replace(**{option: stated})

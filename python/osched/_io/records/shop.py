@@ -6,10 +6,10 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import UnsettledError
-from osched._io.cells import Grid, require_size
+from osched._io.advice import UnsettledError, naming
+from osched._io.cells import Grid, key_of_name, require_size
 from osched._io.options import Reading, ReadOptions
-from osched._io.records import frames
+from osched._io.records import frames, matrices
 from osched._io.records.facts import Facts
 from osched._io.records.instances import shop_members
 from osched._io.records.jobs import Jobs
@@ -17,23 +17,12 @@ from osched._io.records.keys import (
     Keys,
     changes_work,
     is_label,
+    looks_like_job,
     own_names,
     passed_over,
-    require_read,
 )
 from osched._io.records.machines import Machines
-from osched._io.records.matrices import Matrices, are_routes
-from osched._io.records.nodes import (
-    Node,
-    Record,
-    grid_of,
-    is_container,
-    is_matrix,
-    is_nested,
-    items_of,
-    key_of_name,
-    looks_like_job,
-)
+from osched._io.records.nodes import Node, Record, is_container, is_matrix, is_nested, items_of
 from osched._io.records.operations import Operations
 from osched._io.records.settings import Settings
 from osched._io.tables.headers import key_of, says
@@ -77,9 +66,8 @@ class _Document:
         self._settings, self._machines, self._facts = Settings(options), Machines(keys), Facts(keys)
         readers = (self._settings, self._machines, self._facts)
         self._left = [each for each in self._left if not any(r.take(each) for r in readers)]
-        self._operations = Operations(keys, self._machines.labels)
+        self._operations = Operations(keys, self._machines.aliases)
         self._jobs = Jobs(keys, self._operations, self._settings.options.kind)
-        self._matrices = Matrices(self._jobs)
         self._machine_count = self._settings.size("machine") or len(self._machines.names) or None
 
     def reading(self) -> Reading:
@@ -92,15 +80,12 @@ class _Document:
         self._add_parallel_machines(body, records)
         self._facts.add_to(records)
         machines.resolve(records)
-        require_read(records, self._keys)
+        self._keys.require_read(records)
         notes = jobs.notes + machines.notes + unused
-        further = {
-            "orders": self._facts.orders,
-            "setups": machines.setups,
-            "downtime": machines.downtime,
-        }
-        grids = [grid_of(records, body, "operations")]
-        grids += [grid_of(own, own[0].node, title) for title, own in further.items() if own]
+        grids = [frames.grid_of(records, body, "operations")]
+        further = {"setups": machines.setups, "downtime": machines.downtime}
+        for title, own in {"orders": self._facts.orders, **further}.items():
+            grids += [frames.grid_of(own, own[0].node, title)] if own else []
         # In a flow shop's matrix a job may skip a machine, which its records would not allow.
         kind = None if jobs.kind == "flowshop" and jobs.has_one_route else jobs.kind
         options = self._settings.options._replace(kind=kind)
@@ -131,12 +116,11 @@ class _Document:
         if times is not None:
             harmless = [each for each in nested if not changes_work(str(each.key))]
             unknown = [each for each in harmless if not is_label(each)]
-            return next(iter(named or [each for each in unknown if are_routes(each.value)]), None)
-        matrices = [each for each in nested if is_matrix(each.value)]
-        if len(matrices) == 2 and (
-            routes := [m for m in matrices if are_routes(m.value)][:1] or named[:1]
-        ):
-            other = next(each for each in matrices if each is not routes[0])
+            return next(iter(named or [m for m in unknown if matrices.are_routes(m.value)]), None)
+        found = [each for each in nested if is_matrix(each.value)]
+        routes = [each for each in found if matrices.are_routes(each.value)] or named
+        if len(found) == 2 and routes:
+            other = next(each for each in found if each is not routes[0])
             raise UnsettledError(
                 f"{other.place} may hold the times that go with the machines in {routes[0].path}; "
                 "if so, name it with columns= (--column duration=KEY on the command line)",
@@ -148,14 +132,11 @@ class _Document:
         """The member with the operations. A list of jobs beside it has their facts."""
         roles = {each.path: self._keys.roles_of_items(str(each.key)) for each in nested}
         known = [m for m in nested if roles[m.path] & _WORK_ROLES or key_of(m.key) in _WORK_KEYS]
-        flat = [
-            m
-            for m in known
-            if "job" in roles[m.path] and not any(map(is_nested, items_of(m.value)))
-        ]
+        of_jobs = (each for each in known if "job" in roles[each.path])
+        flat = [each for each in of_jobs if not any(map(is_nested, items_of(each.value)))]
         if len(known) == 2 and flat:
             listed = min(flat, key=lambda m: ("route" in roles[m.path], "job" not in key_of(m.key)))
-            self._facts.take_jobs(listed)
+            self._facts.listed = listed
             self._remove([listed])
             return next(each for each in known if each is not listed)
         if known:
@@ -173,12 +154,8 @@ class _Document:
         if not all(isinstance(step, dict) and not is_nested(step) for step in steps):
             return False
         keys = {key for step in steps for key in step}
-        has_machine = self._keys.having(keys, "machine") and not self._keys.having(keys, "job")
-        return (
-            bool(has_machine)
-            and all(map(self._keys.roles, keys))
-            and not self._keys.having(keys, *JOB_FACTS)
-        )
+        is_known = all(map(self._keys.roles, keys)) and bool(self._keys.having(keys, "machine"))
+        return is_known and not self._keys.having(keys, "job", *JOB_FACTS)
 
     def _unlabelled(self) -> list[Node]:
         containers = [each for each in self._left if is_container(each.value)]
@@ -200,18 +177,19 @@ class _Document:
         if self._columns:
             return self._jobs.of_operations(body)
         if routes:
-            return self._matrices.of_two(routes, body)
+            return matrices.read_two(self._jobs, routes, body)
         body = frames.by_job(body)
+        is_timed = self._keys.lists_times(body.key or "")
         if not is_matrix(body.value):
-            if self._keys.lists_times(body.key or ""):
-                self._matrices.require_two_levels(body)
+            if is_timed:
+                matrices.require_two_levels(body)
             return self._jobs.records(body)
-        if not self._keys.lists_times(body.key or ""):
-            if pairs := self._matrices.as_pairs(body):
+        if not is_timed:
+            if pairs := matrices.as_pairs(body, self._jobs.kind):
                 return self._jobs.records(pairs)
-            self._matrices.require_times(body)
-        jobs = self._settings.size("job") or self._facts.job_count or None
-        return self._matrices.of_one(body, jobs, self._machine_count, self._machines.names)
+            matrices.require_times(body)
+        sizes = self._settings.size("job") or self._facts.job_count or None, self._machine_count
+        return matrices.read_one(self._jobs, body, sizes, self._machines.names)
 
     def _add_parallel_machines(self, body: Node, records: list[Record]) -> None:
         """Jobs of one operation that name none of the stated machines may run on any."""
@@ -220,23 +198,19 @@ class _Document:
         if count <= 1 or not having(keys, "duration") or having(keys, "machine"):
             return
         unknown = [key for key in keys if not self._keys.roles(key) and not own_names([key])]
-        jobs = {
-            tuple(key_of_name(cells.get(k)) for k in having(keys, "job")) for _, cells in records
-        }
+        names = having(keys, "job")
+        jobs = {tuple(key_of_name(cells.get(key)) for key in names) for _, cells in records}
         is_single = len(jobs) == len(records) or not having(keys, "job", "order", "operation")
         if unknown or not is_single or self._jobs.kind not in (None, "flexible"):
+            likely = (key for key in unknown if says(key, TITLES["machines"]))
             raise UnsettledError(
                 f"{self._root.place} has {count} machines, but does not say which can run each "
                 f'operation, whose keys are {shown(keys)}; give each a list of "machines", or name '
                 "the key that has them with columns= (--column machine=KEY on the command line)",
-                *(
-                    {"columns": {"machine": key}}
-                    for key in unknown
-                    if says(key, TITLES["machines"])
-                ),
+                *(naming("machine", key) for key in likely),
             )
         require_size(len(records), len(records) * count, body.file)
-        names = self._machines.names or list(map(str, range(count)))
+        machines = self._machines.names or list(map(str, range(count)))
         for record in records:
-            record.cells[self._keys.header("machine")] = names
+            record.cells[self._keys.header("machine")] = machines
         self._jobs.assume(body, f"no machine is named, so each job may run on any of the {count}")

@@ -7,7 +7,7 @@ from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._io.records.keys import Keys, own_names
-from osched._io.records.nodes import Node, is_missing, is_nested, is_number, items_of, plain_value
+from osched._io.records.nodes import Node, is_missing, is_nested, is_number, items_of
 from osched._io.records.operations import Operations, Step
 from osched._io.tables.headers import key_of
 from osched._io.tables.plan import JOB_FACTS
@@ -68,17 +68,13 @@ class Steps:
                 raise machine.error(f"is no machine, but {time.path} has a time")
             if is_number(machine.value) and (machine.value < 0 or machine.value % 1 != 0):
                 raise machine.error("is no machine")
-            steps.append([self._operations.visit(time, plain_value(machine), key)])
+            steps.append([self._operations.visit(time, machine.plain(), key)])
         return steps
 
     def of_times(self, machines: list[Any], times: list[Node], key: str | None) -> list[Step]:
         """A time for each machine, where null is no visit."""
-        visits = zip(machines, times, strict=True)
-        return [
-            [self._operations.visit(t, machine, key)]
-            for machine, t in visits
-            if not is_missing(t.value)
-        ]
+        pairs, visit = zip(machines, times, strict=True), self._operations.visit
+        return [[visit(time, name, key)] for name, time in pairs if not is_missing(time.value)]
 
     def order(self, steps: list[Step], kind: str | None) -> None:
         """Numbers a job's steps as they are listed, unless they have numbers of their own."""
