@@ -207,3 +207,12 @@ def test_junk_in_a_saved_result_is_read_or_refused_in_words(name, tmp_path):
         except osched.OschedError:
             refusals += 1
     assert refusals > len(paths) / 2
+
+
+def test_a_saved_schedule_past_the_limit_on_times_is_refused(tmp_path):
+    osched.flow_shop([[1]]).solve().save(path := tmp_path / "plan.json")
+    saved = json.loads(path.read_text())
+    saved["schedule"][0].update(start=10**12, end=10**12 + 1)
+    path.write_text(json.dumps(saved))
+    with refused("job 0, operation 0 ends after 1,000,000,000,001 steps"):
+        osched.read_result(path)

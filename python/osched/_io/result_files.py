@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from osched import _core
 from osched._checks import LARGEST_TIME, items, one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._io.output import suffix_of, write_atomically
@@ -82,7 +83,10 @@ def _schedule(saved: Mapping[str, Any], data: ShopData) -> BaseSchedule:
     for task, (_, end, machine, operator) in enumerate(entries):
         if end is None or machine is None or (operator is None and task in data.task_operators):
             raise OschedError(f"{data.task_label(task)} lacks its end, machine or operator")
-        placements.append((scaled.step.count(end), machine, operator))
+        if (steps := scaled.step.count(end)) > _core.MAX_STEPS:
+            limit = f"past the limit of {_core.MAX_STEPS:,}"
+            raise OschedError(f"{data.task_label(task)} ends after {steps:,} steps, {limit}")
+        placements.append((steps, machine, operator))
     return BaseSchedule(
         scaled, (list(map(scaled.step.count, starts)), _values(saved, scaled), placements)
     )

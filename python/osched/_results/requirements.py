@@ -49,9 +49,9 @@ class Requirement:
 
 
 def in_order(data: ShopData, keys: "list[_core._Key]") -> "dict[_core._Key, int]":
-    """The core's requirements, by their kinds and their places in the data, with their own places.
+    """Sorts the core's requirements. An explanation does without the earlier ones if it can.
 
-    An explanation does without the earlier ones if it can.
+    Each becomes a key that `describe` takes, and maps to its place among those given.
     """
     # The core numbers the stops machine by machine.
     stops = sorted(range(len(data.stops)), key=lambda stop: data.stops[stop].machine)

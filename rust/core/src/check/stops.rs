@@ -77,13 +77,14 @@ impl<'a> Stops<'a> {
     /// When some work ends that pauses while any of these machines is stopped.
     pub fn end_of_work(
         &self,
-        machines: impl Iterator<Item = MachineId>,
+        machines: impl Iterator<Item = MachineId> + Clone,
         start: Wide,
         duration: Wide,
     ) -> Wide {
-        let mut sources = machines.flat_map(|machine| &self.sources_of[machine]).peekable();
         let (mut now, mut left) = (start, duration);
-        if duration > 0 && sources.peek().is_some() {
+        let meets_a_stop = |machine| self.first(machine, start, start + duration).is_some();
+        if duration > 0 && machines.clone().any(meets_a_stop) {
+            let sources = machines.flat_map(|machine| &self.sources_of[machine]);
             for stop in sources.map(|&source| self.after(source, start)).kmerge() {
                 if stop.start >= now + left {
                     break;
