@@ -16,5 +16,4 @@ HATCH = "#cdd4dc"
 
 
 def colour(index: int) -> str:
-    """The colour of a job or a machine."""
     return PALETTE[index % len(PALETTE)]

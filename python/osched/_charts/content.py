@@ -84,7 +84,6 @@ class Content:
         self.facts = list(self._facts(result))
 
     def row_count(self, by: str) -> int:
-        """How many rows `view` has."""
         return len(self._machines if by == "machine" else self._jobs)
 
     def view(self, by: str) -> View:

@@ -27,7 +27,6 @@ def shortened(text: str, room: float, measure: Callable[[str], float], gap: str 
 
 
 def value_text(value: Reported) -> str:
-    """The value of an objective."""
     if isinstance(value, timedelta):
         return span_text(seconds(value), is_real=True)
     return str(value).removesuffix(".0")

@@ -20,7 +20,6 @@ EXAMPLE = "osched bound tai_7x7_1 --level 2"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the flags."""
     add = parser.add_argument
     add("file", metavar="FILE", help=FILE_HELP)
     add(
@@ -37,7 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    """Reads, refutes and prints."""
     rules = chosen_rules(options, RULE_SETS["R2"])
     model = read_shop(options.file, options)
     query = Query(model._data, rules, None)

@@ -13,19 +13,15 @@ EXAMPLE = "osched check ta01 plan.csv"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the flags."""
-    parser.add_argument("file", metavar="FILE", help=FILE_HELP)
-    parser.add_argument(
-        "schedule",
-        metavar="SCHEDULE",
-        help="a JSON result, or a table with the columns job, operation, machine, start and end",
-    )
-    parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    add = parser.add_argument
+    add("file", metavar="FILE", help=FILE_HELP)
+    schedule = "a JSON result, or a table with the columns job, operation, machine, start and end"
+    add("schedule", metavar="SCHEDULE", help=schedule)
+    add("--json", action="store_true", help="print the verdict as JSON")
     add_shop_options(parser)
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    """Reads, checks and prints."""
     model = read_shop(options.file, options)
     violations = model.check(options.schedule)
     if options.json:

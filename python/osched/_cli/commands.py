@@ -14,24 +14,18 @@ _OF_A_BATCH = ("--output", "--checkpoint")
 
 def command_with(typed: Sequence[str], other_files: Collection[str], answer: Answer) -> str:
     """What was typed, with the flags of an answer in place of any that they overrule."""
-    flags = [
-        ("--column", f"{role}={header or ''}") for role, header in answer.get("columns", {}).items()
-    ]
-    flags += [
-        (f"--{name.replace('_', '-')}", value)
-        for name, value in answer.items()
-        if name != "columns"
-    ]
+    pairs = answer.get("columns", {}).items()
+    flags = [("--column", f"{role}={header or ''}") for role, header in pairs]
+    flags += [(f"--{k.replace('_', '-')}", value) for k, value in answer.items() if k != "columns"]
     words = list(typed)
+    added: list[str] = []
     for flag, value in flags:
         words = _without(words, flag, value.partition("=")[0] if flag == "--column" else None)
+        if value is not None:
+            added += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
     for flag in _OF_A_BATCH if other_files else ():
         words = _without(words, flag)
     words = [word for word in words if word not in other_files]
-    added: list[str] = []
-    for flag, value in flags:
-        if value is not None:
-            added += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
     end = words.index("--") if "--" in words else len(words)
     join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
     return printable(join(["osched", *words[:end], *added, *words[end:]]))

@@ -28,7 +28,6 @@ EXAMPLE = "osched convert ta01 ta01.csv"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the flags."""
     add = parser.add_argument
     add("file", metavar="FILE", help=f"{FILE_HELP}; or a result in a .json file")
     add(
@@ -42,7 +41,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    """Reads and writes."""
     reading, output = read_options(options), options.output
     require_distinct(output, [options.file, options.setups, options.downtime])
     result = _saved_result(options.file)

@@ -27,7 +27,6 @@ def require_distinct(output: str, others: Iterable[str | None]) -> None:
 
 
 def add_chart_flag(group: argparse._ActionsContainer) -> None:
-    """Declares `--gantt-by`."""
     group.add_argument(
         "--gantt-by",
         choices=("machine", "job"),

@@ -22,7 +22,6 @@ EXAMPLE = "osched generate jobshop --jobs 20 --machines 10 --output shop.csv"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the flags."""
     add = parser.add_argument
     add(
         "shop",
@@ -41,7 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    """Generates, and saves or prints."""
     if options.output is None:
         show(json_text(_model(options).to_dict()))
     else:

@@ -13,7 +13,6 @@ _SWITCH = {"on": True, "off": False}
 
 
 def add_method_flags(parser: argparse.ArgumentParser) -> None:
-    """Declares `--method`, and a flag for each setting."""
     group = parser.add_argument_group("method (each further flag replaces that part of it)")
     add = group.add_argument
     add("--method", choices=METHODS, default="auto", help="default: auto")
@@ -30,7 +29,6 @@ def add_method_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def add_rule_flags(group: argparse._ActionsContainer) -> None:
-    """Declares `--rules` and `--rule`."""
     group.add_argument("--rules", choices=RULE_SETS, help="a named set of filtering rules")
     group.add_argument(
         "--rule",

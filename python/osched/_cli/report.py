@@ -1,20 +1,32 @@
 """A result as text."""
 
 import json
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 from osched._api.model import Result
 from osched._io.sheets import cell_text
 from osched._results.result import Status
+from osched._solving.explain import Explanation
 
 
-def result_json(result: Result, more: Mapping[str, Any]) -> str:
-    """`result.to_dict()` and further keys as one line of JSON."""
-    return json.dumps({**result.to_dict(), **more}, allow_nan=False) + "\n"
+def report(
+    result: Result, explanation: Explanation | None, *, as_json: bool, with_table: bool
+) -> str:
+    if as_json:
+        return json.dumps(result.to_dict() | reason(explanation), allow_nan=False) + "\n"
+    facts = _summary(result)
+    if explanation is not None:
+        return f"{facts}\n{explanation}\n"
+    # The summary comes last, where a long table leaves it on the screen.
+    return f"{result.schedule}\n\n{facts}" if with_table and result.schedule is not None else facts
 
 
-def summary(result: Result) -> str:
+def reason(explanation: Explanation | None) -> dict[str, object]:
+    """The further key of an infeasible result's JSON."""
+    return {} if explanation is None else {"explanation": explanation.to_dict()}
+
+
+def _summary(result: Result) -> str:
     """The status, the bounds, the time and the reason for stopping."""
     first, *others = result._scaled.data.objectives
     name = "objective" if others else first.name

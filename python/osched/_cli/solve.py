@@ -11,7 +11,7 @@ from osched._cli.console import ExitCode, show
 from osched._cli.files import TERMINAL, add_chart_flag, require_distinct, save_chart
 from osched._cli.method import add_method_flags, chosen_settings
 from osched._cli.progress import ProgressDisplay
-from osched._cli.report import result_json, summary
+from osched._cli.report import reason, report
 from osched._cli.shop import FILE_HELP, add_shop_options, number_or_hours, read_shop
 from osched._cluster import solver_for
 from osched._errors import OschedError
@@ -33,7 +33,6 @@ EXAMPLE = "osched solve ta01 --time-limit 10 --output plan.csv --gantt plan.html
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declares the flags."""
     parser.usage = "%(prog)s FILE [FILE ...] [options]"
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help=f"{FILE_HELP}; several give a summary table")
@@ -71,7 +70,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> ExitCode:
-    """Reads, solves, saves and prints."""
     if len(options.files) > 1:
         return batch.run(options, lambda file: _model(file, options)._data)
     (options.file,) = options.files
@@ -79,14 +77,13 @@ def run(options: argparse.Namespace) -> ExitCode:
     model = _model(options.file, options)
     result = _solve(model, options)
     explanation = _explanation(result, options.time_limit)
+    # The schedule is not lost with a file that cannot be written.
+    with_table = True
     try:
         _save(result, explanation, options)
-    except BaseException:
-        # The schedule is not lost with the file.
-        show(_report(result, explanation, options, with_table=True))
-        raise
-    with_table = options.output is None and options.gantt != TERMINAL
-    show(_report(result, explanation, options, with_table=with_table))
+        with_table = options.output is None and options.gantt != TERMINAL
+    finally:
+        show(report(result, explanation, as_json=options.json, with_table=with_table))
     return ExitCode.NO_SCHEDULE if result.schedule is None else ExitCode.SCHEDULE
 
 
@@ -111,9 +108,8 @@ def _model(file: str, options: argparse.Namespace) -> Model:
     if options.minimize:
         model.minimize(options.minimize)
     elif data.job_dues and data.objectives == MAKESPAN:
-        tell(
-            "osched: note: the makespan ignores due dates; --minimize total_tardiness minds them\n"
-        )
+        advice = "--minimize total_tardiness minds them"
+        tell(f"osched: note: the makespan ignores due dates; {advice}\n")
     return model
 
 
@@ -156,13 +152,9 @@ def _save(result: Result, explanation: Explanation | None, options: argparse.Nam
         return False
 
     if options.output is not None and has_content(options.output):
-        save_result(result, options.output, _reason(explanation))
+        save_result(result, options.output, reason(explanation))
     if options.gantt is not None and has_content(options.gantt):
         save_chart(result, options.gantt, options)
-
-
-def _reason(explanation: Explanation | None) -> dict[str, object]:
-    return {} if explanation is None else {"explanation": explanation.to_dict()}
 
 
 def _explanation(result: Result, time_limit: float | None) -> Explanation | None:
@@ -171,21 +163,3 @@ def _explanation(result: Result, time_limit: float | None) -> Explanation | None
         return None
     left = _SECONDS_TO_EXPLAIN if time_limit is None else max(time_limit - result.stats.seconds, 0)
     return result.explain(time_limit=left)
-
-
-def _report(
-    result: Result,
-    explanation: Explanation | None,
-    options: argparse.Namespace,
-    *,
-    with_table: bool,
-) -> str:
-    if options.json:
-        return result_json(result, _reason(explanation))
-    facts = summary(result)
-    if explanation is not None:
-        return f"{facts}\n{explanation}\n"
-    if result.schedule is None or not with_table:
-        return facts
-    # The summary comes last, where a long table leaves it on the screen.
-    return f"{result.schedule}\n\n{facts}"

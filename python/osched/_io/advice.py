@@ -69,7 +69,6 @@ def role_advice(role: str) -> str:
 
 
 def merged(given: Answer, answer: Answer) -> dict[str, Any]:
-    """The arguments with the answer among them."""
     columns = {**(given.get("columns") or {}), **answer.get("columns", {})}
     return {**given, **answer, **({"columns": columns} if columns else {})}
 

@@ -3,17 +3,18 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, BinaryIO, NamedTuple, cast
+from typing import TYPE_CHECKING, BinaryIO, cast
 
 from osched._errors import OschedError
-from osched._io import text
 from osched._io.kinds import choose_instance
+from osched._io.text import read_limited, require_small
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
 
 MOST_LAYERS = 3
 MOST_MEMBERS = 10_000
+UNPACKED = "its unpacked size"
 _GZIP, _ZIP, _EMPTY_ZIP = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06"
 # The container of .xls, and of any workbook with a password.
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -25,16 +26,13 @@ _OTHERS = {
 SIGNATURES = (_GZIP, _ZIP, _EMPTY_ZIP, COMPOUND_FILE, *_OTHERS)
 
 
-class Unpacked(NamedTuple):
-    name: str
-    content: bytes
-    is_workbook: bool
-    # `None` once it has chosen a member of an archive.
-    instance: str | int | None
+def unpack(
+    content: bytes, name: str, instance: str | int | None = None
+) -> tuple[bytes, str, str | int | None]:
+    """The file inside any layers of packing, its name, and the `instance` unless that chose it.
 
-
-def unpack(content: bytes, name: str, instance: str | int | None = None) -> Unpacked:
-    """The file inside any layers of packing. A workbook is left packed."""
+    Only a workbook is left packed.
+    """
     import gzip
 
     for layer in range(MOST_LAYERS + 1):
@@ -43,24 +41,24 @@ def unpack(content: bytes, name: str, instance: str | int | None = None) -> Unpa
         if layer == MOST_LAYERS:
             raise OschedError(f"{name}: the packing is past the limit of {MOST_LAYERS} layers")
         if content.startswith(COMPOUND_FILE):
-            return Unpacked(name, content, True, instance)
+            break
         for signature, advice in _OTHERS.items():
             if content.startswith(signature):
                 raise OschedError(f"{name}: this is {advice}")
         if content.startswith(_GZIP):
             with damage_reported(name, "gzip file"), gzip.open(io.BytesIO(content)) as file:
-                content = text.read_limited(cast(BinaryIO, file), name, "its unpacked size")
+                content = read_limited(cast(BinaryIO, file), name, UNPACKED)
             continue
         with damage_reported(name, "zip file"), open_zip(content, name) as archive:
             members = _members(archive, name)
             if "[Content_Types].xml" in members or is_open_document(members):
-                return Unpacked(name, content, True, instance)
+                break
             member = members[0]
             if len(members) > 1:
                 member, instance = members[choose_instance(members, instance, name, "file")], None
             name = f"{name}/{member}"
             content = read_member(archive, member, name)
-    return Unpacked(name, content, False, instance)
+    return content, name, instance
 
 
 def is_open_document(members: list[str]) -> bool:
@@ -78,7 +76,6 @@ def open_zip(content: bytes, name: str) -> "ZipFile":
 
 
 def read_member(archive: "ZipFile", member: str, name: str) -> bytes:
-    """One file of an archive."""
     import zipfile
 
     info = archive.getinfo(member)
@@ -87,19 +84,15 @@ def read_member(archive: "ZipFile", member: str, name: str) -> bytes:
     # Python unpacks the other methods without a bound on the size.
     if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise OschedError(f"{name}: the archive uses a method other than deflate; unpack it first")
-    if info.file_size > text.MOST_BYTES:
-        raise text.too_large(name, "its unpacked size")
+    require_small(info.file_size, name, UNPACKED)
     with archive.open(info) as file:
-        return text.read_limited(cast(BinaryIO, file), name, "its unpacked size")
+        return read_limited(cast(BinaryIO, file), name, UNPACKED)
 
 
 def _members(archive: "ZipFile", name: str) -> list[str]:
     """Without folders, and the hidden files that macOS adds."""
-    members = [
-        member
-        for member in archive.namelist()
-        if not member.endswith("/") and not member.rpartition("/")[2].startswith(".")
-    ]
+    files = (member for member in archive.namelist() if not member.endswith("/"))
+    members = [file for file in files if not file.rpartition("/")[2].startswith(".")]
     if not members:
         raise OschedError(f"{name}: the archive is empty")
     if len(set(members)) < len(members):

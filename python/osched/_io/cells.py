@@ -112,7 +112,6 @@ class Grid(NamedTuple):
 
 
 def require_size(rows: int, cells: int, name: str) -> None:
-    """Refuses a table that is too large."""
     if rows > MOST_ROWS or cells > MOST_CELLS:
         raise OschedError(
             f"{name}: the table is past the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
@@ -120,7 +119,6 @@ def require_size(rows: int, cells: int, name: str) -> None:
 
 
 def require_width(columns: int, name: str) -> None:
-    """Refuses a row that is too long."""
     if columns > MOST_COLUMNS:
         raise OschedError(f"{name}: the table is past the limit of {MOST_COLUMNS:,} columns")
 
@@ -149,7 +147,6 @@ def folded(text: str) -> str:
 
 
 def trim_row(row: list[Cell]) -> None:
-    """Drops the empty cells at the end of a row."""
     while row and row[-1] is None:
         row.pop()
 

@@ -51,13 +51,11 @@ def settle_kind(fitting: Collection[str], kind: str | None, path: str) -> str:
 
 
 def require_kind(data: ShopData, kind: str | None, path: str) -> None:
-    """Refuses a kind that a shop is not of."""
     if kind is not None:
         settle_kind(fitting_kinds(data), kind, path)
 
 
 def fitting_kinds(data: ShopData) -> list[str]:
-    """The kinds that a shop is of."""
     if not all(data.job_is_ordered):
         return ["openshop"]
     if data.task_choices:

@@ -65,13 +65,12 @@ def save_model(data: ShopData, path: str) -> None:
 
 
 def _lost(saved: Mapping[str, Any], holds: Mapping[str, set[str]]) -> str:
-    parts = {part: [saved] if part == "model" else saved[part] for part in holds}
-    beyond = {part: set().union(*rows) - holds[part] for part, rows in parts.items()}
-    return " and ".join(
-        f"{', '.join(map(repr, sorted(keys)))} of the {part}"
-        for part, keys in beyond.items()
-        if keys
-    )
+    lost = []
+    for part, held in holds.items():
+        rows = [saved] if part == "model" else saved[part]
+        if keys := sorted(set().union(*rows) - held):
+            lost.append(f"{', '.join(map(repr, keys))} of the {part}")
+    return " and ".join(lost)
 
 
 def _benchmark(data: ShopData, *, is_flexible: bool) -> tuple[str, str]:
@@ -124,7 +123,7 @@ def _sheets(data: ShopData, routes: Routes) -> dict[str, Sheet]:
             "release": when(data.job_releases.get(job, 0 if data.clock.origin else None)),
             "due": when(data.job_dues.get(job)),
             "deadline": when(data.job_deadlines.get(job)),
-            "weight": _weight(data, job),
+            "weight": plain(data.job_weights.get(job, 1)) if data.job_weights else None,
         }
         for job, tasks in routes.items()
         # From 0, since a task without a name is read back under this number.
@@ -143,10 +142,6 @@ def _sheets(data: ShopData, routes: Routes) -> dict[str, Sheet]:
         **({"setups": (("machine", "from", "to", "duration"), setups)} if setups else {}),
         **({"downtime": (("machine", "start", "end"), stops)} if stops else {}),
     }
-
-
-def _weight(data: ShopData, job: int) -> float | None:
-    return plain(data.job_weights.get(job, 1)) if data.job_weights else None
 
 
 def _labels(names: Mapping[int, str], count: int) -> list[str]:

@@ -66,7 +66,6 @@ class Reading(NamedTuple):
 
     @property
     def summary(self) -> str:
-        """The problem, its jobs and machines, and the spelling."""
         jobs, machines = len(self.data.job_stamps), len(self.data.machine_stamps)
         size = f"{jobs} \N{MULTIPLICATION SIGN} {machines}"
         return f"{problem_of(self.data)}, {size}, {self.spelling}"

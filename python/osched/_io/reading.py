@@ -39,10 +39,9 @@ def _read_source(source: Any, options: ReadOptions) -> Reading:
     if name in taillard.INSTANCES and not os.path.isfile(name):
         options.require_no_table(name)
         choose_instance([name], options.instance, name)
+        data = taillard.generate(name, options.kind)
         notes = _encoding_notes(name, "is generated", options)
-        return Reading(
-            taillard.generate(name, options.kind), "generated from Taillard's seeds", notes
-        )
+        return Reading(data, "generated from Taillard's seeds", notes)
     content, name = read_bytes(name, _MISSING), name_of(name)
     reading = read_content(content, name, options)
     if overrides(content, options.encoding):
@@ -59,11 +58,10 @@ def _encoding_notes(name: str, cause: str, options: ReadOptions) -> tuple[str, .
 
 
 def read_content(content: bytes, name: str, options: ReadOptions) -> Reading:
-    """The shop in the bytes of a file."""
     if content.startswith(SIGNATURES):
-        name, content, is_workbook, instance = unpack(content, name, options.instance)
+        content, name, instance = unpack(content, name, options.instance)
         options = options._replace(instance=instance)
-        if is_workbook:
+        if content.startswith(SIGNATURES):
             from osched._io.tables.shop import table_shop
             from osched._io.tables.workbooks import workbook_grids
 

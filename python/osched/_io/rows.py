@@ -22,7 +22,6 @@ class Row(NamedTuple):
     caption: str = ""
 
     def error(self, cause: str) -> OschedError:
-        """An error that names the file and the line."""
         return OschedError(f"{self.place}: {cause}")
 
     def left_over(self, after: str) -> OschedError:
@@ -87,7 +86,6 @@ def number_rows(text: str, path: str) -> list[Row]:
 
 
 def expect_rows(header: Row, rows: list[Row], count: int, noun: str) -> None:
-    """Refuses more or fewer rows under a header."""
     if len(rows) < count:
         last = rows[-1] if rows else header
         raise last.error(f"the file ends after {len(rows)} of its {count} {noun}s")

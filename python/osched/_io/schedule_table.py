@@ -75,7 +75,6 @@ def table_text(schedule: BaseSchedule) -> str:
 
 
 def table_frame(schedule: BaseSchedule) -> Any:
-    """As a pandas data frame."""
     return require("pandas", "frames").DataFrame(columns_of(schedule))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.archives import unpack
+from osched._io.archives import SIGNATURES, unpack
 from osched._io.cells import Grid, Measured, Rounded, Unreadable
 from osched._io.json_text import parse_json
 from osched._io.tables.columns import Column, Entry
@@ -32,8 +32,8 @@ _COLUMNS = {
 
 def read_schedule_file(path: str) -> tuple[object, list[Grid]]:
     """The data of a JSON file, or else the grids of a table."""
-    name, content, is_workbook, _ = unpack(read_bytes(path), name_of(path))
-    if is_workbook:
+    content, name, _ = unpack(read_bytes(path), name_of(path))
+    if content.startswith(SIGNATURES):
         return None, workbook_grids(content, name)
     text, _ = decode(content, name)
     if text.lstrip().startswith(("{", "[")):
@@ -52,14 +52,9 @@ def table_rows(grids: list[Grid], clock: Clock) -> Iterator[tuple[str, dict[str,
     if len(found) > 1:
         raise OschedError(f"both {found[0][0].name} and {found[1][0].name} hold a schedule")
     grid, (top, columns) = found[0]
-    times = {
-        key: Column(grid, number, grid.rows[top][number])
-        for number, key in enumerate(columns)
-        if key in _TIMES
-    }
-    entries = [
-        column.at(row) for column in times.values() for row in range(top + 1, len(grid.rows))
-    ]
+    headed = [Column(grid, number, header) for number, header in enumerate(grid.rows[top])]
+    times = {key: each for key, each in zip(columns, headed, strict=True) if key in _TIMES}
+    entries = [each.at(row) for each in times.values() for row in range(top + 1, len(grid.rows))]
     marks = decimal_marks(entries)
     order = None if clock.origin is None else date_order({entry.value for entry in entries})
     origin = clock.origin and without_pytz(clock.origin)
@@ -71,14 +66,14 @@ def table_rows(grids: list[Grid], clock: Clock) -> Iterator[tuple[str, dict[str,
         if not cells or cells == grid.rows[top]:
             continue
         row: dict[str, Any] = dict.fromkeys(filter(None, columns))
-        for number, (key, cell) in enumerate(zip(columns, cells, strict=False)):
-            # An error may be a name, and is refused later if it is none.
-            if key is not None and isinstance(cell, Unreadable) and cell.startswith("="):
-                Column(grid, number, grid.rows[top][number]).at(index).require_readable()
+        for key, column, cell in zip(columns, headed, cells, strict=False):
             if key is not None and cell is not None:
+                # An error may be a name, and is refused later if it is none.
+                if isinstance(cell, Unreadable) and cell.startswith("="):
+                    column.at(index).require_readable()
                 # A spreadsheet or a data frame makes a number of a name such as "1001".
                 row[key] = str(cell)
-        if times["start"].at(index).value is None and Column(grid, 0, None).at(index).is_total:
+        if times["start"].at(index).value is None and headed[0].at(index).is_total:
             continue
         for key, column in times.items():
             if (entry := column.at(index)).value is None:

@@ -25,19 +25,13 @@ class Instance(NamedTuple):
     machine_seed: int
 
 
-def _catalogue() -> dict[str, Instance]:
-    open_shops = {
-        f"tai_{jobs}x{machines}_{number}": Instance("openshop", jobs, machines, *seeds)
-        for (jobs, machines), group in OPEN_SHOPS.items()
-        for number, seeds in enumerate(group, 1)
-    }
-    job_shops = [
-        Instance("jobshop", *size, *seeds) for size, group in JOB_SHOPS.items() for seeds in group
-    ]
-    return open_shops | {f"ta{number:02}": shop for number, shop in enumerate(job_shops, 1)}
-
-
-INSTANCES = _catalogue()
+INSTANCES = {
+    f"tai_{jobs}x{machines}_{number}": Instance("openshop", jobs, machines, *seeds)
+    for (jobs, machines), group in OPEN_SHOPS.items()
+    for number, seeds in enumerate(group, 1)
+}
+_IN_ORDER = [(*size, *seeds) for size, group in JOB_SHOPS.items() for seeds in group]
+INSTANCES |= {f"ta{k:02}": Instance("jobshop", *shop) for k, shop in enumerate(_IN_ORDER, 1)}
 
 
 class _Generator:
@@ -59,7 +53,6 @@ class _Generator:
 
 
 def generate(name: str, kind: str | None) -> ShopData:
-    """The instance with this name in `INSTANCES`."""
     shop = INSTANCES[name]
     if kind not in (None, shop.kind):
         raise OschedError(f"Taillard's {name} is of kind {shop.kind!r}, not {kind!r}")

@@ -34,7 +34,6 @@ def read_text(path: str) -> str:
 
 
 def read_bytes(path: str, missing: str = "no such file") -> bytes:
-    """The contents of a file, or of standard input."""
     try:
         if path != STANDARD_INPUT:
             with open(path, "rb", buffering=0) as file:
@@ -58,14 +57,13 @@ def read_limited(file: BinaryIO, name: str, what: str) -> bytes:
     while chunk := file.read(_CHUNK_BYTES):
         chunks.append(chunk)
         size += len(chunk)
-        if size > MOST_BYTES:
-            raise too_large(name, what)
+        require_small(size, name, what)
     return b"".join(chunks)
 
 
-def too_large(name: str, what: str) -> OschedError:
-    """The error for more than `MOST_BYTES`."""
-    return OschedError(f"{name}: {what} is past the limit of {MOST_BYTES // 2**20} MiB")
+def require_small(size: int, name: str, what: str) -> None:
+    if size > MOST_BYTES:
+        raise OschedError(f"{name}: {what} is past the limit of {MOST_BYTES // 2**20} MiB")
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
@@ -96,7 +94,6 @@ def overrides(content: bytes, encoding: str | None) -> bool:
 
 
 def guess_note(name: str, sample: str) -> str:
-    """Says that a file's code page was assumed."""
     return (
         f"{name} is not UTF-8 and was read as Windows-1252; if {sample} looks wrong, "
         "give encoding= (--encoding on the command line), such as cp1250"

@@ -26,7 +26,6 @@ def flexible_shop(rows: list[Row], machines: int) -> ShopData:
 
 
 def machine_count(rows: list[Row]) -> int:
-    """How many machines the rows need."""
     named = {machine for row in rows for choices in _job(row, MOST_MACHINES) for machine in choices}
     return max(named, default=0) + (0 in named)
 
@@ -72,9 +71,7 @@ def _job(row: Row, machines: int) -> list[Choices]:
     count = _whole(row, next(numbers), "the number of operations", 0, None)
     job = [_choices(row, numbers, f"operation {k}", machines) for k in range(count)]
     if (extra := next(numbers, None)) is not None:
-        raise row.error(
-            f"numbers are left over after {count} operations, starting with {plain(extra)}"
-        )
+        raise row._replace(numbers=[extra]).left_over(f"{count} operations")
     return job
 
 

@@ -12,7 +12,6 @@ def rows_seem_jobs(height: int, width: int) -> bool | None:
 
 
 def unclear_rows(place: str, height: int, width: int) -> OschedError:
-    """Asks what the rows are."""
     sizes = " or ".join(_sizes(height, width, by_job=by_job) for by_job in (False, True))
     return OschedError(
         f"{place}: each of the {height} rows may be a machine or a job; put {sizes} above the "

@@ -76,7 +76,6 @@ def _explained(refusal: OschedError, rows: list[Row], kind: str | None) -> Osche
 def shop_with_words(
     rows: list[Row], text: str, path: str, kind: str | None, instance: str | int | None
 ) -> Reading:
-    """The shop in rows of which some are captions."""
     if named := listings.named_instances(rows):
         index = choose_instance([name for name, _ in named], instance, path)
         shop = plain_shop(listings.instance_numbers(named[index][1]), path, kind)

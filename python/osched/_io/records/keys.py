@@ -59,7 +59,6 @@ class Keys:
         return frozenset(["job"]) if key == "jobs" else self.roles(self.of_one(key))
 
     def lists_times(self, key: str) -> bool:
-        """Whether a list under it holds durations."""
         return "duration" in self.roles_of_items(key)
 
     def lists_machines(self, key: str) -> bool:

@@ -17,7 +17,6 @@ class Node(NamedTuple):
 
     @property
     def place(self) -> str:
-        """The file and the path."""
         return f"{self.file}, {self.path}" if self.path else self.file
 
     def children(self) -> list["Node"]:
@@ -29,7 +28,6 @@ class Node(NamedTuple):
         return [Node(item, self.file, f"{self.path}[{k}]") for k, item in enumerate(self.value)]
 
     def member(self, key: str) -> "Node":
-        """One member of an object."""
         step = f".{key}" if key.isidentifier() else f"[{shown(key)}]"
         return Node(self.value[key], self.file, (self.path + step).removeprefix("."), key)
 
@@ -59,7 +57,6 @@ def items_of(value: Any) -> list[Any]:
 
 
 def is_container(value: Any) -> bool:
-    """Whether it is a list or an object."""
     return isinstance(value, list | dict)
 
 

@@ -37,7 +37,6 @@ class Settings:
         self._sizes: dict[str, Node] = {}
 
     def take(self, member: Node) -> bool:
-        """Reads a member if it is one of these."""
         key, value = key_of(member.key), member.value
         for noun, pattern in _SIZES.items():
             if type(value) is int and pattern.fullmatch(key):

@@ -18,8 +18,6 @@ _PREDECESSORS = re.compile(r"pred(ecessor)?s?(ids?)?|dependson|dependencies")
 
 
 class Steps:
-    """Reads routes in all their spellings."""
-
     def __init__(self, keys: Keys, operations: Operations) -> None:
         self._keys, self._operations = keys, operations
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from osched._errors import OschedError
+from osched._io.advice import Caution
 from osched._io.cells import Cell, Unreadable, require_size, require_width
 
 # LibreOffice keeps a saved 0 when it opens a workbook, so opening and saving is not enough.
@@ -37,6 +38,9 @@ class Sheet:
     # By row and column, the functions of the formulas that sum up the cells above them.
     summaries: dict[int, dict[int, str]] = field(default_factory=dict)
 
+    def warn(self, doubt: str) -> None:
+        self.notes.append(Caution(f"{self.name}: {doubt}"))
+
     def cell(self, row: int, column: int) -> Cell:
         """`None` beyond the last."""
         cells = self.rows[row] if row < len(self.rows) else []
@@ -52,7 +56,6 @@ class Book:
         self._rows = self._cells = 0
 
     def add_sheet(self, title: str) -> Sheet:
-        """An empty sheet after the others."""
         self.sheets.append(Sheet(f"{self.name}, sheet {title!r}", title))
         return self.sheets[-1]
 
@@ -88,7 +91,6 @@ class Book:
 
 
 def locked(book: Book) -> OschedError:
-    """The error for an encrypted workbook."""
     return OschedError(f"{book.name}: the workbook needs a password; save it without one")
 
 
@@ -102,7 +104,6 @@ def uncomputed(formula: str, row: int, column: int) -> Unreadable:
 
 
 def cell_name(row: int, column: int) -> str:
-    """Such as B3."""
     letters = ""
     while column >= 0:
         letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1

@@ -38,7 +38,6 @@ _ELAPSED = re.compile(r"\[(h+|m+|s+)\]")
 
 @lru_cache(maxsize=256)
 def reader_of(code: str, epoch: datetime) -> Callable[[float], Cell]:
-    """The function that gives the cell for a number in this format."""
     tokens = _TOKEN.findall(code[:_LONGEST_CODE].lower())
     # The later sections are for negative numbers, 0 and text.
     tokens = tokens[: tokens.index(";")] if ";" in tokens else tokens

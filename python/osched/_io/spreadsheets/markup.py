@@ -6,16 +6,9 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from osched._errors import OschedError
-from osched._io import text
 from osched._io.archives import read_member
 
 Attributes: TypeAlias = dict[str, str]
-
-
-def require_unpackable(archive: ZipFile, name: str) -> None:
-    """Refuses parts that are too large together."""
-    if sum(info.file_size for info in archive.infolist()) > text.MOST_BYTES:
-        raise text.too_large(name, "its unpacked size")
 
 
 def parse(
@@ -56,5 +49,4 @@ def local(tag: str) -> str:
 
 
 def is_true(value: str | None) -> bool:
-    """Both spellings of XML's truth."""
     return value in ("1", "true")

@@ -102,10 +102,8 @@ class _ContentReader:
         if (cell := self._value("".join(self._characters))) is None:
             return
         require_width(self._column, self._book.name)
-        if "table:formula" in attributes and (
-            function := summary_of(self._formula, self._row, column)
-        ):
-            self._sheet.summaries.setdefault(self._row, {})[column] = function
+        if "table:formula" in attributes and (call := summary_of(self._formula, self._row, column)):
+            self._sheet.summaries.setdefault(self._row, {})[column] = call
         self._cells += [None] * (column - len(self._cells)) + [cell] * width
         rows = _count(attributes, "table:number-rows-spanned")
         columns = _count(attributes, "table:number-columns-spanned")
@@ -154,9 +152,8 @@ class _ContentReader:
             return formats.length(days)
         # LibreOffice stores a midnight without its time, and pandas with it.
         is_of_frame = "T" in value or bool(_SHOWN_BY_FRAMES.fullmatch(shown))
-        return formats.moment(
-            days, epoch=self._epoch, has_time=":" in shown, is_of_frame=is_of_frame
-        )
+        has_time = ":" in shown
+        return formats.moment(days, epoch=self._epoch, has_time=has_time, is_of_frame=is_of_frame)
 
 
 def _count(attributes: Attributes, key: str) -> int:

@@ -61,10 +61,9 @@ def _read_sheets(xlrd: Any, source: Any, book: Book, *, is_uncomputed: bool) -> 
         if kind not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
             return None
         key = source.xf_list[style].format_key
-        code = getattr(source.format_map.get(key), "format_str", None) or formats.BUILT_IN.get(
-            key, ""
-        )
-        return formats.reader_of(code, epoch)(formats.finite(stored))
+        code = getattr(source.format_map.get(key), "format_str", None)
+        read = formats.reader_of(code or formats.BUILT_IN.get(key, ""), epoch)
+        return read(formats.finite(stored))
 
     for index in range(source.nsheets):
         cells = source.sheet_by_index(index)

@@ -9,7 +9,6 @@ from urllib.parse import unquote
 from zipfile import ZipFile
 
 from osched._errors import OschedError
-from osched._io.advice import Caution
 from osched._io.archives import read_member
 from osched._io.cells import Cell, clean, error_cell, require_size, require_width
 from osched._io.spreadsheets import formats
@@ -44,14 +43,12 @@ class _Package:
         links = self._links(main)
         parts = dict(links.values())
         found = elements(archive, main, name, "sheet", "workbookPr", "calcPr")
-        settings = {
-            key: value for tag, own in found if tag != "sheet" for key, value in own.items()
-        }
-        sheets = [(own["name"], *links[own["id"]]) for tag, own in found if _is_sheet(tag, own)]
+        settings = {k: value for tag, own in found if tag != "sheet" for k, value in own.items()}
+        # The modules of old macros are listed as sheets without a part.
+        listed = (own for tag, own in found if tag == "sheet" and own.get("id"))
+        sheets = [(_unescaped(own["name"]), *links[own["id"]]) for own in listed]
         self.worksheets = [
-            (_unescaped(title), self._member(path))
-            for title, kind, path in sheets
-            if kind == "worksheet"
+            (title, self._member(path)) for title, kind, path in sheets if kind == "worksheet"
         ]
         if len({member for _, member in self.worksheets}) < len(self.worksheets):
             raise ValueError("two sheets share their cells")
@@ -59,9 +56,8 @@ class _Package:
         self.must_recalculate = is_true(settings.get("fullCalcOnLoad")) or (
             settings.get("calcMode") == "manual" and not is_true(settings.get("calcOnSave", "1"))
         )
-        self._epoch = (
-            formats.EPOCH_1904 if is_true(settings.get("date1904")) else formats.EPOCH_1900
-        )
+        is_1904 = is_true(settings.get("date1904"))
+        self._epoch = formats.EPOCH_1904 if is_1904 else formats.EPOCH_1900
         self._has_leap_day = settings.get("dateCompatibility") not in ("0", "false")
         self._strings = self._shared_strings(parts.get("sharedStrings"))
         self._codes = self._format_codes(parts.get("styles"))
@@ -113,7 +109,6 @@ class _Package:
         return strings
 
     def _format_codes(self, path: str | None) -> list[str]:
-        """The number format of each style."""
         if path is None:
             return []
         tags = ("numFmts", "numFmt", "cellStyleXfs", "cellXfs", "xf", "dxfs")
@@ -305,7 +300,7 @@ class _SheetReader:
         trusted: dict[int, str] = {}
         for cells, formula in self._zeros:
             if (column := cells.columns[0]) in self._computed:
-                trusted.setdefault(column, cell_name(cells.rows[0], column))
+                trusted.setdefault(column, cell_name(*cells.corner))
             else:
                 self._fill(cells, formula)
         for cells in self._arrays:
@@ -313,24 +308,16 @@ class _SheetReader:
             for row, column in product(*cells):
                 if self._sheet.cell(row, column) == 0:
                     trusted.setdefault(column, cell_name(row, column))
-        if trusted:
-            self._sheet.notes.append(
-                Caution(
-                    f"{self._sheet.name}: formulas such as {', '.join(list(trusted.values())[:5])} "
-                    f"count as their saved 0, which may never have been computed; to be sure, "
-                    f"{RECALCULATE}"
-                )
+        if examples := ", ".join(list(trusted.values())[:5]):
+            self._sheet.warn(
+                f"formulas such as {examples} count as their saved 0, which may never have been "
+                f"computed; to be sure, {RECALCULATE}"
             )
 
     def _fill(self, cells: Range, formula: str) -> None:
         self._book.count(0, len(cells.rows) * len(cells.columns) - 1)
         for row, column in product(*cells):
             self._book.put(self._sheet, row, column, uncomputed(formula, row, column))
-
-
-def _is_sheet(tag: str, attributes: Attributes) -> bool:
-    """The modules of old macros are listed as sheets without a part."""
-    return tag == "sheet" and bool(attributes.get("id"))
 
 
 def _unescaped(text: str) -> str:

@@ -46,7 +46,6 @@ class Column(NamedTuple):
     pieces: int | None = None
 
     def at(self, row: int) -> "Entry":
-        """Its cell in a row."""
         cells = self.grid.rows[row]
         return Entry(self, row, cells[self.place] if self.place < len(cells) else None)
 
@@ -78,7 +77,6 @@ class Entry(NamedTuple):
 
     @property
     def place(self) -> str:
-        """The file, the row and the column."""
         return f"{self.column.grid.place(self.row)}, column {self.column.label}"
 
     @property
@@ -88,12 +86,10 @@ class Entry(NamedTuple):
 
     @property
     def is_total(self) -> bool:
-        """Whether it labels a sum."""
         return isinstance(self.value, str) and key_of(self.value) in TOTAL_LABELS
 
     @property
     def name(self) -> str:
-        """Its value as a name."""
         return "" if self.value is None else plain_name(str(self.value))
 
     @property
@@ -186,7 +182,6 @@ class Table:
                 raise stray.error(f"is under no header; {advice}")
 
     def has(self, *roles: str) -> bool:
-        """Whether it has a column for each."""
         return all(role in self.columns for role in roles)
 
     def has_any(self, *roles: str) -> bool:
@@ -197,7 +192,6 @@ class Table:
             raise self.lacking(missing, {"columns": dict.fromkeys(missing, SOME_HEADER)})
 
     def lacking(self, roles: Sequence[str], *answers: Answer, advice: str = "") -> UnsettledError:
-        """The error for missing columns."""
         nouns = conjoined([f"no {role} column" for role in roles])
         return UnsettledError(
             f"{self.place}: the table has {nouns}; add what is missing or, if it has another "
@@ -224,7 +218,6 @@ class Table:
         return (entry for row in self.rows if not (entry := column.at(row)).is_blank)
 
     def is_filled(self, column: Column) -> bool:
-        """Whether a column holds anything."""
         return any(self.filled(column))
 
     def has_numbers(self, column: Column) -> bool:
@@ -259,7 +252,6 @@ class Table:
 
 
 def by_column(entries: Iterable[Entry]) -> dict[ColumnId, list[Entry]]:
-    """The entries of each column, in their order."""
     columns: dict[ColumnId, list[Entry]] = {}
     for entry in entries:
         columns.setdefault(entry.column.identity, []).append(entry)
@@ -267,7 +259,6 @@ def by_column(entries: Iterable[Entry]) -> dict[ColumnId, list[Entry]]:
 
 
 def labels_of(columns: Iterable[Column]) -> str:
-    """Some columns, for a message."""
     return first_few([column.label for column in columns], _MOST_LISTED)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.archives import unpack
+from osched._io.archives import SIGNATURES, unpack
 from osched._io.cells import Cell, Grid, Midnight, clean, clean_row, require_size
 from osched._io.tables.delimited import text_grid
 from osched._io.tables.tall_headers import joined_headers
@@ -27,8 +27,8 @@ def read_grids(source: Any, encoding: str | None = None, what: str = "the table"
     if not isinstance(source, str | os.PathLike):
         raise OschedError(f"{what} must be a path or a data frame, not {shown(source)}")
     path = os.fsdecode(source)
-    name, content, is_workbook, _ = unpack(read_bytes(path), name_of(path))
-    if is_workbook:
+    content, name, _ = unpack(read_bytes(path), name_of(path))
+    if content.startswith(SIGNATURES):
         return workbook_grids(content, name)
     text, is_guess = decode(content, name, encoding)
     return [text_grid(text, name, is_guess=is_guess)]

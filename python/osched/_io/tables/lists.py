@@ -42,7 +42,6 @@ class MachineLists:
         ]
 
     def split(self, entry: Entry) -> list[Entry]:
-        """An entry per machine."""
         entry.require_readable()
         key = entry.column.place, entry.name
         if key not in self._lists:

@@ -1,7 +1,6 @@
 """Merged cells, of which a workbook stores only the first."""
 
 from osched._checks import shown
-from osched._io.advice import Caution
 from osched._io.cells import Cell, Grid, trim_row
 from osched._io.spreadsheets.book import Book, Range, Sheet, cell_name
 from osched._io.tables.columns import Column, find_table
@@ -48,7 +47,6 @@ class _Merger:
         self._noted: set[int] = set()
 
     def value(self, merge: Range) -> Cell:
-        """What the range shows."""
         return self._sheet.cell(*merge.corner)
 
     def _filled_rows(self, merge: Range) -> list[int]:
@@ -137,9 +135,8 @@ class _Merger:
             return False
         below = (row for row in range(top + 1, len(self._rows)) if self._rows[row])
         following = next(below, None)
-        if "job" not in meaning_of(self._sheet.cell(header, left)).ranks or (
-            following is not None and self._sheet.cell(following, left) is None
-        ):
+        is_continued = following is not None and self._sheet.cell(following, left) is None
+        if is_continued or "job" not in meaning_of(self._sheet.cell(header, left)).ranks:
             return False
         place, text = self._grid.place(top), shown(self.value(merge))
         self._sheet.notes.append(f"{place}: {text} spans the table as a heading, and is not used")
@@ -167,13 +164,12 @@ class _Merger:
                 for column in columns:
                     self._copy(merge, row, column)
         elif left not in self._noted and (len(self._rows[top]) > left + 1 or not is_label):
-            note = (
-                f"{self._sheet.name}: {shown(self.value(merge))} in {cell_name(top, left)} is "
-                "merged across columns, and counts only in the first; if it is also the "
-                f"{shown(headers[columns[0]])}, unmerge it and write it in both"
-            )
             self._noted.add(left)
-            self._sheet.notes.append(Caution(note))
+            self._sheet.warn(
+                f"{shown(self.value(merge))} in {cell_name(top, left)} is merged across columns, "
+                f"and counts only in the first; if it is also the {shown(headers[columns[0]])}, "
+                "unmerge it and write it in both"
+            )
 
     def _copy(self, merge: Range, row: int, column: int) -> None:
         self._book.put(self._sheet, row, column, self.value(merge))

@@ -27,7 +27,6 @@ class Choice(NamedTuple):
     quantity: Entry | None = None
 
     def with_extra(self, time: Entry) -> "Choice":
-        """A copy with a setup or teardown time from a further table."""
         for other in self.extras:
             is_teardown = ["teardown" in e.column.meaning.ranks for e in (time, other)]
             if other.column.grid is not time.column.grid and is_teardown[0] == is_teardown[1]:
@@ -170,15 +169,12 @@ class Plan:
         return self.jobs[key]
 
     def steps(self) -> Iterator[Step]:
-        """Those of all jobs."""
         return (step for job in self.jobs.values() for step in job.steps)
 
     def choices(self) -> Iterator[Choice]:
-        """Those of all steps."""
         return (choice for step in self.steps() for choice in step.choices)
 
     def facts(self, role: str) -> list[Entry]:
-        """Those of all jobs."""
         return [entry for job in self.jobs.values() for entry in job.facts.get(role, ())]
 
     def spans(self) -> list[Entry]:
@@ -195,7 +191,6 @@ class Plan:
         return entries
 
     def skip_totals(self, table: Table, row: int) -> None:
-        """Notes that a row of sums is passed over."""
         self.notes.append(f"{table.grid.place(row)}: a row of totals is not used")
 
 

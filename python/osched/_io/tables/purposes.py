@@ -77,7 +77,6 @@ class Sheets:
         return pairs[0]
 
     def remove(self, *grids: Grid) -> None:
-        """Takes out these."""
         self._left = [pair for pair in self._left if all(pair[1] is not grid for grid in grids)]
 
     def take_main(self, instance: str | int | None, name: str) -> Grid:

@@ -30,7 +30,6 @@ _MOST_CAUSES = 8
 
 
 def given_grids(source: Any, encoding: str | None) -> list[Grid]:
-    """The grids of a data frame, or of a dictionary of sheets."""
     if is_frame(source):
         return read_grids(source)
     if not isinstance(source, Mapping) or not source:

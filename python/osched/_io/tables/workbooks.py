@@ -1,11 +1,10 @@
 """The sheets of a workbook as grids."""
 
 from osched._errors import OschedError
-from osched._io.archives import COMPOUND_FILE, damage_reported, is_open_document, open_zip
+from osched._io.archives import COMPOUND_FILE, UNPACKED, damage_reported, is_open_document, open_zip
 from osched._io.cells import Grid
 from osched._io.garbage import collection_paused
 from osched._io.spreadsheets.book import Book, Sheet
-from osched._io.spreadsheets.markup import require_unpackable
 from osched._io.spreadsheets.ods import read_ods
 from osched._io.spreadsheets.totals import drop_totals
 from osched._io.spreadsheets.xls import read_xls
@@ -13,6 +12,7 @@ from osched._io.spreadsheets.xlsx import read_xlsx
 from osched._io.tables.merges import unmerged
 from osched._io.tables.neighbours import flag_neighbours
 from osched._io.tables.tall_headers import lift_index_names
+from osched._io.text import require_small
 
 
 @collection_paused()
@@ -25,7 +25,7 @@ def workbook_grids(content: bytes, name: str) -> list[Grid]:
             read_xls(content, book)
         else:
             with open_zip(content, name) as archive:
-                require_unpackable(archive, name)
+                require_small(sum(info.file_size for info in archive.infolist()), name, UNPACKED)
                 (read_ods if is_open_document(archive.namelist()) else read_xlsx)(archive, book)
     grids = [_grid(book, sheet) for sheet in book.sheets if sheet.rows]
     if not grids:

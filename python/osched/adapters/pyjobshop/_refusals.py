@@ -66,9 +66,8 @@ def _unknown_fields(data: ProblemData) -> Iterator[str]:
     ]
     for noun, items, known in groups:
         for index, item in enumerate(items):
-            yield from (
-                f"{name} of {label(noun, index, item)}" for name in _set_fields(item, known)
-            )
+            for name in _set_fields(item, known):
+                yield f"{name} of {label(noun, index, item)}"
     for index, job in enumerate(data.jobs):
         if job.due_date is not None and job.due_date < 0:
             yield f"the negative due_date of {label('job', index, job)}"

@@ -72,9 +72,8 @@ def _open_jobs(data: ProblemData) -> list[Group]:
             candidates.append(Group(tasks, False, resource))
     found: list[Group] = []
     taken: set[int] = set()
-    for group in sorted(
-        candidates, key=lambda group: len({data.tasks[t].job for t in group.tasks})
-    ):
+    candidates.sort(key=lambda group: len({data.tasks[task].job for task in group.tasks}))
+    for group in candidates:
         if taken.isdisjoint(group.tasks):
             found.append(group)
             taken.update(group.tasks)
