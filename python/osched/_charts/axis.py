@@ -60,9 +60,8 @@ class Axis:
         if self._clock.origin is None:
             return span_text(time, self._clock.is_real)
         moment = self._clock.moment(time)
-        clock = moment.time().isoformat(
-            "auto" if moment.second or moment.microsecond else "minutes"
-        )
+        precision = "auto" if moment.second or moment.microsecond else "minutes"
+        clock = moment.time().isoformat(precision)
         zone = f" {moment:%Z}" if len(self.offsets) > 1 else ""
         return f"{moment:%a} {moment.day} {moment:%b %Y} {clock}{zone}"
 

@@ -167,9 +167,8 @@ class _Drawing:
         if size > fitting:
             name = self._shortened(name, room * _FONT_SIZE / size)
         if name:
-            self._write(
-                (bar.start + bar.end) / 2, y, name, ha="center", fontsize=size, clip_on=True
-            )
+            middle = (bar.start + bar.end) / 2
+            self._write(middle, y, name, ha="center", fontsize=size, clip_on=True)
 
     def _draw_marks(self) -> None:
         overdue = self._placed("overdue")

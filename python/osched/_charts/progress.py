@@ -24,12 +24,8 @@ def progress_figure(result: BaseResult) -> Figure:
     panels = figure.subplots(len(stages), sharex=True, squeeze=False)[:, 0]
     for stage, axes in zip(stages, panels, strict=True):
         _draw_stage(axes, result, stage)
-    panels[0].set_title(
-        f"{result.status.capitalize()} after {result.stats.seconds:.3g} s",
-        loc="left",
-        color=INK,
-        weight="bold",
-    )
+    title = f"{result.status.capitalize()} after {result.stats.seconds:.3g} s"
+    panels[0].set_title(title, loc="left", color=INK, weight="bold")
     panels[-1].set_xlabel("seconds", color=MUTED)
     panels[-1].set_xlim(left=0)
     return figure

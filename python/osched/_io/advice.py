@@ -27,6 +27,13 @@ class UnsettledError(OschedError):
         self.answers, self.waiver = answers, waiver
 
     @property
+    def likely_answer(self) -> Answer | None:
+        """One to read on with. What is open on one sheet says nothing of another."""
+        answer = self.waiver or self.answers[0]
+        is_blind = "instance" in answer or SOME_HEADER in answer.get("columns", {}).values()
+        return None if is_blind else answer
+
+    @property
     def is_guess(self) -> bool:
         """Whether its only answer names columns, which only their cells speak for."""
         return len(self.answers) == 1 and "columns" in self.answers[0]

@@ -185,6 +185,11 @@ def clean(value: Any) -> Cell:
     return clean(str(value))
 
 
+def is_missing(value: Any) -> bool:
+    """Whether it is `None`, or the `NaN` that Python writes for a gap."""
+    return value is None or value != value
+
+
 def error_cell(text: str) -> Unreadable:
     """What a formula gives when it fails."""
     return Unreadable(text or "#N/A", "is the error of a formula; mend it")

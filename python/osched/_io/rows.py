@@ -103,6 +103,16 @@ def is_permutation(row: Row) -> bool:
     return is_counting(sorted(row.numbers))
 
 
+def are_full_routes(rows: list[Row]) -> bool:
+    """Whether they are pairs in which each job visits each of several machines once."""
+    count, first = len(rows[0].numbers) // 2, int(0 not in rows[0].numbers[::2])
+    # A few small times may look like that by chance.
+    if count < 2 or count * len(rows) < 4:
+        return False
+    machines = list(range(first, first + count))
+    return all(len(r.numbers) == 2 * count and sorted(r.numbers[::2]) == machines for r in rows)
+
+
 def _is_ordinary(text: str) -> bool:
     """`int` takes 1_000 and the digits of any script."""
     return text.isascii() and "_" not in text

@@ -203,6 +203,11 @@ FURTHER_RESOURCE = r"\b(?:tool|fixture|mou?ld|worker|skill|werkzeug|outil|herram
 # On a sheet with a row per machine.
 MACHINE_COUNT = r"^(?:machines|maschinen|maquinas|count|number|copies|capacity|kapazitae?t)$"
 
+ROLES = tuple({**ENGLISH, **SIGNS})
+# The parts of an operation's time on its machine.
+WORK_ROLES = ("duration", "setup", "teardown")
+TIME_ROLES = (*WORK_ROLES, "route", "release", "due", "deadline", "start", "end")
+
 # Parts of sheet titles, by what the sheet holds. The first that fits counts.
 TITLES = {
     "setups": r"set ?up|change ?over|\b(?:um)?rue?st|reglage|changement|preparacion|cambio",

@@ -2,8 +2,7 @@
 
 import re
 
-from osched._io.benchmarks.plain import are_full_routes
-from osched._io.rows import number_rows
+from osched._io.rows import are_full_routes, number_rows
 from osched._io.tables.headers import meaning_of
 
 _NUMBERS = re.compile(r"\s*\d[\d\s.,;-]*")

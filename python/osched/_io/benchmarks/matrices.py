@@ -4,17 +4,10 @@ import re
 from itertools import pairwise
 
 from osched._checks import plain, shown
-from osched._io.benchmarks.plain import (
-    Table,
-    are_full_routes,
-    flow_shop_matrix,
-    matrix_shop,
-    open_shop,
-    sized_table,
-)
+from osched._io.benchmarks.plain import Table, flow_shop_matrix, matrix_shop, open_shop, sized_table
 from osched._io.kinds import settle_kind
 from osched._io.options import Reading
-from osched._io.rows import Row, expect_rows, is_permutation
+from osched._io.rows import Row, are_full_routes, expect_rows, is_permutation
 from osched._io.taillard import INSTANCES, by_machine
 
 _SIZES = re.compile(r"(nb|number)[ _](of )?jobs\b", re.IGNORECASE)

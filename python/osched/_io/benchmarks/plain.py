@@ -11,7 +11,7 @@ from osched._io.benchmarks.flexible import add_setups, flexible_shop
 from osched._io.benchmarks.orientation import assumed_rows
 from osched._io.kinds import KINDS, hinted_kind, kind_of_suffix, settle_kind
 from osched._io.options import Reading
-from osched._io.rows import Row, expect_rows
+from osched._io.rows import Row, are_full_routes, expect_rows
 from osched._modelling.data import MOST_MACHINES, ShopData
 
 _END_OF_JOB = [-1, -1]
@@ -155,16 +155,6 @@ def _extra_pair_notes(table: Table, routes: list[list[int]]) -> tuple[str, ...]:
             )
             return (Caution(note),)
     return ()
-
-
-def are_full_routes(rows: list[Row]) -> bool:
-    """Whether they are pairs in which each job visits each of several machines once."""
-    count, first = len(rows[0].numbers) // 2, int(0 not in rows[0].numbers[::2])
-    # A few small times may look like that by chance.
-    if count < 2 or count * len(rows) < 4:
-        return False
-    machines = list(range(first, first + count))
-    return all(len(r.numbers) == 2 * count and sorted(r.numbers[::2]) == machines for r in rows)
 
 
 def _flow_shop(table: Table) -> Reading:

@@ -6,12 +6,12 @@ from osched._checks import plain, shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._io.benchmarks import listings, matrices, variants
-from osched._io.benchmarks.plain import are_full_routes, plain_shop
+from osched._io.benchmarks.plain import plain_shop
 from osched._io.benchmarks.sizes import labelled_sizes, numbered_sizes, rewrapped, sized_shop
 from osched._io.benchmarks.unsized import unsized_shop
 from osched._io.kinds import UnsettledKindError, choose_instance, require_kind
 from osched._io.options import Reading
-from osched._io.rows import Row
+from osched._io.rows import Row, are_full_routes
 
 _MOST_TITLES = 20
 _RULE = re.compile(r"[-+=*_]{3,}")

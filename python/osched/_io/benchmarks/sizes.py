@@ -10,17 +10,10 @@ from contextlib import suppress
 from osched._errors import OschedError
 from osched._io.benchmarks.matrices import TIMES_CAPTION, bare_matrices
 from osched._io.benchmarks.orientation import assumed_rows, rows_seem_jobs, unclear_rows
-from osched._io.benchmarks.plain import (
-    Table,
-    are_full_routes,
-    flexible_rows,
-    job_shop,
-    matrix_shop,
-    sized_table,
-)
+from osched._io.benchmarks.plain import Table, flexible_rows, job_shop, matrix_shop, sized_table
 from osched._io.kinds import fitting_kinds, settle_kind, used_machines
 from osched._io.options import Reading
-from osched._io.rows import Row, is_counting
+from osched._io.rows import Row, are_full_routes, is_counting
 
 _NOUN = r"(?:(?:number|num|no|nb|nr|n)[._ ]*(?:of[_ ])?)?(job|machine)s?"
 _LABELLED_SIZES = (

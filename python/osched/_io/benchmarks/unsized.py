@@ -9,11 +9,11 @@ from osched._errors import OschedError
 from osched._io.advice import UnsettledError
 from osched._io.benchmarks.flexible import flexible_shop, machine_count
 from osched._io.benchmarks.matrices import bare_matrices
-from osched._io.benchmarks.plain import Table, are_full_routes, job_shop, matrix_shop
+from osched._io.benchmarks.plain import Table, job_shop, matrix_shop
 from osched._io.benchmarks.sizes import are_simple_routes, as_pairs, assumed_flow_shop
 from osched._io.kinds import fitting_kinds, settle_kind
 from osched._io.options import Reading
-from osched._io.rows import Row, is_counting, is_permutation
+from osched._io.rows import Row, are_full_routes, is_counting, is_permutation
 from osched._modelling.data import MOST_MACHINES
 
 _EMPTY_CELL = re.compile(r"\d\t\t+\d")

@@ -8,9 +8,9 @@ from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import Caution
 from osched._io.cells import Grid, clean_row, require_size
-from osched._io.records.keys import Keys, looks_like_machine
+from osched._io.records.keys import Keys
 from osched._io.records.nodes import Node, Record, is_flat_list, is_nested, items_of
-from osched._io.tables.headers import key_of
+from osched._io.tables.headers import key_of, looks_like_machine
 
 _MIDNIGHT = re.compile(r"\d{4}-\d\d-\d\dT00:00:00\.000(000){0,2}")
 # In September 2001, as seconds since 1970. No plain time may be as large.

@@ -6,28 +6,13 @@ from typing import Any
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import Caution, UnsettledError
-from osched._io.cells import key_of_name
+from osched._io.cells import is_missing, key_of_name
 from osched._io.kinds import KINDS, settle_kind
-from osched._io.records.keys import (
-    Keys,
-    changes_work,
-    looks_like_job,
-    looks_like_machine,
-    names_route,
-    own_names,
-)
-from osched._io.records.nodes import (
-    Node,
-    Record,
-    is_container,
-    is_flat_list,
-    is_missing,
-    is_nested,
-    items_of,
-)
+from osched._io.records.keys import Keys, changes_work, names_route, own_names
+from osched._io.records.nodes import Node, Record, is_container, is_flat_list, is_nested, items_of
 from osched._io.records.operations import CHOICES, Operations, Step
 from osched._io.records.steps import Steps
-from osched._io.tables.headers import key_of
+from osched._io.tables.headers import key_of, looks_like_job, looks_like_machine
 from osched._io.tables.plan import EXTRA_ROLES
 
 

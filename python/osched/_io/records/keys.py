@@ -103,14 +103,6 @@ def is_label(member: Node) -> bool:
     return bool((_LABELS.fullmatch(key or "?") and not may_be_job) or _RESULTS.search(key))
 
 
-def looks_like_machine(key: str) -> bool:
-    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", key, re.IGNORECASE) is not None
-
-
-def looks_like_job(key: str) -> bool:
-    return re.fullmatch(r"(j|job)[ _-]?\d+", key, re.IGNORECASE) is not None
-
-
 def names_route(key: str) -> bool:
     """Whether it says that the machines under it are visited in order."""
     return _ROUTE.fullmatch(key_of(key)) is not None

@@ -6,9 +6,9 @@ from osched._errors import OschedError
 from osched._io.benchmarks.orientation import rows_seem_jobs
 from osched._io.benchmarks.unsized import numbers_jobs
 from osched._io.records.jobs import Job, Jobs
-from osched._io.records.keys import looks_like_machine
 from osched._io.records.nodes import Node, Record, is_matrix, items_of
 from osched._io.rows import is_counting
+from osched._io.tables.headers import looks_like_machine
 
 # The numbers of jobs and of machines, where the document states them.
 _Sizes = tuple[int | None, int | None]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from osched._checks import shown
 from osched._errors import OschedError
+from osched._io.cells import is_missing
 
 
 class Node(NamedTuple):
@@ -79,8 +80,3 @@ def is_matrix(value: Any, width: int | None = None) -> bool:
 def is_number(value: Any) -> bool:
     """`true` is none."""
     return type(value) in (int, float)
-
-
-def is_missing(value: Any) -> bool:
-    """Whether it is `null`, or the `NaN` that Python writes for a gap."""
-    return value is None or value != value

@@ -5,19 +5,11 @@ from collections.abc import Container
 from typing import Any
 
 from osched._checks import shown
-from osched._io.cells import folded
-from osched._io.records.keys import Keys, looks_like_machine, own_names
-from osched._io.records.nodes import (
-    Node,
-    Record,
-    is_container,
-    is_flat_list,
-    is_missing,
-    is_nested,
-    items_of,
-)
+from osched._io.cells import folded, is_missing
+from osched._io.records.keys import Keys, own_names
+from osched._io.records.nodes import Node, Record, is_container, is_flat_list, is_nested, items_of
 from osched._io.records.pairs import Pair, machine_side
-from osched._io.tables.headers import key_of
+from osched._io.tables.headers import key_of, looks_like_machine
 from osched._io.tables.plan import JOB_FACTS
 
 CHOICES = re.compile(r"option|choice|alternati|modes|eligible|candidate|possible|allowed|usable")

@@ -13,19 +13,12 @@ from osched._io.records import frames, matrices
 from osched._io.records.facts import Facts
 from osched._io.records.instances import shop_members
 from osched._io.records.jobs import Jobs
-from osched._io.records.keys import (
-    Keys,
-    changes_work,
-    is_label,
-    looks_like_job,
-    own_names,
-    passed_over,
-)
+from osched._io.records.keys import Keys, changes_work, is_label, own_names, passed_over
 from osched._io.records.machines import Machines
 from osched._io.records.nodes import Node, Record, is_container, is_matrix, is_nested, items_of
 from osched._io.records.operations import Operations
 from osched._io.records.settings import Settings
-from osched._io.tables.headers import key_of, says
+from osched._io.tables.headers import key_of, looks_like_job, says
 from osched._io.tables.plan import JOB_FACTS
 from osched._io.tables.shop import table_shop
 from osched._io.vocabulary import TITLES

@@ -6,8 +6,9 @@ from typing import Any
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io.advice import UnsettledError
+from osched._io.cells import is_missing
 from osched._io.records.keys import Keys, own_names
-from osched._io.records.nodes import Node, is_missing, is_nested, is_number, items_of
+from osched._io.records.nodes import Node, is_nested, is_number, items_of
 from osched._io.records.operations import Operations, Step
 from osched._io.tables.headers import key_of
 from osched._io.tables.plan import JOB_FACTS

@@ -37,7 +37,7 @@ def merged_time_notes(plan: Plan) -> Iterator[str]:
                         "rows may be one operation or two; give each operation one row"
                     )
                 doubtful.append(length)
-    for entry in _one_per_column(doubtful):
+    for entry, *_ in by_column(doubtful).values():
         yield Caution(
             f"{entry.place}: {shown(entry.value)} is merged over several operations, and is taken "
             "for the time of each; if it is their total, unmerge it and give each its share"
@@ -87,7 +87,8 @@ def midnight_notes(plan: Plan, days: Container[ColumnId]) -> Iterator[str]:
     """An end at midnight may be the start or the end of its day. `days` has the columns of days."""
     limits = plan.facts("due") + plan.facts("deadline")
     for key, own in by_column(e for e in limits if isinstance(e.value, datetime)).items():
-        if key not in days and all(map(_is_midnight, own)):
+        times = {entry.value.time() for entry in own if isinstance(entry.value, datetime)}
+        if key not in days and times == {time()}:
             yield Caution(
                 f"{own[0].place}: the column shows only the time 0:00, which is taken for the "
                 "start of each day; for the end of the day, format it as a date without a time"
@@ -98,16 +99,8 @@ def midnight_notes(plan: Plan, days: Container[ColumnId]) -> Iterator[str]:
         if has_end and isinstance(end.value, Midnight)
         if end.column.identity in days and start.column.identity not in days
     )
-    for entry in _one_per_column(ends):
+    for entry, *_ in by_column(ends).values():
         yield Caution(
             f"{entry.place}: the column has only midnights, so each stop is taken to last through "
             f"that day; if it ends as the day begins, give it as text, like '{entry.value} 00:00'"
         )
-
-
-def _is_midnight(entry: Entry) -> bool:
-    return isinstance(entry.value, datetime) and entry.value.time() == time()
-
-
-def _one_per_column(entries: Iterable[Entry]) -> list[Entry]:
-    return [own[0] for own in by_column(entries).values()]

@@ -36,15 +36,12 @@ def counting_columns(table: Table, groups: Sequence[Sequence[int]]) -> list[Colu
         starts = ((0, 1), (1, 1), (10, 10))
         return any(names == {str(a + k * b) for k in range(len(names))} for a, b in starts)
 
-    def varies(column: Column, rows: Sequence[int]) -> bool:
-        return len({column.at(row).name for row in rows}) > 1
-
     return [
         column
         for column in unknown_columns(table)
         if not (column.says(FURTHER_TIME) or column.unit)
         and all(counts(column, rows) for rows in groups)
-        and any(varies(column, rows) for rows in groups)
+        and any(len({column.at(row).name for row in rows}) > 1 for rows in groups)
     ]
 
 

@@ -8,18 +8,15 @@ from typing import NamedTuple
 
 from osched._io import vocabulary
 from osched._io.cells import Cell
-from osched._io.vocabulary import CODE_WORDS, NAME_WORDS, NUMBER_WORDS, UNIT_WORDS
+from osched._io.vocabulary import NUMBER_WORDS, ROLES, TIME_ROLES, UNIT_WORDS, WORK_ROLES
 
-ROLES = tuple({**vocabulary.ENGLISH, **vocabulary.SIGNS})
-# The parts of an operation's time on its machine.
-WORK_ROLES = ("duration", "setup", "teardown")
-TIME_ROLES = (*WORK_ROLES, "route", "release", "due", "deadline", "start", "end")
 # In place of the number of pieces that a time is for.
 WHOLE_LOT = 0
 
 _THINGS = ("job", "operation", "order", "machine", "operator", "family", "product")
 # How far a thing's name with each of these yields to the bare name. Tiers are further apart.
-_AFFIXES = {**dict.fromkeys(NUMBER_WORDS + CODE_WORDS, 2), **dict.fromkeys(NAME_WORDS, 4)}
+_AFFIXES = dict.fromkeys(NUMBER_WORDS + vocabulary.CODE_WORDS, 2)
+_AFFIXES |= dict.fromkeys(vocabulary.NAME_WORDS, 4)
 _TIER = 10
 _QUALIFIED = 25
 _ACCENTS = re.compile("[\u0300-\u036f]")
@@ -67,6 +64,14 @@ def plain_text(header: Cell) -> str:
 def says(header: Cell, pattern: str) -> bool:
     """Whether a pattern of the vocabulary is found in a header."""
     return re.search(pattern, plain_text(header)) is not None
+
+
+def looks_like_machine(label: str) -> bool:
+    return re.fullmatch(r"(m|mc|machine)[ _-]?\d+", label, re.IGNORECASE) is not None
+
+
+def looks_like_job(label: str) -> bool:
+    return re.fullmatch(r"(j|job)[ _-]?\d+", label, re.IGNORECASE) is not None
 
 
 def is_bare_label(header: Cell) -> bool:

@@ -8,20 +8,13 @@ from typing import NamedTuple
 from osched._errors import OschedError
 from osched._io import vocabulary
 from osched._io.tables.columns import Column, Entry, Table
-from osched._io.tables.headers import (
-    WORK_ROLES,
-    is_bare_label,
-    key_of,
-    meaning_of,
-    plain_text,
-    words_of,
-)
+from osched._io.tables.headers import is_bare_label, key_of, meaning_of, plain_text, words_of
 from osched._io.tables.jobs import add_facts, job_rows
 from osched._io.tables.labels import stem_of
 from osched._io.tables.lists import MachineLists
 from osched._io.tables.plan import EXTRA_ROLES, JOB_ROLES, Choice, Plan, Step, natural_key
 from osched._io.tables.unread import sign_of
-from osched._io.vocabulary import UNIT_WORDS
+from osched._io.vocabulary import UNIT_WORDS, WORK_ROLES
 
 _JOB = re.compile(r"(?:j|job|auftrag|travail|trabajo)\d+")
 _MACHINE = re.compile(r"(?:m|machine|maschine|m[a\u00e1]quina)(\d+)")

@@ -4,8 +4,9 @@ from osched._checks import shown
 from osched._io.cells import Cell, Grid, trim_row
 from osched._io.spreadsheets.book import Book, Range, Sheet, cell_name
 from osched._io.tables.columns import Column, find_table
-from osched._io.tables.headers import ROLES, meaning_of
+from osched._io.tables.headers import meaning_of
 from osched._io.tables.tall_headers import joined_headers
+from osched._io.vocabulary import ROLES
 
 _TALLEST_HEADER = 3
 
@@ -144,7 +145,6 @@ class _Merger:
         return True
 
     def fill_down(self, merge: Range) -> None:
-        """Repeats the value in the range's first column."""
         for row in self._filled_rows(merge)[1:]:
             self._copy(merge, row, merge.columns[0])
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from osched._checks import shown
 from osched._errors import OschedError
-from osched._io.advice import SOME_HEADER, Answer, UnsettledError, advised, merged
+from osched._io.advice import UnsettledError, advised, merged
 from osched._io.cells import Grid
 from osched._io.kinds import choose_instance, require_kind
 from osched._io.options import Reading, ReadOptions
@@ -13,7 +13,7 @@ from osched._io.tables import companions, matrices
 from osched._io.tables.build import Builder
 from osched._io.tables.columns import Mapped, find_table, has_header
 from osched._io.tables.grids import is_frame, read_grids
-from osched._io.tables.headers import ROLES, says
+from osched._io.tables.headers import says
 from osched._io.tables.idle_options import idle_notes
 from osched._io.tables.jobs import ORDER_ROLES, has_job_names, read_jobs
 from osched._io.tables.labels import with_header
@@ -24,7 +24,7 @@ from osched._io.tables.purposes import Sheets, one_instance, title_of
 from osched._io.tables.times import Times
 from osched._io.tables.unread import UNREAD, require_quantity, review_columns, review_sheet
 from osched._io.tables.work import Work
-from osched._io.vocabulary import REMARK_TITLES
+from osched._io.vocabulary import REMARK_TITLES, ROLES
 
 _MOST_CAUSES = 8
 
@@ -64,7 +64,7 @@ def table_shop(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
         except OschedError as error:
             if str(error) not in map(str, errors):
                 errors.append(error)
-                answer = _likely_answer(error)
+                answer = error.likely_answer if isinstance(error, UnsettledError) else None
         # A later reading rests on answers that the user has not given.
         for table in plan.tables if options is given or accounts else ():
             accounts.setdefault(table.grid.name, table.account)
@@ -74,15 +74,6 @@ def table_shop(grids: list[Grid], name: str, options: ReadOptions) -> Reading:
     is_open = any(isinstance(error, UnsettledError) for error in errors)
     errors = [*plan.faults[:_MOST_CAUSES], *errors]
     raise advised(errors, list(accounts.values()) if is_open else [], name) from None
-
-
-def _likely_answer(error: OschedError) -> Answer | None:
-    if not isinstance(error, UnsettledError):
-        return None
-    answer = error.waiver or error.answers[0]
-    # What is open on one sheet says nothing of another.
-    is_blind = "instance" in answer or SOME_HEADER in answer.get("columns", {}).values()
-    return None if is_blind else answer
 
 
 def _read(grids: list[Grid], further: dict[str, list[Grid]], plan: Plan) -> Reading:
@@ -174,6 +165,5 @@ def _require_mapped(grids: list[Grid], mapped: Mapped, name: str) -> None:
         if header is not None and not any(has_header(grid, header) for grid in grids)
     ]
     if missing:
-        tables = (find_table(grid, OPERATION_ROLES, mapped) for grid in grids if any(grid.rows))
-        accounts = (table.account for table in tables)
+        accounts = (find_table(g, OPERATION_ROLES, mapped).account for g in grids if any(g.rows))
         raise OschedError("\n".join([f"{name}: there is {' and '.join(missing)}", *accounts]))

@@ -74,7 +74,9 @@ class Times:
                 )
         _require_alike(firsts)
         self._refuse_serial_dates(plan, moments.values())
-        self._days = {key for key, own in moments.items() if self._are_days(own)}
+        # The midnights of a frame stand for their days, in a column without any time of day.
+        timed = (e for e, v in firsts if isinstance(v, datetime) and not isinstance(v, Midnight))
+        self._days = moments.keys() - {entry.column.identity for entry in timed}
         self._timedeltas = doubts.saved_timedeltas(entries)
         self._doubts = [
             *doubts.merged_time_notes(plan),
@@ -101,11 +103,6 @@ class Times:
         if isinstance(entry.value, Measured):
             return entry.value.unit
         return entry.column.unit or self._unit
-
-    def _are_days(self, column: list[Entry]) -> bool:
-        """Whether the midnights of a frame stand for their days: no cell has a time of day."""
-        values = (self._values[_key(entry)] for entry in column)
-        return all(isinstance(v, Midnight) for v in values if isinstance(v, datetime))
 
     def _parse_all(
         self, grids: Iterable[list[Entry]], shared: str | None, plan: Plan

@@ -4,10 +4,10 @@ import re
 
 from osched._io import vocabulary
 from osched._io.tables.columns import Column, Table
-from osched._io.tables.headers import WORK_ROLES, meaning_of, plain_text
+from osched._io.tables.headers import meaning_of, plain_text
 from osched._io.tables.steps import Row
 from osched._io.tables.unread import holds_units
-from osched._io.vocabulary import UNIT_NAMES
+from osched._io.vocabulary import UNIT_NAMES, WORK_ROLES
 
 _NUMBER_END = re.compile(r"(?<=\d)(?= ?(?:[|;\]]|, |$))")
 

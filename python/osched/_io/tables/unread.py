@@ -6,24 +6,11 @@ from collections.abc import Iterator
 from osched._checks import shown
 from osched._errors import OschedError
 from osched._io import vocabulary
-from osched._io.advice import (
-    Caution,
-    UnsettledError,
-    mapping_advice,
-    naming,
-    omitting_advice,
-    role_advice,
-)
+from osched._io.advice import UnsettledError, mapping_advice, naming, omitting_advice, role_advice
 from osched._io.tables.columns import Column, Entry, Table, labels_of
-from osched._io.tables.headers import (
-    WHOLE_LOT,
-    WORK_ROLES,
-    is_bare_label,
-    meaning_of,
-    plain_text,
-    says,
-)
+from osched._io.tables.headers import WHOLE_LOT, is_bare_label, meaning_of, plain_text, says
 from osched._io.tables.plan import Plan, Step
+from osched._io.vocabulary import WORK_ROLES
 
 # What each kind of column that is never read seems to hold, and what to do instead.
 UNREAD = {
@@ -160,15 +147,13 @@ def review_sheet(table: Table, plan: Plan) -> None:
             if role and is_open and _has_effect(table, column, role, plan):
                 raise _unread_error(table, column, role)
     link = plain_text(plan.tables[0].columns["job"].header)
-    telling = [
-        column
-        for column in table.all_columns
-        if sign_of(column) or _may_be_work(table, column) or plain_text(column.header) == link
-    ]
-    if telling or says(table.grid.title, vocabulary.UNREAD_TITLES):
+    has_link = any(plain_text(column.header) == link for column in table.all_columns)
+    has_work = any(sign_of(column) or _may_be_work(table, column) for column in table.all_columns)
+    if has_link or has_work or says(table.grid.title, vocabulary.UNREAD_TITLES):
         columns = labels_of(table.all_columns)
-        note = Caution(f"{note}, though it may change the work; it has the columns {columns}")
-    plan.notes.append(note)
+        plan.warn(f"{note}, though it may change the work; it has the columns {columns}")
+    else:
+        plan.notes.append(note)
 
 
 def _role_of(table: Table, column: Column) -> str | None:

@@ -7,14 +7,7 @@ from typing import Any
 
 from osched._checks import LARGEST_TIME, Exact, reduced, shown
 from osched._errors import OschedError
-from osched._io.advice import (
-    SOME_HEADER,
-    Answer,
-    UnsettledError,
-    mapping_advice,
-    naming,
-    omitting_advice,
-)
+from osched._io.advice import SOME_HEADER, UnsettledError, mapping_advice, naming, omitting_advice
 from osched._io.cells import Grid
 from osched._io.tables.columns import Column, Entry
 from osched._io.tables.headers import WHOLE_LOT
@@ -138,10 +131,10 @@ class Work:
         if unstated and several:
             # The likelier comes first.
             bases = ("lot", "piece") if unstated[0].says(_DURATION) else ("piece", "lot")
-            answers: list[Answer] = [{"time_per": basis} for basis in bases]
-            for column in self._plan.tables[0].spare_columns():
-                if column.pieces and "duration" in column.meaning.ranks:
-                    answers = [naming("duration", column.header), {"time_per": "lot"}]
+            spare = self._plan.tables[0].spare_columns()
+            rivals = [c for c in spare if c.pieces and "duration" in c.meaning.ranks]
+            answers = [naming("duration", column.header) for column in rivals[-1:]]
+            answers += [{"time_per": basis} for basis in (["lot"] if rivals else bases)]
             raise UnsettledError(
                 f"{unstated[0].grid.name}: is {unstated[0].label} the time for the whole lot or "
                 f"per piece? The quantity in {several.place} is {shown(several.value)}; "

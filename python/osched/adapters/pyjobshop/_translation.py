@@ -106,11 +106,9 @@ class Translation:
         if index in self._owners:
             owner = self._owners[index]
             release, deadline = max(release, owner.release_date), min(deadline, owner.deadline)
+        machines = [model.add_machine() if r is None else model.machines[r] for r in durations]
         task = self._tasks[index] = job.add_task(
-            {
-                model.add_machine() if r is None else model.machines[r]: d
-                for r, d in durations.items()
-            },
+            dict(zip(machines, durations.values(), strict=True)),
             operator=[model.machines[operator] for operator in operators] or None,
             family=index,
             resumable=given.allow_breaks,
@@ -119,9 +117,8 @@ class Translation:
         )
         self._implied[index] = implied
         if given.latest_start < MAX_VALUE:
-            model.add_precedence(
-                task, self._origin, min_lag=-given.latest_start, kind="start_to_start"
-            )
+            lag = -given.latest_start
+            model.add_precedence(task, self._origin, min_lag=lag, kind="start_to_start")
         if given.earliest_end > 0:
             model.add_precedence(self._origin, task, min_lag=given.earliest_end, kind="end_to_end")
         if deadline < 0:
