@@ -24,7 +24,9 @@ _YEAR = 53 * WEEK
 
 
 def released_shop(scaled: ScaledShop) -> dict[str, Any] | None:
-    """`None` if the horizon may have been too short."""
+    """`None` if no such key can stand for the model, or if the horizon may have been too short."""
+    if scaled.data.constraints:
+        return None
     shop = _columns(scaled)
     if not scaled.data.machine_shifts:
         return shop

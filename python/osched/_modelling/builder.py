@@ -18,6 +18,9 @@ from osched._modelling.variables import MOST_VALUES, Comparison, TasksAndVariabl
 
 PrecedenceKind: TypeAlias = Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"]
 
+# The wording of each kind of `Constraint`. The numbers stand for its machines and tasks.
+CONSTRAINTS: dict[str, str] = {}
+
 
 class ModelBuilder(TasksAndVariables):
     """The part of `osched.Model` that states a shop. The readers of files build with it too."""

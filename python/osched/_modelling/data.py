@@ -47,6 +47,15 @@ class Precedence(NamedTuple):
     anchors: tuple[str, str] = ("end", "start")
 
 
+class Constraint(NamedTuple):
+    """The arguments of the model's method `add_<kind>`, in their order."""
+
+    kind: str
+    machines: tuple[int, ...] = ()
+    tasks: tuple[int, ...] = ()
+    time: Exact | None = None
+
+
 class Stop(NamedTuple):
     machine: int
     start: Exact
@@ -109,6 +118,7 @@ class ShopData:
     task_data: dict[int, Any] = field(default_factory=dict)
 
     precedences: list[Precedence] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)
 
     variable_stamps: list[bytes] = field(default_factory=list)
     variable_domains: list[tuple[int, ...]] = field(default_factory=list)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from osched._checks import Exact
+from osched._modelling.builder import CONSTRAINTS
 from osched._modelling.clock import jsonable
 from osched._modelling.data import Precedence, ShopData
 from osched._modelling.handles import Job, Machine, Task
@@ -64,9 +65,13 @@ def in_order(data: ShopData, keys: "list[_core._Key]") -> "dict[_core._Key, int]
 def describe(data: ShopData, key: "_core._Key") -> Requirement:
     """A requirement in the user's terms."""
     kind, place = key
-    if kind not in _DESCRIBERS:
-        return Requirement(kind, f"{kind.replace('_', ' ')} {place}")
-    return _DESCRIBERS[kind](data, place)
+    if kind in _DESCRIBERS:
+        return _DESCRIBERS[kind](data, place)
+    _, machines, tasks, time = [each for each in data.constraints if each.kind == kind][place]
+    labels = [*map(data.machine_label, machines), *map(data.task_label, tasks)]
+    named = (*(Machine(data, each) for each in machines), *(Task(data, each) for each in tasks))
+    values = {} if time is None else {"time": data.clock.span(time)}
+    return Requirement(kind, CONSTRAINTS[kind].format(*labels, **values), named, values)
 
 
 def lag_rule(data: ShopData, link: Precedence) -> str:

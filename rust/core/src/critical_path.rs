@@ -9,9 +9,7 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use crate::compile::{Calendar, Previous, Setups, Work, calendars};
-use crate::model::{
-    Anchor, Constraint, MachineId, Model, Precedence, Schedule, TaskId, Time, Wide,
-};
+use crate::model::{Anchor, MachineId, Model, Precedence, Schedule, TaskId, Time, Wide};
 
 /// What holds a schedule's tasks back, and how busy its machines are.
 #[derive(Clone, Debug)]
@@ -120,20 +118,12 @@ fn precedences(model: &Model, schedule: &Schedule) -> Vec<Precedence> {
         let setup = |(before, after)| setups.time(Previous::Task(family(before)), family(after));
         links.extend(pairs(tasks).into_iter().map(|pair| next(pair, setup(pair).into())));
     }
-    for constraint in &model.constraints {
-        match *constraint {
-            Constraint::Precedence(link) => links.push(link),
-            Constraint::NoWait(job) => {
-                let tied = |pair| Precedence { max_lag: Some(0), ..next(pair, 0) };
-                links.extend(pairs(&in_job[job]).into_iter().map(tied));
-            }
-            // The sequences and the calendars have these.
-            Constraint::Setups(_) | Constraint::Permutation => {}
-            Constraint::Downtime(_) | Constraint::Shifts(_) => {}
-            // Of all costs, only the makespan limits a slack.
-            Constraint::CostLimit(..) => {}
-        }
+    // Lags may depend on the machines.
+    let mut held = model.clone();
+    for (id, task) in held.tasks.iter_mut_enumerated() {
+        task.pin.machine = Some(schedule.placement(model, id).machine);
     }
+    links.extend(held.precedences());
     let reversed = |&Precedence { before, after, anchors: [from, to], max_lag, .. }: &_| {
         Some(Precedence { anchors: [to, from], ..next((after, before), -max_lag?) })
     };
@@ -210,7 +200,7 @@ mod tests {
         for seed in 0..300 {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let mut model = tiny_workshop(rng, 9);
-            model.constraints.retain(|each| !matches!(each, Constraint::CostLimit(..)));
+            model.constraints.retain(|each| !matches!(each, crate::model::Constraint::CostLimit(..)));
             let all = all_schedules(&model, 9);
             let Some(schedule) = rng.choice(&all) else { continue };
             let sequences = |it: &Schedule| {

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import time
+from inspect import signature
 from typing import Any, TypeVar
 
 from osched._checks import LARGEST_TIME, items, one_of, shown
 from osched._errors import OschedError
-from osched._modelling.builder import ModelBuilder
+from osched._modelling.builder import CONSTRAINTS, ModelBuilder
 from osched._modelling.clock import NUMBERS, Clock, TimeReader
 from osched._modelling.data import MOST_MACHINES, ShopData, new_stamp, require_room
 from osched._modelling.features import family_of
@@ -27,7 +28,7 @@ Item = TypeVar("Item")
 _REQUIRED = ("format", "format_version", "machines", "jobs", "tasks")
 _OPTIONAL = (
     *("$schema", "time_unit", "start", "time_zone", "precedences", "variables", "relations"),
-    *("all_different", "permutation", "frozen_until", "objectives"),
+    *("constraints", "all_different", "permutation", "frozen_until", "objectives"),
 )
 _MACHINE_KEYS = ("name", "downtime", "shifts", "setups", "initial_setups")
 _JOB_KEYS = ("name", "release", "due", "deadline", "weight", "ordered", "no_wait")
@@ -63,6 +64,7 @@ class Builder:
             "jobs": self._job,
             "tasks": self._task,
             "precedences": self._precedence,
+            "constraints": self._constraint,
             "variables": self._variable,
             "relations": self._relation,
             "all_different": self._all_different,
@@ -179,6 +181,19 @@ class Builder:
             given[key] = _numbered(self._model.tasks, given[key], key)
         _convert(given, self._span, "min_lag", "max_lag")
         self._model.add_precedence(**given)
+
+    def _constraint(self, row: object) -> None:
+        for kind, arguments in fields(row, "a constraint", (), CONSTRAINTS).items():
+            model, given = self._model, fields(arguments, kind, (), ("machines", "tasks", "time"))
+            listed: list[object] = []
+            for key in ("machines", "tasks"):
+                places = items(given.get(key, ()), key, "a list")
+                listed += [_numbered(getattr(model, key), n, f"one of the {key}") for n in places]
+            listed += [self._span(given["time"], "time")] if "time" in given else []
+            add = getattr(model, f"add_{kind}")
+            if len(listed) != len(names := signature(add).parameters):
+                raise OschedError(f"{kind} must give these, and no more: {', '.join(names)}")
+            add(*listed)
 
     def _variable(self, row: object) -> None:
         given = fields(row, "a variable", ("values",), ("name", "data"))

@@ -21,7 +21,7 @@ from osched._modelling.saved.values import (
 from osched._modelling.shifts import DAY, Shifts
 
 FORMAT = "osched-model"
-# Rises when a key comes, goes or changes its meaning.
+# Rises when a key goes or changes its meaning. Older releases refuse a key that they do not know.
 FORMAT_VERSION = 1
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from osched._checks import Exact
-from osched._modelling.data import Pin, Precedence, ShopData
+from osched._modelling.data import Constraint, Pin, Precedence, ShopData
 from osched._modelling.objectives import CRITERIA, MAKESPAN, Objective
 from osched._modelling.saved.values import saved_number
 from osched._modelling.shifts import Shifts
@@ -26,6 +26,7 @@ def contents(data: ShopData, notation: Notation) -> dict[str, Any]:
     """All but the format, the start and what users attach."""
     optional = {
         "precedences": [_precedence(link, notation) for link in data.precedences],
+        "constraints": [_constraint(each, notation) for each in data.constraints],
         "variables": _variables(data, notation),
         "relations": [
             dict(zip(("left", "comparison", "right", "offset"), relation, strict=True))
@@ -116,6 +117,12 @@ def _precedence(link: Precedence, notation: Notation) -> dict[str, Any]:
     if link.anchors != ("end", "start"):
         row["kind"] = "_to_".join(link.anchors)
     return row
+
+
+def _constraint(constraint: Constraint, notation: Notation) -> dict[str, Any]:
+    kind, machines, tasks, time = constraint
+    row = {key: [*listed] for key, listed in (("machines", machines), ("tasks", tasks)) if listed}
+    return {kind: row if time is None else {**row, "time": notation.span(time)}}
 
 
 def _variables(data: ShopData, notation: Notation) -> list[dict[str, Any]]:

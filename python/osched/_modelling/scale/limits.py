@@ -69,6 +69,8 @@ def _named_times(data: ShopData) -> Iterator[tuple[str, Exact]]:
     for link in data.precedences:
         yield f"{data.precedence_label(link.before, link.after)}: min_lag", link.min_lag
         yield f"{data.precedence_label(link.before, link.after)}: max_lag", link.max_lag or 0
+    for kind, *_, length in data.constraints:
+        yield f"the time of a {kind}", length or 0
     for machine, start, end in data.stops:
         yield f"{data.machine_label(machine)}: the start of a stop", start
         yield f"{data.machine_label(machine)}: the end of a stop", end

@@ -12,7 +12,8 @@ pub(super) struct Run {
     pub start: Wide,
     pub end: Wide,
     pub task: TaskId,
-    held: [Option<MachineId>; 2],
+    /// Its machine and its operator, where those exist.
+    pub held: [Option<MachineId>; 2],
 }
 
 impl Run {

@@ -91,7 +91,7 @@ fn arcs(model: &Model, ends: &IndexVec<TaskId, TimePoint>) -> Vec<WideArc> {
 }
 
 /// A longest path starts at a release, a first setup or the end of the last stop, and leaves each
-/// task and time variable at most once: by its end and a setup, or by an arc.
+/// task and time variable at most once: by its end, a setup and a delay, or by an arc.
 fn horizon(
     model: &Model,
     ends: &IndexVec<TaskId, TimePoint>,
@@ -103,8 +103,10 @@ fn horizon(
     let mut reach: IndexVec<TaskId, Wide> =
         model.tasks.iter().map(Task::greatest_duration).collect();
     reach.extend(varying.iter().map(|_| 0));
+    let delay = model.longest_delay();
     for (task, end) in model.tasks.iter().zip(ends) {
-        reach[end.task] += task.all_machines().fold(0, |most, machine| setups[machine].max(most));
+        reach[end.task] +=
+            delay + task.all_machines().fold(0, |most, machine| setups[machine].max(most));
     }
     for &(from, _, lag) in arcs {
         reach[from] = reach[from].max(lag);

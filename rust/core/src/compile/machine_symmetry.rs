@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use index_vec::{IndexVec, index_vec};
 
 use super::{PresenceId, Workshop};
-use crate::model::{MachineId, Schedule, TaskId, Time};
+use crate::model::{Field, MachineId, Schedule, TaskId, Time};
 
 /// The clauses grow with the square of the tasks, and the first few tasks break nearly all ties.
 const MOST_ORDERED_TASKS: usize = 40;
@@ -36,6 +36,13 @@ impl MachineSymmetry {
             {
                 choices.iter().for_each(|c| uses[c.machine].push((-c.duration, task, is_operator)));
             }
+        }
+        for constraint in workshop.constraints.iter().filter(|it| !it.properties().is_compiled) {
+            constraint.clone().visit(|field| {
+                if let Field::Machine(machine) = field {
+                    uses[*machine].clear();
+                }
+            });
         }
         let mut alike: BTreeMap<_, Vec<MachineId>> = BTreeMap::new();
         for (machine, uses) in uses.iter_mut_enumerated().filter(|(_, uses)| !uses.is_empty()) {

@@ -11,8 +11,8 @@ use super::machine_symmetry::MachineSymmetry;
 use super::setups::Setups;
 use super::{Owner, Resource, TimePoint};
 use crate::model::{
-    Cost, Family, Job, JobId, MachineId, Model, Objective, Schedule, TaskId, Time, Wide, Window,
-    index_type,
+    Constraint, Cost, Family, Job, JobId, MachineId, Model, Objective, Schedule, TaskId, Time,
+    Wide, Window, index_type,
 };
 
 index_type! {
@@ -86,6 +86,8 @@ pub struct Workshop {
     pub caps: Vec<(Objective, Cost)>,
     /// Whether all machines take the jobs in one order.
     pub is_permutation: bool,
+    /// The model's constraints, but for its precedences, setups and downtime.
+    pub constraints: Vec<Constraint>,
     symmetry: MachineSymmetry,
 }
 
@@ -96,6 +98,8 @@ impl Workshop {
         ends: &IndexVec<TaskId, TimePoint>,
         horizon: Time,
     ) -> (Self, Vec<Resource>) {
+        use Constraint::{Downtime, Precedence, Setups as Setup};
+        let is_kept = |each: &&_| !matches!(each, Precedence(_) | Setup(_) | Downtime(_));
         let mut workshop = Self {
             jobs: model.jobs.clone(),
             operations: IndexVec::with_capacity(model.tasks.len()),
@@ -108,6 +112,7 @@ impl Workshop {
             objective: model.objective,
             caps: model.cost_limits().collect(),
             is_permutation: model.is_permutation(),
+            constraints: model.constraints.iter().filter(is_kept).cloned().collect(),
             symmetry: MachineSymmetry::default(),
         };
         let mut resources = Resource::all_of(model);

@@ -23,16 +23,6 @@ pub(super) struct Instance<'a> {
     owners: IndexVec<TaskId, Option<TaskId>>,
 }
 
-/// Whether the builder and the restricted models get all of a constraint from the [`Problem`].
-/// The match is not exhaustive on purpose: a new constraint is unknown, and so safe, by default.
-fn is_known(constraint: &Constraint) -> bool {
-    use Constraint::{CostLimit, Downtime, NoWait, Permutation, Precedence, Setups};
-    matches!(
-        constraint,
-        Precedence(_) | NoWait(_) | Downtime(_) | Setups(_) | Permutation | CostLimit(..)
-    )
-}
-
 /// A constraint with the tasks that it names.
 pub(super) fn with_tasks(constraint: &Constraint) -> (&Constraint, Vec<TaskId>) {
     let mut tasks = Vec::new();
@@ -59,9 +49,9 @@ impl<'a> Instance<'a> {
         let mut previous = index_vec![None; model.tasks.len()];
         model.consecutive_tasks().for_each(|(task, next)| previous[next] = Some(task));
         // An unknown constraint may give a job without waits another meaning than its arcs have.
-        let has_unknown = !model.constraints.iter().all(is_known);
+        let has_unknown = !model.constraints.iter().all(|it| it.properties().is_compiled);
         let is_unknown =
-            |it: &&Constraint| !is_known(it) || has_unknown && matches!(it, Constraint::NoWait(_));
+            |it: &&Constraint| !it.properties().is_compiled || has_unknown && matches!(it, Constraint::NoWait(_));
         Self {
             model,
             problem,

@@ -4,31 +4,42 @@
 //! fields and its properties. Validation, the step, the horizon and the symmetries follow from them.
 
 use derive_more::From;
+use serde::Deserialize;
 
 use super::{Cost, Family, JobId, MachineId, Model, Objective, TaskId, Wide, WorkingHours};
 
 /// Something that every schedule must satisfy. As a string, it is the kind that users are told.
-#[derive(Clone, Debug, From, strum::IntoStaticStr)]
+///
+/// A saved model lists them under `constraints`, but for those that have keys of their own.
+#[derive(Clone, Debug, Deserialize, From, strum::IntoStaticStr)]
+#[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Constraint {
     /// A least and perhaps a greatest lag between two tasks.
+    #[serde(skip)]
     Precedence(Precedence),
     /// Each task of an ordered job starts as the one before it ends.
     #[from(skip)]
+    #[serde(skip)]
     NoWait(JobId),
     /// Idle times between the tasks of a machine.
     #[strum(serialize = "setup")]
+    #[serde(skip)]
     Setups(Vec<Setup>),
     /// Times at which machines stand still.
     #[strum(serialize = "stop")]
+    #[serde(skip)]
     Downtime(Downtime),
     /// Machines work only in their shifts. A solve unrolls those into downtimes.
+    #[serde(skip)]
     Shifts(WorkingHours),
     /// One order of the jobs holds on all machines, among the tasks of some length. No task then
     /// has a choice or an operator, and no job visits a machine twice.
+    #[serde(skip)]
     Permutation,
     /// An objective has at most this value.
     #[from(skip)]
+    #[serde(skip)]
     CostLimit(Objective, Cost),
 }
 
@@ -55,6 +66,14 @@ pub struct Properties {
     /// In words, what a model has with it. `None` if windows and precedences say it all, so that
     /// the model stays plain, and every method and symmetry of plain shops applies.
     pub feature: Option<&'static str>,
+    /// Whether the compiled windows, arcs, calendars, setups and costs hold all of it. If not, only
+    /// its propagator and the checker know it: the engine repairs what heuristics build, its
+    /// machines are not interchangeable, and it may have to wait for any change of the clocks.
+    pub is_compiled: bool,
+    /// The longest that it can hold up a task, beyond what is compiled. The horizon allows for that.
+    pub longest_delay: Wide,
+    /// Whether an explanation of infeasibility may leave it out, or takes it as given.
+    pub is_requirement: bool,
 }
 
 impl Constraint {
@@ -92,15 +111,23 @@ impl Constraint {
 
     /// Its properties.
     pub fn properties(&self) -> Properties {
-        let feature = match self {
-            Self::Precedence(_) | Self::NoWait(_) => None,
-            Self::Setups(setups) => setups.iter().any(|setup| setup.time > 0).then_some("setups"),
-            Self::Downtime(downtime) if downtime.stops.is_empty() => None,
-            Self::Downtime(_) | Self::Shifts(_) => Some("downtime or shifts"),
-            Self::Permutation => Some("one order of jobs on all machines"),
-            Self::CostLimit(..) => Some("several objectives"),
+        let compiled = |feature| Properties {
+            feature,
+            is_compiled: true,
+            longest_delay: 0,
+            is_requirement: true,
         };
-        Properties { feature }
+        match self {
+            Self::Precedence(_) | Self::NoWait(_) => compiled(None),
+            Self::Setups(setups) => {
+                let feature = setups.iter().any(|setup| setup.time > 0).then_some("setups");
+                Properties { is_requirement: false, ..compiled(feature) }
+            }
+            Self::Downtime(downtime) if downtime.stops.is_empty() => compiled(None),
+            Self::Downtime(_) | Self::Shifts(_) => compiled(Some("downtime or shifts")),
+            Self::Permutation => compiled(Some("one order of jobs on all machines")),
+            Self::CostLimit(..) => compiled(Some("several objectives")),
+        }
     }
 
     /// What is wrong with it, beyond the ranges of its fields.
@@ -218,6 +245,11 @@ impl Model {
     /// The objectives that have a limit, each with it.
     pub fn cost_limits(&self) -> impl Iterator<Item = (Objective, Cost)> + Clone {
         of_kind!(self, &Constraint::CostLimit(objective, limit) => (objective, limit))
+    }
+
+    /// The longest that the constraints can hold up a task, beyond what is compiled.
+    pub fn longest_delay(&self) -> Wide {
+        self.constraints.iter().map(|each| each.properties().longest_delay).max().unwrap_or(0)
     }
 
     /// Whether all machines take the jobs in one order.

@@ -11,7 +11,7 @@ mod variables;
 
 use index_vec::IndexVec;
 
-pub use constraint::{Anchor, Constraint, Downtime, Field, Precedence, Properties, Setup};
+pub use constraint::*;
 pub use objective::{Cost, MAX_COST, Objective, Term};
 pub use schedule::{Hint, Placement, Schedule};
 pub use shifts::{MAX_PERIOD, Shifts, WorkingHours, Zone};

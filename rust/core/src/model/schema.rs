@@ -33,6 +33,7 @@ struct SavedModel<'a> {
     variables: Vec<SavedVariable>,
     relations: Vec<Relation>,
     all_different: Vec<Vec<usize>>,
+    constraints: Vec<Constraint>,
     permutation: bool,
     frozen_until: Wide,
     zone: Option<Zone>,
@@ -155,6 +156,7 @@ impl Model {
         }
         model.add_machines(saved.machines, families);
         model.constraints.extend(saved.permutation.then_some(Constraint::Permutation));
+        model.constraints.extend(saved.constraints);
         Ok(model)
     }
 

@@ -77,7 +77,6 @@ impl Model {
             task.deadline.take_if(|_| !keeps(Requirement::TaskDeadline(id)));
         }
         retain_by_index(&mut self.constraints, |index, constraint| match constraint {
-            Constraint::Setups(_) => true,
             Constraint::Downtime(downtime) => {
                 retain_by_index(&mut downtime.stops, |stop, _| {
                     keeps(Requirement::Stop(index, stop))
@@ -88,7 +87,7 @@ impl Model {
                 hours.machines.retain(|&machine| keeps(Requirement::Shifts(index, machine)));
                 !hours.machines.is_empty()
             }
-            _ => keeps(Requirement::Constraint(index)),
+            other => !other.properties().is_requirement || keeps(Requirement::Constraint(index)),
         });
         let variables = &mut self.variables;
         retain_by_index(&mut variables.relations, |index, _| keeps(Requirement::Relation(index)));

@@ -7,7 +7,8 @@ use crate::model::{JobId, MachineId, Model, Shifts, Wide};
 /// No chain of tasks, setups and lags is longer, if no machine stops.
 pub(super) fn total(model: &Model) -> Wide {
     let setup = model.setups().map(|setup| setup.time).max().unwrap_or(0);
-    let tasks = model.tasks.iter().map(|task| task.greatest_duration() + setup);
+    let idle = setup + model.longest_delay();
+    let tasks = model.tasks.iter().map(|task| task.greatest_duration() + idle);
     let lags = model
         .precedences()
         .into_iter()
