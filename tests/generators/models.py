@@ -69,6 +69,8 @@ def build_workshop(shop, unit=1, start=None):
             model.add_precedence(
                 model.tasks[link.before], model.tasks[link.after], kind=link.kind, **lags
             )
+    for (source, target), time in shop.transports.items():
+        model.add_transport(machines[source], machines[target], span(time))
     model.freeze([], before=moment(shop.freeze))
     model.minimize(
         [

@@ -2,7 +2,7 @@
 
 import copy
 import random
-from itertools import permutations
+from itertools import permutations, product
 
 from tests.oracles.workshop import Job, Link, Machine, Task, Workshop
 
@@ -50,6 +50,9 @@ def random_workshop(seed):
         _add_twin(shop, rng)
     if sometimes(0.65):
         _add_objectives(shop, rng, span)
+    if sometimes(0.25):
+        pairs = product(range(len(shop.machines)), repeat=2)
+        shop.transports = {pair: rng.choice([1, 2, 7]) for pair in pairs if sometimes(0.6)}
     return shop
 
 

@@ -61,5 +61,7 @@ class Workshop:
     links: list[Link] = field(default_factory=list)
     permutation: bool = False
     freeze: int = 0
+    # By the machines of two consecutive tasks.
+    transports: dict[tuple[int, int], int] = field(default_factory=dict)
     # Weighted sums, in order of priority.
     objectives: list[dict[str, int]] = field(default_factory=lambda: [{"makespan": 1}])

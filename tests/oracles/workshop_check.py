@@ -31,7 +31,8 @@ def checked_values(shop, runs):
     job_order.prepare()
     for index, job in enumerate(shop.jobs):
         for before, after in pairwise(jobs[index] if job.ordered else []):
-            assert before[1] == after[0] if job.no_wait else before[1] <= after[0], "job order"
+            arrival = before[1] + shop.transports.get((before[2], after[2]), 0)
+            assert arrival == after[0] if job.no_wait else arrival <= after[0], "job order"
     for link in shop.links:
         source, target = (int(side == "end") for side in link.kind.split("_to_"))
         lag = runs[link.after][target] - runs[link.before][source]

@@ -1,7 +1,7 @@
 """The meaning of a workshop, stated plainly for CP-SAT."""
 
 from collections import defaultdict
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 from math import inf
 
 from ortools.sat.python import cp_model
@@ -58,6 +58,7 @@ def _horizon(shop):
     """Generous: every wait that any task could need, one after another."""
     period = 2 * max((machine.shifts[1] for machine in shop.machines if machine.shifts), default=0)
     setup = max((time for machine in shop.machines for time in machine.setups.values()), default=0)
+    setup += max(shop.transports.values(), default=0)
     events = [end for machine in shop.machines for _, end in machine.stops]
     events += [owner.release for owner in (*shop.jobs, *shop.tasks)]
     events += [task.pin.get("start", 0) for task in shop.tasks]
@@ -76,6 +77,8 @@ class _Statement:
         self.ends = [self._time() for _ in shop.tasks]
         # By machine or job and then by task, the literals of which one is true if it is held.
         self.holders = defaultdict(lambda: defaultdict(list))
+        # By task, each literal that puts it on a machine, with that machine.
+        self.modes = defaultdict(list)
         self.working = [
             {time for time in range(self.horizon) if machine.works_at(time)}
             for machine in shop.machines
@@ -138,6 +141,7 @@ class _Statement:
                 held = [machine] if operator is None else [machine, operator]
                 for length, starts in self._starts_by_length(task, duration, held).items():
                     modes.append(mode := model.new_bool_var(""))
+                    self.modes[index].append((mode, machine))
                     domain = cp_model.Domain.from_values(starts)
                     model.add_linear_expression_in_domain(start, domain).only_enforce_if(mode)
                     model.add(end == start + length).only_enforce_if(mode)
@@ -165,9 +169,19 @@ class _Statement:
                 self.model.add(lag <= link.max_lag)
         for index, job in enumerate(self.shop.jobs):
             for before, after in pairwise(self._tasks_of(index) if job.ordered else []):
-                self.model.add(self.starts[after] >= self.ends[before])
+                arrival = self.ends[before] + self._transport(before, after)
+                self.model.add(self.starts[after] >= arrival)
                 if job.no_wait:
-                    self.model.add(self.starts[after] == self.ends[before])
+                    self.model.add(self.starts[after] == arrival)
+
+    def _transport(self, before, after):
+        if not self.shop.transports:
+            return 0
+        time = self._time()
+        for (first, source), (second, target) in product(self.modes[before], self.modes[after]):
+            needed = self.shop.transports.get((source, target), 0)
+            self.model.add(time == needed).only_enforce_if([first, second])
+        return time
 
     def _add_resources(self):
         model = self.model

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import osched
-from osched import _core
+from osched._results import check
 from tests.generators.everything import BERLIN
 from tests.support import refused, run_command
 
@@ -114,11 +114,13 @@ def test_shifts_follow_the_local_clocks_long_before_and_after_the_start(day):
         assert any(each.kind == "shifts" for each in violations) == (hour != 8)
 
 
-def test_a_constraint_without_words_of_its_own_is_named_by_its_number(model, monkeypatch):
-    monkeypatch.setattr(_core, "violations", lambda *_: [(("cost_limit", 2), [1], [], [])])
+def test_a_violation_without_words_of_its_own_names_the_constraint(model, monkeypatch):
+    monkeypatch.delitem(check._FACTS, "transport")
+    model.add_transport(*model.machines[:2], 9)
     (violation,) = model.check(rows())
-    assert (violation.kind, violation.tasks) == ("cost_limit", (model.tasks[1],))
-    assert violation.text == "this does not hold: cost limit 2"
+    assert (violation.kind, violation.tasks) == ("transport", tuple(model.tasks[:2]))
+    rule = "a job takes 9 from machine 'lathe' to machine 'mill'"
+    assert violation.text == f"this does not hold: {rule}"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from typing import Any, Literal, Self, TypeAlias, get_args
 from osched._checks import LARGEST_TIME, Number, exact_time, flag, one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._modelling.clock import Clock, Moment, Span, TimeReader, checked_datetime
-from osched._modelling.data import Precedence, ShopData, Stop, new_stamp
+from osched._modelling.data import Constraint, Precedence, ShopData, Stop, new_stamp
 from osched._modelling.features import idle_lag, setups_of, stops_of
 from osched._modelling.handles import Job, Machine, Task, claim_name
 from osched._modelling.objectives import StatedObjective, objectives_of
@@ -19,7 +19,7 @@ from osched._modelling.variables import MOST_VALUES, Comparison, TasksAndVariabl
 PrecedenceKind: TypeAlias = Literal["end_to_start", "start_to_start", "end_to_end", "start_to_end"]
 
 # The wording of each kind of `Constraint`. The numbers stand for its machines and tasks.
-CONSTRAINTS: dict[str, str] = {}
+CONSTRAINTS = {"transport": "a job takes {time} from {0} to {1}"}
 
 
 class ModelBuilder(TasksAndVariables):
@@ -165,6 +165,20 @@ class ModelBuilder(TasksAndVariables):
         if self._warns and (warning := idle_lag(data, link)):
             warnings.warn(warning, stacklevel=2)
         data.precedences.append(link)
+        data.clock = times.clock
+
+    def add_transport(self, source: Machine, target: Machine, time: Span) -> None:
+        """Makes an ordered job take `time` from a task on `source` to its next task on `target`.
+
+        It holds in this direction only, and occupies neither machine. A no-wait job goes on as it
+        arrives. If a pair of machines is given twice, the longer time holds.
+        """
+        data, times = self._data, TimeReader(self._data.clock)
+        first = Machine._index_in(data, source, "the source of a transport")
+        second = Machine._index_in(data, target, "the target of a transport")
+        place = f"the transport from {data.machine_label(first)} to {data.machine_label(second)}"
+        length = times.span(time, f"{place}: the time")
+        data.constraints.append(Constraint("transport", (first, second), time=length))
         data.clock = times.clock
 
     def add_deadline(self, deadline: Moment) -> None:

@@ -33,6 +33,7 @@ _FACTS = {
     "order": "starts at {0}, before ({other}) ends at {1}",
     "no_wait": "starts at {0}, not as ({other}) ends at {1}",
     "precedence": "{anchor}s at {0}, but must do so {lags} at {1}",
+    "transport": "starts at {0}, but its transport from ({other}) arrives at {1}",
     "overlap": "overlaps ({other}) on {machine} from {0} to {1}",
     "setup": "starts at {0}, but the setup of {machine} after ({other}) lasts until {1}",
 }
@@ -45,7 +46,7 @@ class Violation:
     Attributes:
         kind: "missing", "repeated", "unknown", "machine", "operator", "duration", "release",
             "deadline", "pin", "freeze", "order", "no_wait", "precedence", "overlap", "setup",
-            "stop", "shifts" or "permutation".
+            "stop", "shifts", "permutation" or "transport".
         text: What is wrong, with the names and the times.
         tasks: The tasks concerned.
         machine: The machine or operator concerned, if any.

@@ -200,7 +200,9 @@ mod tests {
         for seed in 0..300 {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let mut model = tiny_workshop(rng, 9);
-            model.constraints.retain(|each| !matches!(each, crate::model::Constraint::CostLimit(..)));
+            model
+                .constraints
+                .retain(|each| !matches!(each, crate::model::Constraint::CostLimit(..)));
             let all = all_schedules(&model, 9);
             let Some(schedule) = rng.choice(&all) else { continue };
             let sequences = |it: &Schedule| {

@@ -10,7 +10,7 @@ use crate::disjunctive::{Rules, Sides};
 use crate::engine::Engine;
 use crate::model::{
     Anchor, Constraint, Downtime, Field, Job, MAX_COST, MachineId, Mode, Model, Objective,
-    Placement, Precedence, Schedule, Setup, Shifts, Task, TaskId, Time, Wide,
+    Placement, Precedence, Schedule, Setup, Shifts, Task, TaskId, Time, Transport, Wide,
 };
 
 fn shop_of(rows: &[Vec<(usize, Wide)>], ordered: bool) -> Model {
@@ -239,6 +239,10 @@ pub fn random_workshop(rng: &mut Rng, most_tasks: usize) -> Model {
                 model.machines = model.machines.max(task.modes[0].machine.index() + 1);
             }
         }
+    }
+    for _ in 0..if rng.u8(..4) == 0 { 2 * model.machines } else { 0 } {
+        let machines = [(); 2].map(|()| rng.usize(..=own).into());
+        model.add(Transport { machines, time: rng.i128(0..=longest) });
     }
     model
 }

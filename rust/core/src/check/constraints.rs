@@ -1,5 +1,7 @@
 //! The rules between tasks: those of jobs and machines, and the model's constraints.
 
+use std::collections::BTreeMap;
+
 use index_vec::{IndexSlice, IndexVec, index_vec};
 use itertools::{Itertools, chain};
 
@@ -16,6 +18,8 @@ pub(super) struct Sequences<'a> {
     of_jobs: IndexVec<JobId, Vec<Option<&'a Run>>>,
     /// In order of time.
     of_machines: IndexVec<MachineId, Vec<&'a Run>>,
+    /// By two machines, the longest transport between them and the index of its constraint.
+    transports: BTreeMap<[Option<MachineId>; 2], (Wide, usize)>,
 }
 
 impl<'a> Sequences<'a> {
@@ -31,7 +35,14 @@ impl<'a> Sequences<'a> {
             run.machines().for_each(|machine| of_machines[machine].push(run));
         }
         of_machines.iter_mut().for_each(|sequence| sequence.sort_unstable());
-        Self { model, runs, job_ends, of_jobs, of_machines }
+        let mut transports = BTreeMap::new();
+        for (index, constraint) in model.constraints.iter().enumerate() {
+            if let Constraint::Transport(transport) = constraint {
+                let longest = transports.entry(transport.machines.map(Some)).or_default();
+                *longest = (transport.time, index).max(*longest);
+            }
+        }
+        Self { model, runs, job_ends, of_jobs, of_machines, transports }
     }
 
     /// Adds the violations to `found`.
@@ -41,6 +52,10 @@ impl<'a> Sequences<'a> {
             if job.ordered {
                 let early = runs.tuple_windows().filter(|(before, run)| run.start < before.end);
                 found.extend(early.map(|(before, run)| handover(Rule::Order, before, run)));
+                found.extend(consecutive(route).filter_map(|(before, run)| {
+                    self.transport(before, run)
+                        .filter(|it| (before.end..it.times[1]).contains(&run.start))
+                }));
             } else {
                 overlaps(runs.filter(|run| run.start < run.end).sorted_unstable(), None, found);
             }
@@ -56,6 +71,8 @@ impl<'a> Sequences<'a> {
                 Constraint::Setups(setups) => self.setups(rule, setups, found),
                 // These decide when a task ends, so they are checked with each task.
                 Constraint::Downtime(_) | Constraint::Shifts(_) => {}
+                // These are checked with each job.
+                Constraint::Transport(_) => {}
                 Constraint::Permutation => found.extend(self.cycle_of_jobs(rule)),
                 Constraint::CostLimit(objective, limit) => {
                     let ends = self.model.jobs.iter().zip(self.job_ends.iter().copied());
@@ -78,9 +95,17 @@ impl<'a> Sequences<'a> {
 
     /// Their times are a task's start and the end of the one before it.
     fn waits(&self, rule: Rule, job: JobId) -> impl Iterator<Item = Violation> {
-        let pairs = self.of_jobs[job].windows(2).filter_map(|pair| pair[0].zip(pair[1]));
-        let late = pairs.filter(|(before, run)| run.start > before.end);
-        late.map(move |(before, run)| handover(rule, before, run))
+        consecutive(&self.of_jobs[job]).filter_map(move |(before, run)| {
+            let fault = self.transport(before, run).unwrap_or_else(|| handover(rule, before, run));
+            (run.start > fault.times[1]).then_some(fault)
+        })
+    }
+
+    /// What it is to miss the transport between two runs. Its times are the start and the arrival.
+    fn transport(&self, before: &Run, run: &Run) -> Option<Violation> {
+        let &(time, index) = self.transports.get(&[before.held[0], run.held[0]])?;
+        let fault = Violation::of(Rule::Constraint(index), [before.task, run.task]);
+        Some(fault.at([run.start, before.end + time]))
     }
 
     /// Their times are a task's start and the end of its setup. An overlap is no fault of setups.
@@ -146,6 +171,10 @@ impl<'a> Sequences<'a> {
         }
         None
     }
+}
+
+fn consecutive<'a>(route: &[Option<&'a Run>]) -> impl Iterator<Item = (&'a Run, &'a Run)> {
+    route.windows(2).filter_map(|pair| pair[0].zip(pair[1]))
 }
 
 fn handover(rule: Rule, before: &Run, run: &Run) -> Violation {

@@ -12,6 +12,7 @@ mod permutation;
 mod positions;
 mod redundant;
 mod setups;
+mod transport;
 mod workload;
 
 use crate::compile::{Problem, Workshop};
@@ -29,6 +30,7 @@ use permutation::Permutation;
 use positions::{Channelling, Shaving, StartHoles};
 use redundant::{Energetic, Exclusion, ForbiddenIntervals, MakespanBound};
 use setups::Setups;
+use transport::Transports;
 pub use workload::Workload;
 
 impl<'a> Engine<'a> {
@@ -50,6 +52,9 @@ impl<'a> Engine<'a> {
             self.add_propagator("timing", BeforePairs, permutation);
         }
         self.add_propagator("timing", BeforePairs, Modes(workshop));
+        if let Some(transports) = Transports::new(workshop) {
+            self.add_propagator("transport", BeforePairs, transports);
+        }
         self.add_propagator("gaps", BeforeClauses, Setups::new(self.problem, workshop));
         self.add_propagator("costs", BeforeClauses, CostLimits::new(workshop));
         if self.problem.minimises_makespan()

@@ -50,8 +50,9 @@ impl<'a> Instance<'a> {
         model.consecutive_tasks().for_each(|(task, next)| previous[next] = Some(task));
         // An unknown constraint may give a job without waits another meaning than its arcs have.
         let has_unknown = !model.constraints.iter().all(|it| it.properties().is_compiled);
-        let is_unknown =
-            |it: &&Constraint| !it.properties().is_compiled || has_unknown && matches!(it, Constraint::NoWait(_));
+        let is_unknown = |it: &&Constraint| {
+            !it.properties().is_compiled || has_unknown && matches!(it, Constraint::NoWait(_))
+        };
         Self {
             model,
             problem,

@@ -3,10 +3,20 @@
 //! The matches here are exhaustive, so a new constraint does not compile until it has declared its
 //! fields and its properties. Validation, the step, the horizon and the symmetries follow from them.
 
+use std::collections::BTreeMap;
+
 use derive_more::From;
+use itertools::{Itertools, iproduct};
 use serde::Deserialize;
 
 use super::{Cost, Family, JobId, MachineId, Model, Objective, TaskId, Wide, WorkingHours};
+
+/// An iterator over what the constraints of one kind hold.
+macro_rules! of_kind {
+    ($constraints:expr, $kind:pat => $held:expr) => {
+        $constraints.iter().filter_map(|each| if let $kind = each { Some($held) } else { None })
+    };
+}
 
 /// Something that every schedule must satisfy. As a string, it is the kind that users are told.
 ///
@@ -41,6 +51,8 @@ pub enum Constraint {
     #[from(skip)]
     #[serde(skip)]
     CostLimit(Objective, Cost),
+    /// The time that a job takes from one machine to the next.
+    Transport(Transport),
 }
 
 /// An index or a time within a constraint.
@@ -105,6 +117,9 @@ impl Constraint {
                     hours.chain([&mut each.period]).map(Field::ShiftTime).for_each(&mut visit);
                 }
             }
+            Self::Transport(Transport { machines, time }) => {
+                machines.iter_mut().map(Field::Machine).chain([Field::Time(time)]).for_each(visit);
+            }
             Self::Permutation | Self::CostLimit(..) => {}
         }
     }
@@ -127,6 +142,13 @@ impl Constraint {
             Self::Downtime(_) | Self::Shifts(_) => compiled(Some("downtime or shifts")),
             Self::Permutation => compiled(Some("one order of jobs on all machines")),
             Self::CostLimit(..) => compiled(Some("several objectives")),
+            // It is no requirement, since a no-wait job is no freer without it.
+            Self::Transport(transport) => Properties {
+                feature: Some("transport times"),
+                is_compiled: false,
+                longest_delay: transport.time,
+                is_requirement: false,
+            },
         }
     }
 
@@ -143,7 +165,9 @@ impl Constraint {
             ),
             Self::Shifts(hours) => (hours.is_well_formed(), "a shift is out of range"),
             Self::CostLimit(_, limit) => (*limit >= 0, "the limit is negative"),
-            Self::NoWait(_) | Self::Setups(_) | Self::Permutation => return None,
+            Self::NoWait(_) | Self::Setups(_) | Self::Permutation | Self::Transport(_) => {
+                return None;
+            }
         };
         (!is_sound).then_some(cause)
     }
@@ -203,48 +227,79 @@ pub struct Setup {
     pub time: Wide,
 }
 
-/// An iterator over what the constraints of one kind hold.
-macro_rules! of_kind {
-    ($model:expr, $kind:pat => $held:expr) => {
-        $model
-            .constraints
-            .iter()
-            .filter_map(|each| if let $kind = each { Some($held) } else { None })
-    };
+/// The least time between consecutive tasks of an ordered job that run on two machines. In a
+/// no-wait job, the later task starts on arrival.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Transport {
+    /// The machines of the earlier and of the later task.
+    pub machines: [MachineId; 2],
+    /// The time. If a pair of machines is listed twice, the longer one holds.
+    pub time: Wide,
+}
+
+/// The transport times by their machines.
+#[derive(Clone, Debug, Default)]
+pub struct TransportTimes(BTreeMap<[MachineId; 2], Wide>);
+
+impl TransportTimes {
+    /// Those among some constraints, if there are any.
+    pub fn of(constraints: &[Constraint]) -> Option<Self> {
+        let all = of_kind!(constraints, Constraint::Transport(it) => (it.machines, it.time));
+        // The last of equal keys stays.
+        Some(Self(all.sorted().collect())).filter(|times| !times.0.is_empty())
+    }
+
+    /// The time from one machine to another.
+    pub fn between(&self, source: MachineId, target: MachineId) -> Wide {
+        self.0.get(&[source, target]).copied().unwrap_or(0)
+    }
 }
 
 /// The constraints by their kinds. Each call goes through all constraints.
 impl Model {
-    /// The precedences, and then those that no-wait jobs stand for.
+    /// The precedences, and then those that no-wait jobs and transports imply on any machines.
     pub fn precedences(&self) -> Vec<Precedence> {
-        let mut links: Vec<_> = of_kind!(self, &Constraint::Precedence(link) => link).collect();
+        let mut links: Vec<_> =
+            of_kind!(self.constraints, &Constraint::Precedence(link) => link).collect();
         let mut is_no_wait = vec![false; self.jobs.len()];
-        of_kind!(self, Constraint::NoWait(job) => job)
+        of_kind!(self.constraints, Constraint::NoWait(job) => job)
             .for_each(|job| is_no_wait[job.index()] = true);
-        let tied =
-            self.consecutive_tasks().filter(|&(task, _)| is_no_wait[self.tasks[task].job.index()]);
-        links.extend(tied.map(|(before, after)| Precedence::new(before, after, 0, Some(0))));
+        let transports = TransportTimes::of(&self.constraints);
+        for (before, after) in self.consecutive_tasks() {
+            let (job, modes) =
+                (self.tasks[after].job, |task: TaskId| self.tasks[task].allowed_modes());
+            let trips = transports.iter().filter(|_| self.jobs[job].ordered).flat_map(|times| {
+                iproduct!(modes(before), modes(after))
+                    .map(|(a, b)| times.between(a.machine, b.machine))
+            });
+            let (shortest, longest) = trips.minmax().into_option().unwrap_or((0, 0));
+            let max_lag = is_no_wait[job.index()].then_some(longest);
+            if shortest > 0 || max_lag.is_some() {
+                links.push(Precedence::new(before, after, shortest, max_lag));
+            }
+        }
         links
     }
 
     /// The setups.
     pub fn setups(&self) -> impl Iterator<Item = &Setup> + Clone {
-        of_kind!(self, Constraint::Setups(setups) => setups).flatten()
+        of_kind!(self.constraints, Constraint::Setups(setups) => setups).flatten()
     }
 
     /// The downtimes.
     pub fn downtimes(&self) -> impl Iterator<Item = &Downtime> + Clone {
-        of_kind!(self, Constraint::Downtime(downtime) => downtime)
+        of_kind!(self.constraints, Constraint::Downtime(downtime) => downtime)
     }
 
     /// The shifts.
     pub fn working_hours(&self) -> impl Iterator<Item = &WorkingHours> + Clone {
-        of_kind!(self, Constraint::Shifts(hours) => hours)
+        of_kind!(self.constraints, Constraint::Shifts(hours) => hours)
     }
 
     /// The objectives that have a limit, each with it.
     pub fn cost_limits(&self) -> impl Iterator<Item = (Objective, Cost)> + Clone {
-        of_kind!(self, &Constraint::CostLimit(objective, limit) => (objective, limit))
+        of_kind!(self.constraints, &Constraint::CostLimit(objective, limit) => (objective, limit))
     }
 
     /// The longest that the constraints can hold up a task, beyond what is compiled.

@@ -152,7 +152,8 @@ mod tests {
     fn a_candidate_without_overrun_is_feasible_and_only_upper_limits_prevent_one() {
         let mut feasible = 0;
         for seed in 0..3000 {
-            let model = random_workshop(&mut Rng::with_seed(seed), 4 + seed as usize % 30);
+            let mut model = random_workshop(&mut Rng::with_seed(seed), 4 + seed as usize % 30);
+            model.constraints.retain(|constraint| constraint.properties().is_compiled);
             let problem = Problem::general(&model, 0).unwrap();
             let Some(mut search) = PrioritySearch::new(&model, &problem, seed) else { continue };
             let is_easy = model.tasks.iter().all(|task| task.deadline.or(task.pin.start).is_none())

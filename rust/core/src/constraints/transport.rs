@@ -1,0 +1,119 @@
+//! Transport times between the machines of consecutive tasks of an ordered job.
+//!
+//! The later task starts no sooner than the shortest trip that is left allows and, in a no-wait
+//! job, no later than the longest does. The explanation is the other task's bound and the machines
+//! that are ruled out. Each pair of tasks whose trips differ is a constraint, which takes time in
+//! the product of their choices. For any other pair, the problem's arcs say it all.
+
+use std::collections::BTreeSet;
+
+use itertools::{Itertools, chain, iproduct};
+
+use super::calendars::lit_of;
+use crate::compile::{Arc, Choice, Workshop};
+use crate::context::Ticks;
+use crate::engine::{ConditionalArc, Context, Propagator, Watches};
+use crate::model::{Constraint, TaskId, Time, TransportTimes};
+use crate::state::{Conflict, Lit, SignedVar, State};
+
+#[derive(Clone, Debug)]
+pub(super) struct Transports<'a> {
+    workshop: &'a Workshop,
+    times: TransportTimes,
+    /// Two consecutive tasks, and whether their job may not wait.
+    pairs: Vec<(TaskId, TaskId, bool)>,
+}
+
+impl<'a> Transports<'a> {
+    /// `None` if the model has none.
+    pub fn new(workshop: &'a Workshop) -> Option<Self> {
+        let times = TransportTimes::of(&workshop.constraints)?;
+        let no_wait =
+            BTreeSet::from_iter(workshop.constraints.iter().filter_map(|each| {
+                if let Constraint::NoWait(job) = each { Some(job) } else { None }
+            }));
+        let mut this = Self { workshop, times, pairs: Vec::new() };
+        let mut last_of_job = vec![None; workshop.jobs.len()];
+        for (task, operation) in workshop.operations.iter_enumerated() {
+            if let Some(before) = last_of_job[operation.job.index()].replace(task)
+                && workshop.jobs[operation.job].ordered
+                && !this.trips(before, task, |_| true).all_equal()
+            {
+                this.pairs.push((before, task, no_wait.contains(&operation.job)));
+            }
+        }
+        Some(this)
+    }
+
+    fn trips(
+        &self,
+        before: TaskId,
+        after: TaskId,
+        is_left: impl Fn(&&Choice) -> bool + Copy,
+    ) -> impl Iterator<Item = Time> {
+        let [sources, targets] = [before, after]
+            .map(|task| self.workshop.operations[task].machines.iter().filter(is_left));
+        iproduct!(sources, targets).map(|(a, b)| self.times.between(a.machine, b.machine) as Time)
+    }
+
+    /// The presence literals of both tasks of a pair.
+    fn presences(&self, pair: usize, state: &State) -> impl Iterator<Item = Lit> {
+        let (before, after, _) = self.pairs[pair];
+        let choices = [before, after].map(|task| &self.workshop.operations[task].machines);
+        choices.into_iter().flatten().filter_map(|choice| lit_of(state, choice))
+    }
+
+    /// The arcs that hold while the machines that are ruled out stay so.
+    fn arcs(&self, pair: usize, state: &State) -> impl Iterator<Item = Arc> + use<> {
+        let (before, after, is_no_wait) = self.pairs[pair];
+        let is_left =
+            |choice: &&Choice| lit_of(state, choice).is_none_or(|lit| !state.is_false(lit));
+        let end = self.workshop.operations[before].end;
+        let range = self.trips(before, after, is_left).minmax().into_option();
+        range.into_iter().flat_map(move |(shortest, longest)| {
+            let latest = Arc { from: after, to: end.task, lag: -end.offset - longest };
+            chain(
+                [Arc { from: end.task, to: after, lag: end.offset + shortest }],
+                is_no_wait.then_some(latest),
+            )
+        })
+    }
+
+    fn ruled_out(&self, pair: usize, state: &State) -> impl Iterator<Item = Lit> {
+        self.presences(pair, state).filter(|&lit| state.is_false(lit)).map(|lit| !lit)
+    }
+}
+
+impl Propagator for Transports<'_> {
+    fn subscribe(&self, state: &State, watches: &mut Watches) {
+        for (pair, &(before, after, _)) in self.pairs.iter().enumerate() {
+            let times = [self.workshop.operations[before].end.task, after].map(SignedVar::start);
+            let presences = self.presences(pair, state).map(|lit| lit.var);
+            presences.chain(times).for_each(|var| watches.bounds(var, pair));
+        }
+    }
+
+    fn propagate(&mut self, pair: usize, context: &mut Context) -> Result<(), Conflict> {
+        let Context { state, reasons, .. } = context;
+        state.ticks += 6 + self.presences(pair, state).count().pow(2) as Ticks;
+        for Arc { from, to, lag } in self.arcs(pair, state) {
+            let (from, to) = (SignedVar::start(from), SignedVar::start(to));
+            for (source, target) in [(from, to), (-to, -from)] {
+                let bound = state.lower(source);
+                if bound + lag > state.lower(target) {
+                    reasons.clear();
+                    reasons.extend(chain([source.at_least(bound)], self.ruled_out(pair, state)));
+                    state.shift(target.at_least(bound + lag), reasons)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn implied_arcs(&self, state: &State, arcs: &mut Vec<ConditionalArc>) {
+        for pair in 0..self.pairs.len() {
+            let conditions = Vec::from_iter(self.ruled_out(pair, state));
+            arcs.extend(self.arcs(pair, state).map(|arc| (arc, conditions.clone())));
+        }
+    }
+}
