@@ -24,7 +24,8 @@ class ScaledShop:
         self.data, data.is_snapshot = data, True
         whole = WholeModel(data, on_steps, reach)
         # Without work, nothing else would keep the step from being as fine as some deadline.
-        times = on_steps if any(data.durations) else [*on_steps, 1]
+        has_work = any(data.durations) or any(any(c.values()) for c in data.task_choices.values())
+        times = on_steps if has_work else [*on_steps, 1]
         with self.refusals():
             self.core = _core.Model(whole.text, gcd(*map(whole.unit.count, times)))
             self.step: Step = whole.unit.multiple(self.core.step or 1)
