@@ -69,7 +69,10 @@ def describe(data: ShopData, key: "_core._Key") -> Requirement:
         return _DESCRIBERS[kind](data, place)
     _, machines, tasks, time = [each for each in data.constraints if each.kind == kind][place]
     labels = [*map(data.machine_label, machines), *map(data.task_label, tasks)]
-    named = (*(Machine(data, each) for each in machines), *(Task(data, each) for each in tasks))
+    named: Any = (
+        *[Machine(data, each) for each in machines],
+        *[Task(data, each) for each in tasks],
+    )
     values = {} if time is None else {"time": data.clock.span(time)}
     return Requirement(kind, CONSTRAINTS[kind].format(*labels, **values), named, values)
 
