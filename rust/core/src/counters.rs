@@ -34,7 +34,7 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    /// Counts a call that began when the trail had `events_before` events, and passes on its result.
+    /// Counts a call that began when the trail had `events_before` events, and gives its result.
     #[inline(always)]
     pub fn count<T>(
         &mut self,

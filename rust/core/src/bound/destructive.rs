@@ -16,7 +16,7 @@ use crate::search::{DepthFirst, Probe, Rank, Restarts};
 /// The failures that LB3 allows for each limit, as in the paper.
 const MOST_FAILURES: u64 = 15_000;
 
-/// How hard a limit is attacked.
+/// How much effort goes into refuting a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     /// LB1.
@@ -32,7 +32,7 @@ impl Level {
     pub const ALL: [Self; 3] = [Self::Propagation, Self::Shaving, Self::Sequencing];
 }
 
-/// Raises the run's lower bound as far as `level` can, from the root of an engine.
+/// Raises the context's lower bound as far as `level` can, from the root of an engine.
 pub fn destructive_bound(root: &Engine, level: Level, context: &mut dyn SearchContext) {
     for level in Level::ALL.into_iter().filter(|&lower| lower <= level) {
         let (mut stride, mut survivor): (Cost, _) = (0, None);
@@ -43,7 +43,7 @@ pub fn destructive_bound(root: &Engine, level: Level, context: &mut dyn SearchCo
                 None => context.lower_bound().saturating_add(stride).min(context.limit()),
             };
             stride = stride.saturating_mul(2).saturating_add(1);
-            match attack(root.clone(), level, limit, context) {
+            match try_to_refute(root.clone(), level, limit, context) {
                 Ok(()) => survivor = Some(limit),
                 Err(Halt::Conflict) => context.raise_bound(limit + 1),
                 Err(Halt::Interrupted) => return,
@@ -52,7 +52,7 @@ pub fn destructive_bound(root: &Engine, level: Level, context: &mut dyn SearchCo
     }
 }
 
-fn attack(
+fn try_to_refute(
     mut engine: Engine,
     level: Level,
     limit: Cost,

@@ -1,11 +1,11 @@
 //! The bound with which every solve begins, in about O(n log n).
 
-use super::infeasibility::{has_overload, is_plainly_infeasible};
+use super::infeasibility::{has_overload, has_task_without_room};
 use super::load::group_bound;
 use super::objectives::objective_bound;
 use super::one_machine_bound;
 use super::setups::setup_bound;
-use crate::compile::{Problem, Resource};
+use crate::compile::Problem;
 use crate::constraints::Workload;
 use crate::disjunctive::Distances;
 use crate::model::Cost;
@@ -14,44 +14,19 @@ use crate::model::Cost;
 pub fn first_bound(problem: &Problem) -> Cost {
     let past_ceiling = problem.ceiling() + 1;
     let Some(distances) = Distances::new(problem) else { return past_ceiling };
-    let Some(workshop) = &problem.workshop else {
-        let is_feasible = !has_overload(problem, &distances);
-        return if is_feasible {
-            one_machine_bound(problem, &distances).into()
-        } else {
-            past_ceiling
-        };
-    };
-    let relaxed = without_choices(problem);
-    if has_overload(&relaxed, &distances) || is_plainly_infeasible(problem, workshop, &distances) {
+    if has_overload(problem, &distances) {
         return past_ceiling;
     }
+    let one_machine = one_machine_bound(problem, &distances).into();
+    let Some(workshop) = &problem.workshop else { return one_machine };
     let setups = problem.resources.iter().map(|r| setup_bound(workshop, r, &distances));
     let makespan = setups.fold(group_bound(problem, workshop, &distances), i64::max);
-    let makespan = makespan.max(one_machine_bound(&relaxed, &distances).into());
+    let makespan = makespan.max(one_machine);
     let makespan = makespan.max(Workload::new(workshop, &distances).map_or(0, |work| work.bound()));
-    if makespan > problem.horizon.into() {
+    if makespan > problem.horizon.into() || has_task_without_room(problem, workshop, &distances) {
         return past_ceiling;
     }
-    objective_bound(&relaxed, workshop, &distances, makespan).min(past_ceiling)
-}
-
-/// The plain problem in which each resource has only the tasks that must use it.
-fn without_choices(problem: &Problem) -> Problem {
-    let bound_to = |resource: &Resource| {
-        let intervals = resource.tasks.iter().zip(&resource.intervals);
-        let tasks =
-            intervals.filter(|(_, interval)| interval.presence.is_none()).map(|(&task, _)| task);
-        Resource { owner: resource.owner, tasks: tasks.collect(), intervals: Vec::new() }
-    };
-    Problem {
-        durations: problem.durations.clone(),
-        releases: problem.releases.clone(),
-        deadlines: problem.deadlines.clone(),
-        resources: problem.resources.iter().map(bound_to).collect(),
-        horizon: problem.horizon,
-        ..Problem::default()
-    }
+    objective_bound(problem, workshop, &distances, makespan).min(past_ceiling)
 }
 
 #[cfg(test)]

@@ -5,8 +5,7 @@ use crate::compile::{Choice, Problem, Workshop};
 use crate::disjunctive::Distances;
 use crate::model::{MachineId, TaskId};
 
-/// Whether the tasks of some resource of a plain problem cannot meet their deadlines, even with
-/// interruptions.
+/// Whether the tasks of some resource cannot meet their deadlines, even with preemption.
 pub(super) fn has_overload(problem: &Problem, distances: &Distances) -> bool {
     if problem.deadlines.iter().all(|&deadline| deadline == problem.horizon) {
         return false;
@@ -17,7 +16,7 @@ pub(super) fn has_overload(problem: &Problem, distances: &Distances) -> bool {
 }
 
 /// Whether some task fits its window between the stops of none of its machines and operators.
-pub(super) fn is_plainly_infeasible(
+pub(super) fn has_task_without_room(
     problem: &Problem,
     workshop: &Workshop,
     distances: &Distances,

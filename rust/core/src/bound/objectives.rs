@@ -4,15 +4,14 @@ use std::collections::BTreeSet;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::one_machine_bound;
+use super::one_machine::{mandatory_tasks, one_machine_bound};
 use crate::compile::{Problem, Workshop};
 use crate::disjunctive::Distances;
 use crate::model::{Cost, JobId, MAX_TIME, Objective, TaskId, Time};
 
-/// The resources of `relaxed` hold only the tasks that must use them. No makespan is below
-/// `makespan`.
+/// No makespan may be below `makespan`.
 pub(super) fn objective_bound(
-    relaxed: &Problem,
+    problem: &Problem,
     workshop: &Workshop,
     distances: &Distances,
     makespan: Cost,
@@ -30,23 +29,20 @@ pub(super) fn objective_bound(
     let machines: BTreeSet<_> =
         workshop.operations.iter().flat_map(|o| &o.machines).map(|c| c.machine).collect();
     let all = workshop.operations.indices().collect();
-    let queues = relaxed
-        .resources
-        .iter()
-        .map(|resource| (resource.tasks.clone(), 1))
-        .chain([(all, machines.len())]);
+    let queues = problem.resources.iter().map(|resource| (mandatory_tasks(resource), 1));
     let queueing = queues
+        .chain([(all, machines.len())])
         .filter(|_| total_completion > 0)
-        .map(|queue| queueing(relaxed, workshop, distances, &job_ends, queue));
+        .map(|queue| queueing(problem, workshop, distances, &job_ends, queue));
     weight as Cost * makespan
         + cost(Objective { total_completion, ..Objective::NONE })
         + queueing.max().unwrap_or(0)
-        + cost(lateness).max(one_late_job(relaxed, workshop, distances, lateness))
+        + cost(lateness).max(one_late_job(problem, workshop, distances, lateness))
 }
 
 /// What it costs at least that some job is as late as Jackson's schedule of one resource makes it.
 fn one_late_job(
-    relaxed: &Problem,
+    problem: &Problem,
     workshop: &Workshop,
     distances: &Distances,
     lateness: Objective,
@@ -61,8 +57,8 @@ fn one_late_job(
         term.filter(|term| !term.is_free()).map_or(-2 * MAX_TIME, |term| -term.due)
     };
     let dues =
-        Distances { heads: distances.heads.clone(), tails: relaxed.tasks().map(tail).collect() };
-    let late = Cost::from(one_machine_bound(relaxed, &dues).max(0));
+        Distances { heads: distances.heads.clone(), tails: problem.tasks().map(tail).collect() };
+    let late = Cost::from(one_machine_bound(problem, &dues).max(0));
     let costs =
         priced.map(|term| (term.late_rate + term.peak_rate) * late + term.penalty * late.min(1));
     costs.min().unwrap_or(0)

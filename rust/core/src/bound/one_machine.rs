@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use crate::compile::{Problem, Resource};
 use crate::disjunctive::Distances;
-use crate::model::Time;
+use crate::model::{TaskId, Time};
 
 /// The longest path, or the best bound from one resource if that is greater. It is at most one
 /// step past the horizon.
@@ -18,9 +18,16 @@ pub fn one_machine_bound(problem: &Problem, distances: &Distances) -> Time {
     paths.chain(resources).max().unwrap_or(0).min(i64::from(problem.horizon) + 1) as Time
 }
 
+/// A resource's tasks, less those that may run elsewhere.
+pub(super) fn mandatory_tasks(resource: &Resource) -> Vec<TaskId> {
+    let is_mandatory =
+        |k: &usize| resource.intervals.get(*k).is_none_or(|own| own.presence.is_none());
+    (0..resource.tasks.len()).filter(is_mandatory).map(|k| resource.tasks[k]).collect()
+}
+
 /// Always runs the released task with the longest tail.
 fn preemptive_makespan(problem: &Problem, resource: &Resource, distances: &Distances) -> i64 {
-    let mut waiting = resource.tasks.clone();
+    let mut waiting = mandatory_tasks(resource);
     waiting.sort_unstable_by_key(|&task| -distances.heads[task]);
     let mut released = BinaryHeap::with_capacity(waiting.len());
     let (mut now, mut makespan) = (0, 0);

@@ -79,10 +79,8 @@ fn least_idle_time(setups: &Setups, classes: &[Class]) -> Option<i64> {
 fn sum_of_entries(setups: &Setups, classes: &[Class]) -> i64 {
     let entry = |to: &Class| {
         let others = classes.iter().filter(|from| from.family != to.family);
-        others
-            .map(|from| setups.time(Previous::Task(from.family), to.family).into())
-            .min()
-            .unwrap_or(0)
+        let times = others.map(|from| setups.time(Previous::Task(from.family), to.family));
+        times.min().unwrap_or(0).into()
     };
     let owed = |class: &Class| -> i64 { if class.least > 0 { entry(class) } else { 0 } };
     let as_first = classes.iter().map(|class| class.opening - owed(class)).min().unwrap_or(0);

@@ -46,6 +46,7 @@ impl<'a> Engine<'a> {
         Ok(engine)
     }
 
+    /// The names are the keys of `stats.counters`, which users read.
     fn add_workshop(&mut self, workshop: &'a Workshop) -> Result<(), Conflict> {
         if workshop.is_permutation {
             let permutation = Permutation::new(self.problem, workshop, &mut self.state);
@@ -113,11 +114,8 @@ impl<'a> Engine<'a> {
             |&index: &usize| (self.integers[index].domain, &self.integers[index].values[..]);
         let groups = variables.all_different.iter().map(|group| group.iter().map(member).collect());
         let all_different = AllDifferent::new(groups);
-        self.add_propagator(
-            "relations",
-            Auxiliary,
-            Relations::new(self.integers.clone(), &variables.relations),
-        );
+        let relations = Relations::new(self.integers.clone(), &variables.relations);
+        self.add_propagator("relations", Auxiliary, relations);
         self.add_propagator("all_different", Auxiliary, all_different);
     }
 }

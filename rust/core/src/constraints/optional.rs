@@ -25,11 +25,9 @@ impl OptionalIntervals {
 
 impl Propagator for OptionalIntervals {
     fn subscribe(&self, state: &State, watches: &mut Watches) {
-        state
-            .unaries
-            .iter()
-            .filter(|unary| !unary.optional.is_empty())
-            .for_each(|unary| watches.intervals(unary));
+        for unary in state.unaries.iter().filter(|unary| !unary.optional.is_empty()) {
+            watches.intervals(unary);
+        }
     }
 
     fn propagate(&mut self, resource: usize, context: &mut Context) -> Result<(), Conflict> {
@@ -90,17 +88,17 @@ impl Kernel for (Pass<'_>, &mut Windows) {
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
         let (unary, (mut pass, windows)) = (self.0.unary, self);
-        pass.state.ticks += 2 + unary.size() as Ticks / 4;
+        let size = unary.size();
+        pass.state.ticks += 2 + size as Ticks / 4;
         if unary.optional.iter().all(|&member| pass.open_absence(member).is_none()) {
             return Ok(());
         }
-        pass.state.ticks +=
-            (8 + 3 * unary.size() + unary.size() * unary.size().div_ceil(8)) as Ticks;
+        pass.state.ticks += (8 + 3 * size + size * size.div_ceil(8)) as Ticks;
         windows.load_if::<L>(pass.state, unary, FORWARD, |state, lit| !state.is_false(lit));
         let mut result = Ok(());
-        for first in (0..unary.size()).step_by(L::WIDTH) {
+        for first in (0..size).step_by(L::WIDTH) {
             let used = windows.used_lanes::<L>(first);
-            let in_lanes = (first..unary.size()).take(L::WIDTH).enumerate();
+            let in_lanes = (first..size).take(L::WIDTH).enumerate();
             let open = in_lanes.fold(0, |open, (lane, member)| {
                 open | u32::from(pass.open_absence(member).is_some()) << lane
             });

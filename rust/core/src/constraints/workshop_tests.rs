@@ -1,4 +1,4 @@
-//! The features' inferences and explanations against every schedule of tiny workshops.
+//! The propagators' inferences and explanations against every schedule of tiny workshops.
 
 use std::collections::HashSet;
 
@@ -99,7 +99,7 @@ fn no_schedule_within_the_limit_contradicts_an_explanation() {
                 [usize::from(value)]
         };
         all.retain(|ranges| clauses.iter().all(|c| !c.iter().all(|s| must_hold(ranges, !lit(s)))));
-        assert!(!all.is_empty(), "seed {seed}: the cut for twins lost the limit");
+        assert!(!all.is_empty(), "seed {seed}: the cut for identical machines lost the limit");
 
         engine.restrict(limit).unwrap();
         propagate(&mut engine).unwrap();
@@ -190,7 +190,7 @@ fn crowded_workshops_keep_a_known_schedule_and_no_search_contradicts_an_explanat
         let problem = Problem::general(&model, 0).unwrap();
         let mut context = LocalContext::new(problem.ceiling(), 20_000);
         list_schedules(&model, &problem, &mut context);
-        // The cut for twins may keep another schedule in place of this one.
+        // The cut for identical machines may keep another schedule in place of this one.
         let has_no_cut = problem.workshop.as_ref().unwrap().clauses.is_empty();
         let Some(known) = context.best().filter(|_| has_no_cut) else { continue };
         check(&model, &known).unwrap();
@@ -211,7 +211,7 @@ fn crowded_workshops_keep_a_known_schedule_and_no_search_contradicts_an_explanat
                     }
                 }
                 engine.decide(lit).unwrap();
-                // Cycles are looked for only where bounds creep, which short horizons never allow.
+                // A short horizon never lets bounds converge slowly enough to trigger this check.
                 let has_failed =
                     engine.check_cycles(100).is_err() || propagate(&mut engine).is_err();
                 let mut events = engine.state.trail()[1..].iter();

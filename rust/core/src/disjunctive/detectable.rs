@@ -5,7 +5,7 @@
 use super::{Pass, Scratch, Windows};
 use crate::state::{Conflict, Reason};
 
-pub(crate) fn filter(
+pub(super) fn filter(
     pass: &mut Pass,
     windows: &Windows,
     Scratch { theta, sorted: [by_ect, by_lst], .. }: &mut Scratch,

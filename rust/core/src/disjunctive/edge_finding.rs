@@ -13,9 +13,9 @@ use crate::model::Time;
 use crate::state::{Conflict, Lit, Reason, members};
 
 /// On a resource of this size, the two forms measure alike.
-pub(crate) const MOST_FOR_LANES: usize = 256;
+pub(super) const MOST_FOR_LANES: usize = 256;
 
-pub(crate) fn filter_with_tree(
+pub(super) fn filter_with_tree(
     pass: &mut Pass,
     windows: &Windows,
     Scratch { theta_lambda: tree, sorted: [by_lct, _], .. }: &mut Scratch,
@@ -40,7 +40,7 @@ pub(crate) fn filter_with_tree(
 }
 
 #[inline(always)]
-pub(crate) fn filter_with_lanes<L: Lanes>(
+pub(super) fn filter_with_lanes<L: Lanes>(
     pass: &mut Pass,
     windows: &Windows,
 ) -> Result<(), Conflict> {
@@ -103,7 +103,7 @@ fn place_last(
 }
 
 /// Why `earlier` precedes `later`, given the member `last` that bounded Θ.
-pub(crate) fn explain(
+pub(super) fn explain(
     past: &PastResource,
     (earlier, later): (usize, usize),
     last: usize,

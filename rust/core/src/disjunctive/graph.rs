@@ -15,7 +15,8 @@ use crate::compile::{Problem, ResourceId};
 use crate::context::Ticks;
 use crate::model::{TaskId, Time};
 use crate::state::{
-    Conflict, Direction, Lit, Order, Past, Reason, SignedVar, Slot, State, members, memberships,
+    Conflict, Direction, Lit, Order, Past, Reason, SignedVar, Slot, State, contains, members,
+    memberships,
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -88,8 +89,7 @@ impl PrecedenceGraph {
     }
 
     fn reaches(&self, from: TaskId, to: TaskId) -> bool {
-        self.closure[self.row(Direction::Forward, from) + to.index() / 32] >> (to.index() % 32) & 1
-            == 1
+        contains(&self.closure[self.row(Direction::Forward, from)..], to.index())
     }
 
     /// Adds the edge of an order that has become true.
@@ -117,11 +117,8 @@ impl PrecedenceGraph {
     /// Adds an edge, given as seen in each direction, that is neither implied nor closes a cycle.
     fn insert(&mut self, state: &mut State, edges: [Edge; 2]) -> Result<(), Conflict> {
         let ends = [edges[1].target, edges[0].target];
-        self.insertions.push(Insertion {
-            level: state.level(),
-            ends,
-            saved_words: self.saved_words.len(),
-        });
+        let (level, saved_words) = (state.level(), self.saved_words.len());
+        self.insertions.push(Insertion { level, ends, saved_words });
         let mut cones = std::mem::take(&mut self.cones);
         for direction in Direction::BOTH {
             let (side, task) = (direction as usize, ends[direction as usize]);
@@ -179,7 +176,7 @@ impl PrecedenceGraph {
         let (low, high) = (self.place[to], self.place[from]);
         if low < high {
             let region = &mut self.topological[low..=high];
-            region.sort_by_key(|task| descendants[task.index() / 32] >> (task.index() % 32) & 1);
+            region.sort_by_key(|task| contains(descendants, task.index()));
             for (offset, &task) in region.iter().enumerate() {
                 self.place[task] = low + offset;
             }
@@ -251,17 +248,24 @@ impl PrecedenceGraph {
             task = previous;
         }
     }
+}
 
-    /// Checks the closure and the topological order against the edges.
-    #[cfg(test)]
-    pub fn assert_consistent(&self) {
-        for from in self.place.indices() {
-            assert_eq!(self.topological[self.place[from]], from);
-            for to in self.place.indices() {
-                let edges = &self.edges[Direction::Forward as usize][from];
-                let leads_there = |edge: &Edge| edge.target == to || self.reaches(edge.target, to);
-                assert_eq!(self.reaches(from, to), edges.iter().any(leads_there));
-                assert!(!self.reaches(from, to) || self.place[from] < self.place[to]);
+#[cfg(test)]
+mod consistency {
+    use super::*;
+
+    impl PrecedenceGraph {
+        /// Checks the closure and the topological order against the edges.
+        pub fn assert_consistent(&self) {
+            for from in self.place.indices() {
+                assert_eq!(self.topological[self.place[from]], from);
+                for to in self.place.indices() {
+                    let edges = &self.edges[Direction::Forward as usize][from];
+                    let leads_there =
+                        |edge: &Edge| edge.target == to || self.reaches(edge.target, to);
+                    assert_eq!(self.reaches(from, to), edges.iter().any(leads_there));
+                    assert!(!self.reaches(from, to) || self.place[from] < self.place[to]);
+                }
             }
         }
     }

@@ -7,7 +7,7 @@
 use super::{Candidates, Pass, PastResource, Scratch, Windows, quadratic_not_last};
 use crate::state::{Conflict, Lit, Reason};
 
-pub(crate) fn filter(
+pub(super) fn filter(
     pass: &mut Pass,
     windows: &Windows,
     Scratch { theta, sorted: [by_lct, by_lst], .. }: &mut Scratch,
@@ -38,7 +38,7 @@ pub(crate) fn filter(
 }
 
 /// Why `member` satisfies `lit`, a bound on its end.
-pub(crate) fn explain(
+pub(super) fn explain(
     past: &PastResource,
     member: usize,
     lit: Lit,

@@ -5,7 +5,7 @@
 use super::{Candidates, Pass, PastResource, Scratch, Windows};
 use crate::state::{Conflict, Lit, Reason};
 
-pub(crate) fn filter(
+pub(super) fn filter(
     pass: &mut Pass,
     windows: &Windows,
     Scratch { theta, sorted: [by_lct, _], .. }: &mut Scratch,
@@ -23,7 +23,7 @@ pub(crate) fn filter(
 }
 
 /// Why the tasks that end by the latest end of `last` do not fit.
-pub(crate) fn explain(
+pub(super) fn explain(
     past: &PastResource,
     last: usize,
     candidates: &mut Candidates,

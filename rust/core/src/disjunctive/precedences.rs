@@ -21,7 +21,7 @@ pub(crate) struct Detected {
 }
 
 #[inline(always)]
-pub(crate) fn filter<L: Lanes>(
+pub(super) fn filter<L: Lanes>(
     pass: &mut Pass,
     windows: &Windows,
     scratch: &mut Scratch,
@@ -54,12 +54,10 @@ pub(crate) fn filter<L: Lanes>(
                 pass.state.set(lit, Reason::Pair)?;
             }
         }
-        let mut pushed = L::bits(ready.above(L::load(&windows.est[first..]))) & used;
+        let pushed = L::bits(ready.above(L::load(&windows.est[first..]))) & used;
         let mut starts = [0; WIDEST];
         ready.store(&mut starts);
-        while pushed != 0 {
-            let lane = pushed.trailing_zeros() as usize;
-            pushed &= pushed - 1;
+        for lane in members(&[pushed]) {
             pass.start_from(first + lane, starts[lane % WIDEST])?;
         }
     }
@@ -67,7 +65,7 @@ pub(crate) fn filter<L: Lanes>(
 }
 
 /// Why `first` precedes `second`: the earliest two bounds that exclude the other order.
-pub(crate) fn explain_pair(past: Past, unary: &Unary, first: usize, second: usize) -> [Lit; 2] {
+pub(super) fn explain_pair(past: Past, unary: &Unary, first: usize, second: usize) -> [Lit; 2] {
     let (state, start) = (past.state, unary.start(Direction::Forward, second));
     let end = unary.start(Direction::Backward, first);
     let mut bounds = [start, end].map(|time| state.lower_before(time.var, past.position));
@@ -93,7 +91,7 @@ pub(crate) fn explain_pair(past: Past, unary: &Unary, first: usize, second: usiz
 }
 
 /// Why `member` satisfies `lit`, a bound on its start.
-pub(crate) fn explain_start(
+pub(super) fn explain_start(
     past: &PastResource,
     member: usize,
     lit: Lit,

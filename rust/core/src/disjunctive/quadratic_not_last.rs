@@ -11,7 +11,7 @@ use super::{Pass, Windows};
 use crate::model::Time;
 use crate::state::{Conflict, Reason};
 
-pub(crate) fn filter(pass: &mut Pass, windows: &Windows) -> Result<(), Conflict> {
+pub(super) fn filter(pass: &mut Pass, windows: &Windows) -> Result<(), Conflict> {
     let ect_of_all = windows.by_est().iter().fold(Time::MIN, |ect, w| ect.max(w.est) + w.duration);
     // The paper's condition 6: a task that can follow all others is last of any set.
     for window in windows.by_est().iter().filter(|window| window.lst() < ect_of_all) {

@@ -1,4 +1,4 @@
-//! An engine that keeps no reasons against one that does.
+//! An engine that keeps no reasons, against one that does.
 
 use fastrand::Rng;
 

@@ -33,7 +33,7 @@ pub use snapshot::Snapshot;
 pub enum Halt {
     /// No schedule is left.
     Conflict,
-    /// The run is over. Nothing is proved.
+    /// The search context is over. Nothing is proved.
     Interrupted,
 }
 
@@ -116,7 +116,7 @@ impl<'a> Engine<'a> {
         &mut self,
         name: &'static str,
         priority: Priority,
-        propagator: impl Propagator + Clone + 'a,
+        propagator: impl Propagator + 'a,
     ) {
         self.has_side_constraints |= priority < Priority::Auxiliary;
         self.queue.add(name, priority, Box::new(propagator), &self.state);
@@ -215,22 +215,16 @@ impl<'a> Engine<'a> {
             machine: taken(&operation.machines).expect("every choice is made"),
             operator: taken(&operation.operators),
         });
-        Schedule::placed(
-            workshop,
-            starts.take(workshop.operations.len()).collect(),
-            placements.collect(),
-        )
+        let starts = starts.take(workshop.operations.len());
+        Schedule::placed(workshop, starts.collect(), placements.collect())
     }
 
     /// The two tasks of a pair, the lower-numbered first, or twice the task of a presence literal.
     pub fn decided_tasks(&self, decision: PairId) -> (TaskId, TaskId) {
         let lit = self.state.orders().lit(decision);
-        match self.problem.workshop.as_ref().zip(self.state.orders().presence_of(lit.var)) {
-            Some((workshop, presence)) => {
-                (workshop.presences[presence], workshop.presences[presence])
-            }
-            None => self.ordered_tasks(lit).expect("it is a pair"),
-        }
+        let presence = self.problem.workshop.as_ref().zip(self.state.orders().presence_of(lit.var));
+        let task = presence.map(|(workshop, presence)| workshop.presences[presence]);
+        task.zip(task).or_else(|| self.ordered_tasks(lit)).expect("it is one or the other")
     }
 
     /// The earlier and the later task of an order literal.

@@ -2,6 +2,8 @@
 
 use std::fmt::Debug;
 
+use dyn_clone::DynClone;
+
 use super::{Halt, Snapshot};
 use crate::compile::Arc;
 use crate::counters::Counters;
@@ -45,14 +47,15 @@ pub type ConditionalArc = (Arc, Vec<Lit>);
 /// # let mut model = Model { machines: 1, ..Model::default() };
 /// # model.tasks.push(Task::new(model.jobs.push(Job::new(true)), 0.into(), 1));
 /// # let problem = Problem::reaching(&model, 10).unwrap();
-/// let (mut engine, start) = (Engine::new(&problem, Default::default())?, SignedVar::start(0.into()));
+/// let mut engine = Engine::new(&problem, Default::default())?;
+/// let start = SignedVar::start(0.into());
 /// engine.add_propagator("even", Priority::BeforePairs, Even(start));
 /// engine.decide(start.at_least(3))?;
 /// engine.propagate(&mut LocalContext::new(10, 1000)).unwrap();
 /// assert_eq!(engine.state.lower(start), 4);
 /// # Ok::<(), Conflict>(())
 /// ```
-pub trait Propagator: Debug {
+pub trait Propagator: Debug + DynClone {
     /// Says what wakes each constraint. One that watches anything also runs once at the root.
     fn subscribe(&self, state: &State, watches: &mut Watches);
 
@@ -91,10 +94,12 @@ pub trait Propagator: Debug {
     fn report(&self, _counters: &mut Counters) {}
 }
 
-/// Where in the fixpoint a propagator runs. Within a priority, those that were added first go first.
+dyn_clone::clone_trait_object!(Propagator);
+
+/// Where in the fixpoint a propagator runs. Within a priority, the one that was added first leads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::EnumCount)]
 pub enum Priority {
-    /// After the arcs and before the kernel's sweeps, for constraints so cheap that all run at once.
+    /// Between the arcs and the kernel's sweeps, for constraints so cheap that all run at once.
     BeforePairs,
     /// After the sweeps and before the clauses.
     BeforeClauses,

@@ -1,35 +1,14 @@
 //! The propagators, and the priority queue of their constraints that events have woken.
 
+use std::rc::Rc;
+
 use strum::EnumCount;
 
 use super::{Context, Priority, Propagator, Watches};
 use crate::context::Ticks;
 use crate::counters::{Counters, Tally};
 use crate::disjunctive::Disjunctive;
-use crate::disjunctive::lanes::InstructionSet;
-use crate::state::{Conflict, Fifo, Lit, State, Unaries};
-
-/// A propagator that can be copied with its engine.
-pub(super) trait DynPropagator: Propagator {
-    fn boxed<'a>(&self) -> Box<dyn DynPropagator + 'a>
-    where
-        Self: 'a;
-}
-
-impl<P: Propagator + Clone> DynPropagator for P {
-    fn boxed<'a>(&self) -> Box<dyn DynPropagator + 'a>
-    where
-        Self: 'a,
-    {
-        Box::new(self.clone())
-    }
-}
-
-impl Clone for Box<dyn DynPropagator + '_> {
-    fn clone(&self) -> Self {
-        self.as_ref().boxed()
-    }
-}
+use crate::state::{Conflict, Fifo, Lit, State};
 
 #[derive(Clone, Debug)]
 struct Entry {
@@ -49,11 +28,10 @@ struct Watch {
 /// A set of propagators is a word with a bit for each.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Queue<'a> {
-    pub propagators: Vec<Box<dyn DynPropagator + 'a>>,
+    pub propagators: Vec<Box<dyn Propagator + 'a>>,
     entries: Vec<Entry>,
-    /// Sorted by trigger, with where those of each trigger begin.
-    watches: Vec<Watch>,
-    first_watches: Vec<u32>,
+    /// The watches by trigger, and where those of each trigger begin. Clones share them.
+    watches: Rc<(Vec<Watch>, Vec<u32>)>,
     /// By priority: the propagators that watch anything.
     levels: [u64; Priority::COUNT],
     /// The propagators that have a woken constraint.
@@ -69,35 +47,39 @@ impl<'a> Queue<'a> {
         &mut self,
         name: &'static str,
         priority: Priority,
-        new: Box<dyn DynPropagator + 'a>,
+        new: Box<dyn Propagator + 'a>,
         state: &State,
     ) {
         assert!(self.entries.len() < 64, "one propagator serves all constraints of its kind");
         let (propagator, mut own) = (self.entries.len() as u8, Watches::default());
         new.subscribe(state, &mut own);
-        let mut woken =
-            Fifo::new(own.0.iter().map(|watch| watch.1 as usize + 1).max().unwrap_or(0));
+        let count = own.0.iter().map(|&(_, constraint)| constraint as usize + 1).max();
+        let mut woken = Fifo::new(count.unwrap_or(0));
+        let (watches, firsts) = Rc::make_mut(&mut self.watches);
         for (var, constraint) in own.0 {
             woken.push(constraint as usize);
             let trigger = var.map_or(0, |var| var.raw() + 1);
-            self.watches.push(Watch { trigger, propagator, constraint });
+            watches.push(Watch { trigger, propagator, constraint });
         }
-        self.levels[priority as usize] |= u64::from(!woken.is_empty()) << propagator;
-        self.waiting |= u64::from(!woken.is_empty()) << propagator;
+        if !woken.is_empty() {
+            self.levels[priority as usize] |= 1 << propagator;
+            self.waiting |= 1 << propagator;
+            watches.sort_by_key(|watch| watch.trigger);
+            firsts.clear();
+            for (place, watch) in watches.iter().enumerate() {
+                firsts.resize(watch.trigger as usize + 1, place as u32);
+            }
+            firsts.push(watches.len() as u32);
+        }
         self.entries.push(Entry { name, tally: Tally::default(), woken });
         self.propagators.push(new);
-        self.watches.sort_by_key(|watch| watch.trigger);
-        self.first_watches.clear();
-        for (place, watch) in self.watches.iter().enumerate() {
-            self.first_watches.resize(watch.trigger as usize + 1, place as u32);
-        }
-        self.first_watches.push(self.watches.len() as u32);
     }
 
     #[inline(always)]
     fn wake(&mut self, trigger: usize) {
-        let Some(&[first, end]) = self.first_watches.get(trigger..trigger + 2) else { return };
-        for watch in &self.watches[first as usize..end as usize] {
+        let (watches, firsts) = &*self.watches;
+        let Some(&[first, end]) = firsts.get(trigger..trigger + 2) else { return };
+        for watch in &watches[first as usize..end as usize] {
             self.entries[usize::from(watch.propagator)].woken.push(watch.constraint as usize);
             self.waiting |= 1 << watch.propagator;
         }
@@ -107,7 +89,8 @@ impl<'a> Queue<'a> {
         self.wake(0);
     }
 
-    /// Runs the next woken constraint of a priority, and tells whether there was one.
+    /// Runs the next woken constraint of a priority, or all of [`Priority::BeforePairs`], and tells
+    /// whether there was one. Events are read only now, so those before a conflict cost nothing.
     #[inline(always)]
     pub fn run(
         &mut self,
@@ -120,7 +103,7 @@ impl<'a> Queue<'a> {
         if level == 0 || (self.waiting & level == 0 && self.next_event == state.trail().len()) {
             return Ok(false);
         }
-        self.run_woken(priority, state, &kernel.unaries, kernel.instruction_set)
+        self.run_woken(priority, state, kernel)
     }
 
     #[inline(never)]
@@ -128,9 +111,9 @@ impl<'a> Queue<'a> {
         &mut self,
         priority: Priority,
         state: &mut State,
-        unaries: &Unaries,
-        instruction_set: InstructionSet,
+        kernel: &Disjunctive,
     ) -> Result<bool, Conflict> {
+        let (unaries, instruction_set) = (&*kernel.unaries, kernel.instruction_set);
         // Position 0 of the trail is no event.
         let events = &state.trail()[self.next_event.max(1)..];
         self.next_event = state.trail().len();

@@ -42,11 +42,8 @@ impl Engine<'_> {
             ..Snapshot::default()
         };
         for lit in (0..state.orders().pair_count()).map(|p| state.orders().lit(PairId::new(p))) {
-            let pairs = if state.is_fixed(lit.var) {
-                &mut snapshot.orders
-            } else {
-                &mut snapshot.open_pairs
-            };
+            let Snapshot { orders, open_pairs, .. } = &mut snapshot;
+            let pairs = if state.is_fixed(lit.var) { orders } else { open_pairs };
             let tasks = self.ordered_tasks(if state.is_false(lit) { !lit } else { lit });
             pairs.extend(tasks.map(<[TaskId; 2]>::from));
         }

@@ -15,8 +15,6 @@ use crate::state::{Lit, PairId, SignedVar};
 
 /// What a bump of a task's bound counts for each of its pairs.
 const TASK_WEIGHT: f32 = 0.1;
-/// What a switch counts for, against a pair of tasks as long as its own.
-const PRESENCE_WEIGHT: f32 = 1.0;
 /// What is left of an activity after one more conflict.
 const DECAY: f32 = 0.95;
 
@@ -48,9 +46,7 @@ impl Activity {
         let (orders, durations) = (engine.state.orders(), &engine.problem.durations);
         let pair = |pair: usize| {
             let (a, b) = engine.decided_tasks(pair.into());
-            let weight = durations[a].min(durations[b]).max(1) as f32
-                * if a == b { PRESENCE_WEIGHT } else { 1.0 };
-            Pair { tasks: [a, b], weight }
+            Pair { tasks: [a, b], weight: durations[a].min(durations[b]).max(1) as f32 }
         };
         let mut activities = vec![0.0; engine.state.signed_var_count() / 2];
         activities[durations.len()..].fill_with(|| 0.01 * (1.0 + 0.1 * rng.f32()));
@@ -66,7 +62,7 @@ impl Activity {
         }
     }
 
-    /// Tries each decision first as it is in this schedule, or in the mirror image that the cut keeps.
+    /// Tries each decision first as in this schedule, or in its mirror image if the cut keeps that.
     pub fn follow(&mut self, engine: &Engine, guide: Option<Arc<Schedule>>) {
         if let Some((workshop, guide)) = engine.problem.workshop.as_ref().zip(guide.as_ref()) {
             self.guide_presences = workshop.presences_in(guide);
@@ -75,7 +71,7 @@ impl Activity {
         self.guide = guide;
     }
 
-    /// Of the open choices beside a switch, the guide's, or else the fastest.
+    /// Of the open alternatives to a choice, itself included: the guide's, or else the fastest.
     fn best_choice(&self, engine: &Engine, presence: PresenceId) -> Option<Lit> {
         let (workshop, state) = (engine.problem.workshop.as_ref()?, &engine.state);
         let operation = &workshop.operations[workshop.presences[presence]];
@@ -87,11 +83,8 @@ impl Activity {
         let open =
             presences.filter(|&(other, _)| !state.is_fixed(state.orders().presence(other).var));
         let rank = |&(other, duration): &_| {
-            (
-                self.guide_presences.get::<PresenceId>(other) != Some(&true),
-                duration,
-                other != presence,
-            )
+            let is_guides = self.guide_presences.get::<PresenceId>(other) == Some(&true);
+            (!is_guides, duration, other != presence)
         };
         open.min_by_key(rank).map(|(best, _)| state.orders().presence(best))
     }

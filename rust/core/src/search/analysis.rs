@@ -51,14 +51,14 @@ struct Need {
 
 /// What minimisation has found out about the bounds of one event.
 #[derive(Clone, Copy, Debug)]
-struct Verdict {
+struct Redundancy {
     /// The greatest that follows from the clause's literals.
     implied: Time,
     /// The least for which that could not be shown.
     not_implied: Time,
 }
 
-impl Verdict {
+impl Redundancy {
     const NONE: Self = Self { implied: Time::MIN, not_implied: Time::MAX };
 }
 
@@ -75,8 +75,8 @@ pub(super) struct Analysis {
     seen: Positions,
     /// By position, the greatest bound that the conflict still needs from the event.
     needed: Vec<Time>,
-    verdicts: Vec<Verdict>,
-    judged: Vec<usize>,
+    redundancies: Vec<Redundancy>,
+    visited: Vec<usize>,
     /// What the conflict needs from below its level, latest first.
     earlier: Vec<Need>,
     /// By signed variable, the position and the bound of its literal in the clause. The UIP has
@@ -97,7 +97,7 @@ impl Analysis {
         let events = engine.state.trail().len();
         if self.needed.len() < events {
             self.needed.resize(events, Time::MIN);
-            self.verdicts.resize(events, Verdict::NONE);
+            self.redundancies.resize(events, Redundancy::NONE);
         }
         self.in_clause.resize(engine.state.signed_var_count(), NOT_IN_CLAUSE);
         self.seen.reset(events);
@@ -111,7 +111,7 @@ impl Analysis {
         let level = engine.state.trail()[uip.position].level as usize;
         if level == 0 {
             self.needed.clear();
-            self.verdicts.clear();
+            self.redundancies.clear();
             return false;
         }
         let level_start = engine.state.start_of_level(level);
@@ -191,8 +191,8 @@ impl Analysis {
         for var in self.listed.drain(..) {
             self.in_clause[var.index()] = NOT_IN_CLAUSE;
         }
-        for position in self.judged.drain(..) {
-            self.verdicts[position] = Verdict::NONE;
+        for position in self.visited.drain(..) {
+            self.redundancies[position] = Redundancy::NONE;
         }
     }
 
@@ -216,11 +216,11 @@ impl Analysis {
                 continue;
             }
             let position = engine.state.cause(lit);
-            let (event, verdict) = (&engine.state.trail()[position], self.verdicts[position]);
-            if (event.level == 0) | (verdict.implied >= lit.bound) {
+            let (event, known) = (&engine.state.trail()[position], self.redundancies[position]);
+            if (event.level == 0) | (known.implied >= lit.bound) {
                 continue;
             }
-            let is_hopeless = (verdict.not_implied <= lit.bound)
+            let is_hopeless = (known.not_implied <= lit.bound)
                 | !self.has_level[event.level as usize]
                 | event.reason.is_posted();
             if is_hopeless || depth >= DEEPEST_MINIMISATION {
@@ -229,12 +229,12 @@ impl Analysis {
             let is_implied =
                 self.has_implied_reasons(engine, Need { lit, position }, tested, depth + 1);
             self.reasons.truncate(last);
-            self.judged.push(position);
+            self.visited.push(position);
             if !is_implied {
-                self.verdicts[position].not_implied = lit.bound;
+                self.redundancies[position].not_implied = lit.bound;
                 return false;
             }
-            self.verdicts[position].implied = lit.bound;
+            self.redundancies[position].implied = lit.bound;
         }
         true
     }

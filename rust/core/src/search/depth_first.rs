@@ -1,7 +1,7 @@
 //! Depth-first search with restarts and nogoods from restarts (Lecoutre et al. 2007).
 //!
 //! At a restart, each refuted decision on the current path gives a nogood: the decisions above it
-//! that still stand, and itself. They keep the next runs out of the subtrees already searched.
+//! that are not refuted, and itself. They keep the next runs out of the subtrees already searched.
 //!
 //! A better schedule causes no restart: more of them often lie close by, and the path is cheap to
 //! back out of under the new limit.
@@ -17,7 +17,7 @@ use crate::state::{Lit, Reason};
 
 #[derive(Clone, Debug)]
 struct Choice {
-    /// The branch that stands.
+    /// The branch that is being searched.
     branch: Vec<Lit>,
     sibling: Sibling,
     /// The limit that held at the node where it was made.
@@ -79,7 +79,7 @@ impl<'a, S: Brancher> DepthFirst<'a, S> {
         &self.brancher
     }
 
-    /// Searches until there is a proof or the run is over, and gives the branching rule back.
+    /// Searches until there is a proof or the context is over, and gives the branching rule back.
     pub fn finish(mut self, context: &mut dyn SearchContext, counters: &mut Counters) -> S {
         self.advance(context, Ticks::MAX);
         self.report(counters);
@@ -97,7 +97,7 @@ impl<'a, S: Brancher> DepthFirst<'a, S> {
         self.try_branch(context)
     }
 
-    /// Propagates the branch at the end of the path, and tells whether it stands.
+    /// Propagates the branch at the end of the path, and tells whether it survives.
     fn try_branch(&mut self, context: &mut dyn SearchContext) -> Result<bool, Halt> {
         let Choice { branch, limit, .. } = &self.path[self.path.len() - 1];
         let engine = &mut self.root.engine;
@@ -116,7 +116,7 @@ impl<'a, S: Brancher> DepthFirst<'a, S> {
         Ok(!has_failed)
     }
 
-    /// From a dead end, moves to the next node that stands.
+    /// From a dead end, moves to the next node that survives propagation.
     fn recover(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
         loop {
             self.root.limit = context.limit();
@@ -181,7 +181,7 @@ impl<S: Brancher> ExactSearch for DepthFirst<'_, S> {
             self.root.restart(context)?;
         }
         while context.spent() < until && !context.is_over() {
-            let stands = match self.brancher.split(&mut self.root.engine, context)? {
+            let survives = match self.brancher.split(&mut self.root.engine, context)? {
                 Node::Split(first, second) => {
                     self.descend(first, Sibling::Waiting(second), context)?
                 }
@@ -196,7 +196,7 @@ impl<S: Brancher> ExactSearch for DepthFirst<'_, S> {
                     false
                 }
             };
-            if !stands {
+            if !survives {
                 self.recover(context)?;
             }
         }

@@ -27,7 +27,7 @@ pub enum Discrepancy {
     Late,
 }
 
-/// Searches to a proof or to the end of the run. `start` gives a fresh root and its rule.
+/// Searches to a proof or to the end of the context. `start` gives a fresh root and its rule.
 pub fn search_by_discrepancies<'a, S: Brancher>(
     when: Discrepancy,
     mut start: impl FnMut() -> (Engine<'a>, S),

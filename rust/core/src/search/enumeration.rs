@@ -25,7 +25,7 @@ pub struct Cursor {
 impl Cursor {
     /// Up to `most` more solutions within `limit`. The arguments must be alike in each call.
     ///
-    /// Unless the run ends or the rule gives up, no solutions means that there are no more.
+    /// Unless the context ends or the rule gives up, no solutions means that there are no more.
     pub fn advance(
         &mut self,
         engine: Engine,

@@ -19,8 +19,7 @@ use crate::state::{Lit, PairId};
 const FIRST_RATING: f32 = 1.05;
 const SHORTER_WEIGHT: f32 = 0.4;
 const LONGER_WEIGHT: f32 = 0.1;
-/// A branch that fails scores 0. One that stands scores this, plus the fourth root of the share
-/// that remains.
+/// A branch that fails scores 0. Any other scores this, plus the fourth root of the share left.
 const SURVIVAL_SCORE: f32 = 1.0;
 /// How much of a new score goes into its depth's mean, and into its branch's rating.
 const MEAN_RATE: f32 = 0.1;

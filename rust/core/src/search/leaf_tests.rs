@@ -30,6 +30,8 @@ struct Capacity {
     tasks: Vec<(SignedVar, Time)>,
     capacity: usize,
     pushes: bool,
+    /// The level that it last heard of.
+    level: usize,
 }
 
 /// The literals that make a task run at `time`.
@@ -58,6 +60,8 @@ impl Propagator for Capacity {
     }
 
     fn propagate(&mut self, _: usize, context: &mut Context) -> Result<(), Conflict> {
+        assert!(self.level <= context.state.level(), "it missed a backtrack");
+        self.level = context.state.level();
         for time in 0..LIMIT {
             let holds = |task: &&_| covers(task, time).iter().all(|&l| context.state.is_true(l));
             let load = self.tasks.iter().filter(holds).count();
@@ -83,6 +87,10 @@ impl Propagator for Capacity {
                 reasons.extend(lits);
             }
         }
+    }
+
+    fn backtrack(&mut self, state: &State) {
+        self.level = state.level();
     }
 
     fn branch(&self, state: &State) -> Option<Lit> {
@@ -113,8 +121,12 @@ impl Case {
         }
         let problem = Problem::reaching(&model, LIMIT).unwrap();
         let tasks = problem.tasks().map(|task| (SignedVar::start(task), problem.durations[task]));
-        let capacity =
-            Capacity { tasks: tasks.collect(), capacity: rng.usize(1..=2), pushes: rng.bool() };
+        let capacity = Capacity {
+            tasks: tasks.collect(),
+            capacity: rng.usize(1..=2),
+            pushes: rng.bool(),
+            level: 0,
+        };
         let mut schedules = plain_schedules(&model, &problem, LIMIT)?;
         let relaxed = optimum(&schedules);
         schedules.retain(|schedule| capacity.admits(schedule));

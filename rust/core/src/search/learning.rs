@@ -37,13 +37,8 @@ impl<'a> Learning<'a> {
     pub fn new(engine: Engine<'a>, seed: u64) -> Self {
         debug_assert!(engine.kernel.explains());
         let activity = Activity::new(&engine, seed);
-        Self {
-            root: Root::new(engine),
-            activity,
-            analysis: Analysis::default(),
-            next_restart: 0,
-            learnt: 0,
-        }
+        let (root, analysis) = (Root::new(engine), Analysis::default());
+        Self { root, activity, analysis, next_restart: 0, learnt: 0 }
     }
 
     /// Learns a clause, jumps back to where it asserts a literal, and asserts it.

@@ -5,11 +5,11 @@ use crate::state::{Lit, PairId, State};
 
 #[derive(Clone, Debug)]
 pub(super) struct OpenPairs {
-    /// The pairs and the switches. Those open at each level form a prefix.
+    /// The pairs and the presence literals. Those open at each level form a prefix.
     pairs: Vec<PairId>,
     /// By level: the length of that prefix when a decision was last taken there.
     counts: Vec<usize>,
-    /// By pair, where there are switches: the presence of its two members.
+    /// By pair, where there are presence literals: the presence of its two members.
     presences: Vec<[Option<Lit>; 2]>,
     ready: Vec<PairId>,
 }
@@ -28,8 +28,8 @@ impl OpenPairs {
         Self { pairs, counts: Vec::new(), presences, ready: Vec::new() }
     }
 
-    /// The open switches, and the open pairs of present members. It must have been called at each
-    /// node above this one that is a level's last.
+    /// The open presence literals, and the open pairs of present members. It must have been called
+    /// at each node above this one that is a level's last.
     pub fn update(&mut self, engine: &mut Engine) -> &[PairId] {
         let state = &engine.state;
         self.counts.truncate(state.level().max(1));

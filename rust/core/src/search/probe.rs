@@ -5,9 +5,9 @@ use std::sync::Arc;
 use crate::context::{SearchContext, Ticks};
 use crate::model::{Cost, Schedule};
 
-/// A run with a limit of its own, which ends as soon as the question is answered.
+/// A search context with a limit of its own, which ends as soon as the question is answered.
 ///
-/// Schedules and effort go to the outer run. A refutation does not, since only the caller knows
+/// Schedules and effort go to the outer context. A refutation does not, since only the caller knows
 /// whether the search was complete.
 pub struct Probe<'a> {
     outer: &'a mut dyn SearchContext,
@@ -16,7 +16,7 @@ pub struct Probe<'a> {
 }
 
 impl<'a> Probe<'a> {
-    /// A probe of a limit that is at most the outer run's.
+    /// A probe of a limit that is at most the outer context's.
     pub fn new(outer: &'a mut dyn SearchContext, limit: Cost) -> Self {
         Self { outer, limit, is_refuted: false }
     }

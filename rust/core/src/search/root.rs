@@ -8,11 +8,10 @@ use crate::state::Lit;
 
 /// A complete search that can be paused.
 pub trait ExactSearch {
-    /// Searches for about `ticks`. A conflict means that no schedule is left within the run's
-    /// limit.
+    /// Searches for about `ticks`. A conflict means that no schedule is left within the limit.
     fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) -> Result<(), Halt>;
 
-    /// Like [`Self::search`], where a finished proof is reported as a bound above the run's limit.
+    /// Like [`Self::search`], where a finished proof is reported as a bound above the limit.
     fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
         if self.search(context, ticks) == Err(Halt::Conflict) {
             context.raise_bound(self.limit() + 1);
@@ -22,7 +21,7 @@ pub trait ExactSearch {
     /// The least limit that any inference has assumed, so the one that a finished search refutes.
     fn limit(&self) -> Cost;
 
-    /// Restarts, and gives the facts of the root and up to `most` clauses. The run must not end.
+    /// Restarts, and gives the root's facts and up to `most` clauses. The context must not end.
     fn export_clauses(
         &mut self,
         context: &mut dyn SearchContext,
@@ -36,7 +35,7 @@ pub trait ExactSearch {
     fn report(&self, counters: &mut Counters);
 }
 
-/// Clauses in transit. Each holds for every limit up to the run's limit at the time it was posted.
+/// Clauses in transit. Each holds under the limit at the time it was posted, and any lower one.
 #[derive(Clone, Debug, Default)]
 pub struct Exchange {
     /// Clauses to add at the next restart.
@@ -67,17 +66,11 @@ pub(super) struct Root<'a> {
 
 impl<'a> Root<'a> {
     pub fn new(engine: Engine<'a>) -> Self {
-        Self {
-            engine,
-            limit: Cost::MAX,
-            exchange: Exchange::default(),
-            decisions: 0,
-            failures: 0,
-            restarts: 0,
-        }
+        let exchange = Exchange::default();
+        Self { engine, limit: Cost::MAX, exchange, decisions: 0, failures: 0, restarts: 0 }
     }
 
-    /// Returns to the root, takes in the run's limit and the waiting clauses, and propagates.
+    /// Returns to the root, takes in the context's limit and the waiting clauses, and propagates.
     pub fn restart(&mut self, context: &mut dyn SearchContext) -> Result<(), Halt> {
         self.restarts += u64::from(self.engine.state.level() > 0);
         self.engine.backtrack(0);

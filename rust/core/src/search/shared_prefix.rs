@@ -17,7 +17,7 @@ use crate::state::Lit;
 pub struct SharedPrefix {
     decisions: Mutex<Vec<Lit>>,
     /// Rises whenever a decision is replaced.
-    edition: AtomicU64,
+    version: AtomicU64,
 }
 
 /// One thread's branching, which begins with the shared prefix.
@@ -27,7 +27,7 @@ pub struct WithPrefix<'a> {
     prefix: &'a SharedPrefix,
     number: usize,
     depth: usize,
-    edition: u64,
+    version: u64,
 }
 
 impl<'a> WithPrefix<'a> {
@@ -39,7 +39,7 @@ impl<'a> WithPrefix<'a> {
         count: usize,
     ) -> Self {
         let depth = count.next_power_of_two().ilog2() as usize;
-        Self { inner, prefix, number, depth, edition: 0 }
+        Self { inner, prefix, number, depth, version: 0 }
     }
 
     fn choose(&mut self, engine: &mut Engine) -> Option<Lit> {
@@ -54,12 +54,12 @@ impl<'a> WithPrefix<'a> {
         };
         if decisions.get(level).is_some_and(is_settled_at_root) {
             decisions.truncate(level);
-            self.prefix.edition.fetch_add(1, Relaxed);
+            self.prefix.version.fetch_add(1, Relaxed);
         }
         if decisions.len() == level {
             decisions.push(own);
         }
-        self.edition = self.prefix.edition.load(Relaxed);
+        self.version = self.prefix.version.load(Relaxed);
         Some(match decisions.get(level).filter(|shared| !state.is_fixed(shared.var)) {
             Some(&shared) if self.number >> level & 1 == 0 => shared,
             Some(&shared) => !shared,
@@ -78,7 +78,7 @@ impl Brancher for WithPrefix<'_> {
     }
 
     fn would_restart(&self, depth: usize) -> bool {
-        depth <= self.depth || self.edition != self.prefix.edition.load(Relaxed)
+        depth <= self.depth || self.version != self.prefix.version.load(Relaxed)
     }
 }
 

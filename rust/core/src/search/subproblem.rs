@@ -24,7 +24,7 @@ pub struct Subproblem {
 }
 
 /// A subproblem in the making.
-struct Leaf {
+struct Part {
     decisions: Vec<Lit>,
     /// The logarithm of the product of its windows, or `None` if it has nothing left to decide.
     size: Option<f32>,
@@ -57,20 +57,20 @@ impl Subproblem {
         parts: usize,
     ) -> Vec<Self> {
         let posted = self.post(&mut engine).and_then(|()| engine.restrict(limit));
-        if posted.is_err() || !settles(&mut engine) {
+        if posted.is_err() || !propagates(&mut engine) {
             return Vec::new();
         }
-        let mut leaves = vec![Leaf { decisions: Vec::new(), size: Some(0.0) }];
-        while leaves.len() < parts
-            && let Some(largest) = largest(&leaves)
+        let mut pieces = vec![Part { decisions: Vec::new(), size: Some(0.0) }];
+        while pieces.len() < parts
+            && let Some(largest) = largest(&pieces)
         {
-            let Leaf { decisions, .. } = leaves.swap_remove(largest);
+            let Part { decisions, .. } = pieces.swap_remove(largest);
             engine.backtrack(0);
-            if decisions.iter().all(|&lit| stands(&mut engine, lit)) {
-                leaves.extend(children(&mut engine, ratings, decisions));
+            if decisions.iter().all(|&lit| survives(&mut engine, lit)) {
+                pieces.extend(children(&mut engine, ratings, decisions));
             }
         }
-        leaves.iter().map(|leaf| self.narrowed(&leaf.decisions)).collect()
+        pieces.iter().map(|piece| self.narrowed(&piece.decisions)).collect()
     }
 
     fn narrowed(&self, decisions: &[Lit]) -> Self {
@@ -82,20 +82,20 @@ impl Subproblem {
     }
 }
 
-fn largest(leaves: &[Leaf]) -> Option<usize> {
-    let sizes = leaves.iter().enumerate().filter_map(|(index, leaf)| Some((index, leaf.size?)));
+fn largest(pieces: &[Part]) -> Option<usize> {
+    let sizes = pieces.iter().enumerate().filter_map(|(index, piece)| Some((index, piece.size?)));
     sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
 }
 
-/// The branches that stand of the candidate that leaves least and divides most evenly, at this node.
-fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>) -> Vec<Leaf> {
+/// The surviving branches of the candidate that leaves least and divides this node most evenly.
+fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>) -> Vec<Part> {
     let level = engine.state.level();
     let mut best = None;
     let candidates = ratings.best_rated(engine, CANDIDATES);
     let needed = candidates.is_empty().then(|| engine.branch()).flatten();
     for lit in candidates.into_iter().chain(needed) {
         let branches = [lit, !lit].map(|branch| {
-            let size = stands(engine, branch).then(|| log_size(engine));
+            let size = survives(engine, branch).then(|| log_size(engine));
             engine.backtrack(level);
             (branch, size)
         });
@@ -107,9 +107,9 @@ fn children(engine: &mut Engine, ratings: &FailureDirected, decisions: Vec<Lit>)
             best = Some((left, branches));
         }
     }
-    let Some((_, branches)) = best else { return vec![Leaf { decisions, size: None }] };
-    let leaf = |(lit, size)| Leaf { decisions: [&decisions[..], &[lit]].concat(), size };
-    branches.into_iter().filter(|branch| branch.1.is_some()).map(leaf).collect()
+    let Some((_, branches)) = best else { return vec![Part { decisions, size: None }] };
+    let piece = |(lit, size)| Part { decisions: [&decisions[..], &[lit]].concat(), size };
+    branches.into_iter().filter(|branch| branch.1.is_some()).map(piece).collect()
 }
 
 fn log_size(engine: &Engine) -> f32 {
@@ -117,10 +117,10 @@ fn log_size(engine: &Engine) -> f32 {
     starts.map(|var| ((engine.state.upper(var) - engine.state.lower(var) + 1) as f32).ln()).sum()
 }
 
-fn stands(engine: &mut Engine, lit: Lit) -> bool {
-    engine.decide(lit).is_ok() && settles(engine)
+fn survives(engine: &mut Engine, lit: Lit) -> bool {
+    engine.decide(lit).is_ok() && propagates(engine)
 }
 
-fn settles(engine: &mut Engine) -> bool {
+fn propagates(engine: &mut Engine) -> bool {
     engine.propagate(&mut LocalContext::new(Cost::MAX, Ticks::MAX)) != Err(Halt::Conflict)
 }

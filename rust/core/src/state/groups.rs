@@ -1,4 +1,5 @@
-//! Which resources are filtered together.
+//! Resource groups: up to eight small resources, none with an optional interval, that share the
+//! vectors of one pass. Any other resource is filtered alone, with a lane for each of its tasks.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -9,9 +10,9 @@ use crate::compile::ResourceId;
 pub const LANES: usize = 16;
 /// Larger resources fill vectors by themselves.
 pub const MOST_MEMBERS: usize = 24;
-/// One word has a bit for each resource of a group, and some to spare.
+/// The kernel wakes resources by the bits of one word, so those past the 56th stay alone.
 pub const MOST_GROUPS: usize = 7;
-/// Up to this many members, a group may fit 16-bit lanes.
+/// Up to this many members, a set of them fits a 16-bit lane.
 pub const MOST_NARROW_MEMBERS: usize = 15;
 
 /// The resources of each group. There are as few as can be, of about the same size.
@@ -20,14 +21,14 @@ pub(super) fn partition(unaries: &Unaries, vars: usize) -> Vec<Vec<ResourceId>> 
     // Large resources need wide lanes, and a vector of those is best filled with four of them.
     let is_wide = rest.last().is_some_and(|&id| unaries[id].size() > MOST_NARROW_MEMBERS);
     let unit = if is_wide { 4 } else { 1 };
-    let batches_left = (1..=rest.len().div_ceil(LANES / 2)).rev();
+    let groups_left = (1..=rest.len().div_ceil(LANES / 2)).rev();
     let take = |left: usize| {
         rest.drain(..(rest.len() / left).next_multiple_of(unit).min(rest.len())).collect()
     };
-    batches_left.map(take).collect()
+    groups_left.map(take).collect()
 }
 
-/// The small resources whose members are always there, by size. A start fits two of them.
+/// The resources that may be grouped, by size. The mirror links a start to two of them at most.
 fn by_size(unaries: &Unaries, vars: usize) -> Vec<ResourceId> {
     let mut uses: IndexVec<SignedVar, u8> = index_vec![0; vars];
     let mut fits = |unary: &&Unary| {

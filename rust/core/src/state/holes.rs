@@ -6,7 +6,8 @@ use crate::model::{MAX_TIME, TaskId, Time};
 /// A task's holes lie on a stack whose height is a variable, so that the trail restores them.
 #[derive(Clone, Debug)]
 pub struct Holes {
-    height: SignedVar,
+    /// It rises with each new hole.
+    pub height: SignedVar,
     stack: Vec<(Time, Time)>,
 }
 

@@ -1,8 +1,9 @@
-//! A second copy of the starts and the orders, laid out for vectors.
+//! A second copy of the starts and the orders, in the layout that the vectors load. Every event and
+//! its undoing update it.
 //!
 //! Each member of a resource has, in each direction, a bit set of its known successors. Small
-//! resources are gathered in groups, where each resource and direction has a lane and each member
-//! a row, and where the members' earliest starts lie beside their sets.
+//! resources are gathered in groups, where each resource and direction has a lane and each member a
+//! row, and where the members' earliest starts lie beside their sets.
 
 use index_vec::{IndexVec, index_vec};
 
@@ -110,7 +111,7 @@ impl VectorMirror {
         }
     }
 
-    /// Takes note of a variable that it does not shadow.
+    /// Takes note of a variable that it does not mirror.
     pub fn add_var(&mut self) {
         self.links.extend([Link::default(); 2]);
     }

@@ -18,7 +18,7 @@ pub use groups::{LANES, MOST_GROUPS, MOST_MEMBERS, MOST_NARROW_MEMBERS};
 pub use holes::Holes;
 pub use literal::{Direction, Lit, SignedVar};
 pub use mirror::ResourceGroup;
-pub use orders::{Order, Orders, PairId, members, pairs};
+pub use orders::{Order, Orders, PairId, contains, members, pairs};
 pub use reason::{ArcId, ClauseId, Reason, Slot};
 pub use time_var::TimeVar;
 pub use trail::{Conflict, Event, Past, State};

@@ -1,4 +1,4 @@
-//! One Boolean per pair of tasks on a resource.
+//! The Booleans: an order for each pair of tasks on a resource, and the presence literals.
 
 use index_vec::IndexVec;
 
@@ -7,7 +7,7 @@ use crate::compile::{PresenceId, Problem, ResourceId};
 use crate::model::{Time, index_type};
 
 index_type! {
-    /// A pair of tasks on a resource. The numbers after the last pair stand for the switches.
+    /// A pair of tasks on a resource. The numbers after those stand for presence literals.
     PairId
 }
 
@@ -22,7 +22,7 @@ pub struct Order {
     pub second: u16,
 }
 
-/// The order variables and the switches.
+/// The order variables and the presence literals.
 #[derive(Clone, Debug)]
 pub struct Orders {
     first_var: SignedVar,
@@ -32,7 +32,7 @@ pub struct Orders {
 }
 
 impl Orders {
-    /// Lays out the order variables after the tasks' starts, and the switches after those.
+    /// Lays out the order variables after the tasks' starts, and the presence literals after those.
     pub(super) fn new(problem: &Problem) -> (Self, Unaries) {
         let first_var = SignedVar::new(2 * problem.task_count());
         let mut meanings = Vec::with_capacity(2 * problem.pair_count());
@@ -56,22 +56,22 @@ impl Orders {
         self.meanings.len() / 2
     }
 
-    /// How many pairs and switches there are: all that a search must decide.
+    /// How many pairs and presence literals there are: all that a search must decide.
     pub fn decision_count(&self) -> usize {
         self.pair_count() + self.presence_count
     }
 
-    /// The literal that says that a switch is on.
+    /// The literal that says that an optional interval is present.
     pub fn presence(&self, presence: PresenceId) -> Lit {
         self.lit(PairId::new(self.pair_count() + presence.index()))
     }
 
-    /// The switch that a variable is, if it is one.
+    /// The presence literal that a variable is, if it is one.
     pub fn presence_of(&self, var: SignedVar) -> Option<PresenceId> {
         self.decision(var)?.index().checked_sub(self.pair_count()).map(PresenceId::new)
     }
 
-    /// The pair or the switch that a variable decides, if any.
+    /// The pair or the presence literal that a variable decides, if any.
     pub fn decision(&self, var: SignedVar) -> Option<PairId> {
         let index = var.index().wrapping_sub(self.first_var.index()) / 2;
         (index < self.decision_count()).then(|| PairId::new(index))
@@ -94,6 +94,11 @@ impl Orders {
 /// All pairs of numbers below `count`, each with the lower first, in the order of their variables.
 pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|high| (0..high).map(move |low| (low, high)))
+}
+
+/// Whether a bit set has a member.
+pub fn contains(set: &[u32], member: usize) -> bool {
+    set[member / 32] >> (member % 32) & 1 == 1
 }
 
 /// The members of a bit set, in increasing order.

@@ -63,7 +63,11 @@ pub(crate) struct Shaving {
 impl Propagator for Shaving {
     fn subscribe(&self, state: &State, watches: &mut Watches) {
         watch_sequences(&self.positions, state, watches);
-        state.unaries.iter().for_each(|unary| watches.intervals(unary));
+        for unary in state.unaries.iter() {
+            watches.intervals(unary);
+            let holes = unary.tasks.iter().filter_map(|&task| state.holes.get(task));
+            holes.for_each(|holes| watches.lower_bound(holes.height, unary.id.index()));
+        }
     }
 
     fn propagate(&mut self, resource: usize, context: &mut Context) -> Result<(), Conflict> {

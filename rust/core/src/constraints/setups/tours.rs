@@ -5,7 +5,7 @@
 //! each set of families is tabled. A pass is quadratic, and the predecessors explain the bound.
 
 use crate::model::{MAX_TIME, Time};
-use crate::state::{Conflict, Direction, Lit, State, Unary};
+use crate::state::{Conflict, Direction, Lit, State, Unary, contains};
 
 /// The table doubles with each family. Those that are cheapest to enter are left out.
 const MOST_FAMILIES: usize = 8;
@@ -46,11 +46,11 @@ impl Tours {
         reasons: &mut Vec<Lit>,
     ) -> Result<(), Conflict> {
         for (rank, &member) in present.iter().enumerate().skip(2) {
-            let leaders = state.successors(unary, !direction, member);
-            let is_leader = |&&other: &&usize| leaders[other / 32] >> (other % 32) & 1 == 1;
+            let predecessors = state.successors(unary, !direction, member);
+            let is_predecessor = |&&other: &&usize| contains(predecessors, other);
             let last = self.bits[member].map_or(MOST_FAMILIES, usize::from);
             let (mut load, mut set, mut best) = (0, 0, (est[member], None));
-            for &other in present[..rank].iter().rev().filter(is_leader) {
+            for &other in present[..rank].iter().rev().filter(is_predecessor) {
                 load += unary.durations[other];
                 set |= self.bits[other].map_or(0, |bit| 1 << bit);
                 let end =
@@ -63,7 +63,7 @@ impl Tours {
             reasons.clear();
             reasons.extend(unary.presence(member));
             for &other in
-                present[..rank].iter().skip_while(|&&other| other != first).filter(is_leader)
+                present[..rank].iter().skip_while(|&&other| other != first).filter(is_predecessor)
             {
                 reasons.push(unary.precedes(direction, other, member));
                 reasons.push(unary.starts_from(direction, other, est[first]));

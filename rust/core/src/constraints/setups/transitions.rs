@@ -19,7 +19,7 @@ pub(super) struct Transitions {
     pub least: [Vec<Time>; 2],
     /// Each member's least start.
     pub initial: Vec<Time>,
-    /// The setups that are longer than their transition times: the member before, if any, and after.
+    /// The setups that exceed their transition times, with the members before, if any, and after.
     pub direct: Vec<(Option<u16>, u16, Time)>,
     pub tours: Option<Tours>,
 }

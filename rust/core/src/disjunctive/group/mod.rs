@@ -3,6 +3,9 @@
 //! Each resource has a lane for each direction, and each member a row, so a pass has no branch that
 //! depends on the data: even the sort is a fixed network. Code that works on vectors must be
 //! inlined into its kernel, so it uses no closure.
+//!
+//! A pass runs pairs and precedence energy. For edge finding it only screens: the rule itself then
+//! runs on the resources that need it.
 
 mod ranking;
 mod screening;
@@ -69,6 +72,7 @@ pub(crate) struct GroupRules {
     members: Vec<Members>,
     /// By resource, earlier and later member: the variable that orders them so.
     orders: Vec<SignedVar>,
+    /// Whether its sets and the horizon fit 16-bit lanes, so that one AVX2 vector holds a row.
     is_narrow: bool,
     network: Network,
     workspace: Box<sweep::Workspace>,

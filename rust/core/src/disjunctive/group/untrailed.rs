@@ -1,8 +1,10 @@
 //! The fixpoint of the sweeps, reached on a copy of the windows.
 //!
 //! A start moves many times on the way to a fixpoint, and every second node fails. A search that
-//! needs no reasons is spared those events: only the outcome goes to the trail. This pays only with
-//! the loops over the rows unrolled, so there is a kernel for each of a few sizes.
+//! needs no reasons, such as depth-first search or shaving, is spared those events: only the
+//! outcome goes to the trail, and the counters see one call. This pays only with the loops over the
+//! rows unrolled, so there is a kernel for each of a few sizes. With wide lanes, or with more rows,
+//! it gained nothing.
 
 use std::ops::RangeInclusive;
 
@@ -23,8 +25,6 @@ const MOST_SWEEPS_PER_GROUP: usize = 64;
 pub(crate) struct UntrailedFixpoint {
     cells: Box<Cells>,
     links: Vec<Links>,
-    /// That of every group.
-    size: usize,
     /// When it gives up. Tests lower it.
     pub most_sweeps: usize,
 }
@@ -39,7 +39,7 @@ struct Links {
 }
 
 impl UntrailedFixpoint {
-    /// `None` unless all groups suit narrow lanes, have the same one of those sizes, and fit.
+    /// `None` unless all groups suit narrow lanes, have the same size, and have 32 rows at most.
     pub fn new(groups: &[GroupRules], state: &State) -> Option<Self> {
         let size = groups.first()?.size();
         let fits = SIZES.contains(&size) && groups.len() * size * CELLS_PER_ROW <= MOST_CELLS;
@@ -67,12 +67,8 @@ impl UntrailedFixpoint {
                 }
             }
         }
-        Some(Self {
-            cells: Box::default(),
-            links,
-            size,
-            most_sweeps: MOST_SWEEPS_PER_GROUP * groups.len(),
-        })
+        let most_sweeps = MOST_SWEEPS_PER_GROUP * groups.len();
+        Some(Self { cells: Box::default(), links, most_sweeps })
     }
 
     /// Sweeps the set of `waiting` groups and all that they wake, and sets what they find. Gives
@@ -84,7 +80,7 @@ impl UntrailedFixpoint {
         set: InstructionSet,
         state: &mut State,
     ) -> Result<Option<u32>, Conflict> {
-        let size = self.size;
+        let size = groups[0].size();
         let work = Work { untrailed: self, groups, waiting, state };
         match size {
             4 => set.run_narrow(Sweeps::<4, 4>(work)),
@@ -113,7 +109,7 @@ impl<const TILE: usize, const SIZE: usize> Kernel for Sweeps<'_, TILE, SIZE> {
     #[inline(always)]
     fn run<L: Lanes>(self) -> Self::Output {
         let Work { untrailed, groups, mut waiting, state } = self.0;
-        let UntrailedFixpoint { cells, links, most_sweeps, .. } = untrailed;
+        let UntrailedFixpoint { cells, links, most_sweeps } = untrailed;
         for group in &*groups {
             GroupCells { cells, first_row: group.index * SIZE }.copy::<L, SIZE>(group, state);
         }
@@ -186,7 +182,7 @@ impl GroupCells<'_> {
         effect
     }
 
-    /// Finds the orders that the cells' windows show, and the starts in which they are ahead of the state.
+    /// Finds the orders and the starts that the cells show and the state does not have yet.
     #[inline(always)]
     fn compare<L: Lanes, const TILE: usize, const SIZE: usize>(
         &self,
@@ -201,12 +197,8 @@ impl GroupCells<'_> {
         for first in (0..used_lanes).step_by(L::WIDTH) {
             for row in 0..SIZE {
                 let est = L::take(self.cells, self.first_row + row, first);
-                inferences.new_est(
-                    row,
-                    first,
-                    est,
-                    est.above(members[row].est(&bounds[row], first)),
-                );
+                let has_moved = est.above(members[row].est(&bounds[row], first));
+                inferences.new_est(row, first, est, has_moved);
                 workspace.enter(row, first, &members[row], est);
             }
             workspace.detect::<L, TILE>(known, first, &mut **inferences);

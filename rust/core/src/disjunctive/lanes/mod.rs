@@ -1,4 +1,5 @@
-//! Vectors of times, with the instruction set chosen at run time.
+//! Vectors of times. Each rule is written once, against [`Lanes`], and runs on AVX2 or AVX-512 if
+//! the processor has them, or else on plain arrays. The intrinsics are the only `unsafe` code.
 //!
 //! A lane holds a member of a resource, or a resource of a group. Arithmetic never panics, since
 //! unused lanes hold leftovers: it wraps on 32 bits, and saturates on the narrow lanes of 16.

@@ -96,11 +96,8 @@ impl<'a> UserBranching<'a> {
                 let (est, lst) = (state.est(task), state.lst(task));
                 let end = if takes_max { lst } else { est };
                 let time = value.map_or(end, |time| time.clamp(est.into(), lst.into()) as Time);
-                Some(Node::either(if time == est {
-                    start.at_most(est)
-                } else {
-                    start.at_least(time)
-                }))
+                let lit = if time == est { start.at_most(est) } else { start.at_least(time) };
+                Some(Node::either(lit))
             }
             Choice::Order(first, second) => {
                 let (unary, i, j) = open_order(engine, first, second)?;

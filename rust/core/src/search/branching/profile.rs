@@ -42,12 +42,8 @@ impl Trapezium {
         let (task, duration) = (unary.tasks[member], unary.durations[member]);
         let (est, lst) = (state.est(task), state.lst(task));
         let starts = lst - est + 1;
-        Self {
-            est,
-            lct: lst + duration,
-            height: starts.min(duration),
-            weight: (starts as f32).recip(),
-        }
+        let (height, weight) = (starts.min(duration), (starts as f32).recip());
+        Self { est, lct: lst + duration, height, weight }
     }
 
     fn demand(&self, time: Time) -> f32 {

@@ -17,7 +17,7 @@ use crate::state::{Direction, Lit, SignedVar, State, Unary, members};
 const FORWARD: Direction = Direction::Forward;
 
 /// The rule.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Rank {
     /// By resource and member: its lower bound is a number of tasks that precede the member.
     least_places: IndexVec<ResourceId, Vec<SignedVar>>,
@@ -36,13 +36,7 @@ impl Rank {
         let state = &mut engine.state;
         let places =
             |u: &Unary| u.tasks.iter().map(|_| state.add_var(0, u.size() as Time)).collect();
-        Self {
-            least_places: engine.unaries.iter().map(places).collect(),
-            path: Vec::new(),
-            failures_left: None,
-            unranked: Vec::new(),
-            counts: Vec::new(),
-        }
+        Self { least_places: engine.unaries.iter().map(places).collect(), ..Self::default() }
     }
 
     /// Interrupts the search once the first resource is sequenced, or after so many failures.
