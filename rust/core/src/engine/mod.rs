@@ -25,7 +25,7 @@ use crate::state::{
 };
 use clauses::Clauses;
 pub use propagator::{ConditionalArc, Context, Priority, Propagator, Watches};
-use queue::Queue;
+use queue::{Queue, Trigger};
 pub use snapshot::Snapshot;
 
 /// Why propagation ended short of a fixpoint.
@@ -141,7 +141,7 @@ impl<'a> Engine<'a> {
     pub fn restrict(&mut self, limit: Cost) -> Result<(), Conflict> {
         if limit < self.state.limit {
             self.state.limit = limit;
-            self.queue.after_limit();
+            self.queue.wake(Trigger::Limit, &self.state);
         }
         if !self.problem.minimises_makespan() {
             return Ok(());

@@ -4,13 +4,12 @@ use std::fmt::Debug;
 
 use dyn_clone::DynClone;
 
+use super::queue::Trigger;
 use super::{Halt, Snapshot};
 use crate::compile::Arc;
 use crate::counters::Counters;
 use crate::disjunctive::lanes::InstructionSet;
-use crate::state::{
-    Conflict, Direction, Lit, Past, Reason, SignedVar, State, Unaries, Unary, pairs,
-};
+use crate::state::{Conflict, Direction, Lit, Past, Reason, SignedVar, State, Unaries, Unary};
 
 /// An arc that holds while some literals do.
 pub type ConditionalArc = (Arc, Vec<Lit>);
@@ -138,17 +137,17 @@ impl Context<'_> {
 
 /// A propagator's subscriptions. Each names the constraint to wake.
 #[derive(Debug, Default)]
-pub struct Watches(pub(super) Vec<(Option<SignedVar>, u32)>);
+pub struct Watches(pub(super) Vec<(Trigger, u32)>);
 
 impl Watches {
     /// Wakes it when the limit on the cost falls.
     pub fn limit(&mut self, constraint: usize) {
-        self.0.push((None, constraint as u32));
+        self.0.push((Trigger::Limit, constraint as u32));
     }
 
     /// Wakes it when a signed variable rises.
     pub fn lower_bound(&mut self, var: SignedVar, constraint: usize) {
-        self.0.push((Some(var), constraint as u32));
+        self.0.push((Trigger::Var(var), constraint as u32));
     }
 
     /// Wakes it when either bound of a variable moves.
@@ -171,8 +170,6 @@ impl Watches {
 
     /// Wakes the constraint with a resource's number when two of its members are ordered.
     pub fn orders(&mut self, unary: &Unary) {
-        for (low, high) in pairs(unary.size()) {
-            self.bounds(unary.precedes(Direction::Forward, low, high).var, unary.id.index());
-        }
+        self.0.push((Trigger::Order(unary.id), unary.id.raw()));
     }
 }

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use strum::EnumCount;
 
 use super::{Context, Priority, Propagator, Watches};
+use crate::compile::ResourceId;
 use crate::context::Ticks;
 use crate::counters::{Counters, Tally};
 use crate::disjunctive::Disjunctive;
-use crate::state::{Conflict, Fifo, Lit, State};
+use crate::state::{Conflict, Fifo, Lit, SignedVar, State};
 
 #[derive(Clone, Debug)]
 struct Entry {
@@ -17,9 +18,28 @@ struct Entry {
     woken: Fifo,
 }
 
+/// What can wake a constraint.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Trigger {
+    Limit,
+    /// Any order of a resource. They are too many for a watch each.
+    Order(ResourceId),
+    Var(SignedVar),
+}
+
+impl Trigger {
+    #[inline(always)]
+    fn index(self, state: &State) -> usize {
+        match self {
+            Self::Limit => 0,
+            Self::Order(resource) => 1 + resource.index(),
+            Self::Var(var) => 1 + state.unaries.len() + var.index(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Watch {
-    /// 0 for the limit, and one more than its index for a signed variable.
     trigger: u32,
     propagator: u8,
     constraint: u32,
@@ -56,10 +76,9 @@ impl<'a> Queue<'a> {
         let count = own.0.iter().map(|&(_, constraint)| constraint as usize + 1).max();
         let mut woken = Fifo::new(count.unwrap_or(0));
         let (watches, firsts) = Rc::make_mut(&mut self.watches);
-        for (var, constraint) in own.0 {
+        for (trigger, constraint) in own.0 {
             woken.push(constraint as usize);
-            let trigger = var.map_or(0, |var| var.raw() + 1);
-            watches.push(Watch { trigger, propagator, constraint });
+            watches.push(Watch { trigger: trigger.index(state) as u32, propagator, constraint });
         }
         if !woken.is_empty() {
             self.levels[priority as usize] |= 1 << propagator;
@@ -76,17 +95,13 @@ impl<'a> Queue<'a> {
     }
 
     #[inline(always)]
-    fn wake(&mut self, trigger: usize) {
-        let (watches, firsts) = &*self.watches;
-        let Some(&[first, end]) = firsts.get(trigger..trigger + 2) else { return };
+    pub fn wake(&mut self, trigger: Trigger, state: &State) {
+        let ((watches, firsts), index) = (&*self.watches, trigger.index(state));
+        let Some(&[first, end]) = firsts.get(index..index + 2) else { return };
         for watch in &watches[first as usize..end as usize] {
             self.entries[usize::from(watch.propagator)].woken.push(watch.constraint as usize);
             self.waiting |= 1 << watch.propagator;
         }
-    }
-
-    pub fn after_limit(&mut self) {
-        self.wake(0);
     }
 
     /// Runs the next woken constraint of a priority, or all of [`Priority::BeforePairs`], and tells
@@ -117,7 +132,12 @@ impl<'a> Queue<'a> {
         // Position 0 of the trail is no event.
         let events = &state.trail()[self.next_event.max(1)..];
         self.next_event = state.trail().len();
-        events.iter().for_each(|event| self.wake(event.lit.var.index() + 1));
+        for event in events {
+            self.wake(Trigger::Var(event.lit.var), state);
+            if let Some(order) = state.orders().meaning(event.lit.var) {
+                self.wake(Trigger::Order(order.resource), state);
+            }
+        }
         state.ticks += 2 * events.len() as Ticks;
         let (level, mut has_run) = (self.levels[priority as usize], false);
         while self.waiting & level != 0 && (!has_run || priority == Priority::BeforePairs) {
