@@ -18,7 +18,7 @@ SOLVE, BATCH = _KINDS
 
 
 class Saving:
-    """Work units failures to write a checkpoint into warnings, since they must not end the work."""
+    """Turns failures to write a checkpoint into warnings, since they must not end the work."""
 
     def __init__(self) -> None:
         self._is_failing = False
