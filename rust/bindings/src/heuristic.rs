@@ -2,10 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use osched_core::engine::Halt;
-use osched_core::engine::Snapshot;
 use osched_core::model::Value;
-use osched_core::search::{Choice, Heuristic, Selector, ValueOrder};
+use osched_core::solve::{Choice, Halt, Heuristic, Selector, Snapshot, ValueOrder};
 use pyo3::prelude::*;
 
 use crate::settings::variant;

@@ -1,7 +1,7 @@
 //! The model, which crosses the boundary once, as JSON in the schema of saved models.
 
-use osched_core::compile::InSteps;
 use osched_core::model::{Cost, Model, Time, Value, Wide};
+use osched_core::solve::InSteps;
 use pyo3::prelude::*;
 use pyo3::types::{PyString, PyType};
 

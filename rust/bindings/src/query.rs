@@ -2,12 +2,8 @@
 
 use std::time::Duration;
 
-use osched_core::bound::Level;
-use osched_core::disjunctive::Rules;
-use osched_core::engine::Halt;
 use osched_core::model::Time;
-use osched_core::search::Cursor;
-use osched_core::solve::{Limits, Observer, Query};
+use osched_core::solve::{Cursor, Halt, Level, Limits, Observer, Query, Rules};
 use pyo3::prelude::*;
 
 use crate::heuristic::{PlainHeuristic, Raised};

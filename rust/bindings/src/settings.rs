@@ -2,8 +2,7 @@
 
 use std::str::FromStr;
 
-use osched_core::disjunctive::Rules;
-use osched_core::solve::{Branching, Settings};
+use osched_core::solve::{Branching, Rules, Settings};
 use pyo3::prelude::*;
 
 use crate::RefusedError;

@@ -1,9 +1,8 @@
 //! The engine's domains as a Python dictionary. Long columns go as bytes, which NumPy reads in
 //! place.
 
-use osched_core::compile::Owner;
-use osched_core::engine::Snapshot;
 use osched_core::model::{TaskId, Time, Value};
+use osched_core::solve::{Owner, Snapshot};
 use pyo3::prelude::*;
 
 #[derive(IntoPyObject)]

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use osched_core::model::{Cost, Time};
-use osched_core::search::Subproblem;
-use osched_core::solve::{self, Inbox};
-use osched_core::state::{Lit, SignedVar};
+use osched_core::solve::{self, Inbox, Lit, SignedVar, Subproblem};
 use pyo3::prelude::*;
 
 use crate::input::PlainOptions;

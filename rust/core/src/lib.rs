@@ -38,27 +38,27 @@ pub mod model;
 
 pub mod check;
 
-pub mod compile;
+mod compile;
 
 pub mod critical_path;
 
-pub mod context;
+mod context;
 
-pub mod state;
+mod state;
 
-pub mod counters;
+mod counters;
 
-pub mod disjunctive;
+mod disjunctive;
 
-pub mod engine;
+mod engine;
 
-pub mod constraints;
+mod constraints;
 
-pub mod search;
+mod search;
 
-pub mod improve;
+mod improve;
 
-pub mod bound;
+mod bound;
 
 pub mod solve;
 

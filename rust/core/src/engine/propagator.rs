@@ -18,42 +18,7 @@ pub type ConditionalArc = (Arc, Vec<Lit>);
 ///
 /// It sets literals in the state. [`State::imply`] takes the explanation at once, and
 /// [`Context::infer`] only a note, for [`Self::explain`]. Clause learning needs one or the other.
-///
-/// ```
-/// use osched_core::engine::{Context, Engine, Priority, Propagator, Watches};
-/// use osched_core::state::{Conflict, Lit, Past, SignedVar, State};
-/// # use osched_core::{compile::Problem, context::LocalContext, model::{Job, Model, Task}};
-///
-/// /// This start is an even time.
-/// #[derive(Clone, Debug)]
-/// struct Even(SignedVar);
-///
-/// impl Propagator for Even {
-///     fn subscribe(&self, _: &State, watches: &mut Watches) {
-///         watches.lower_bound(self.0, 0);
-///     }
-///
-///     fn propagate(&mut self, _: usize, context: &mut Context) -> Result<(), Conflict> {
-///         let est = context.state.lower(self.0);
-///         context.infer(self.0.at_least(est + est % 2), 0)
-///     }
-///
-///     fn explain(&self, _: u32, lit: Option<Lit>, _: Past, reasons: &mut Vec<Lit>) {
-///         reasons.extend(lit.map(|lit| self.0.at_least(lit.bound - 1)));
-///     }
-/// }
-///
-/// # let mut model = Model { machines: 1, ..Model::default() };
-/// # model.tasks.push(Task::new(model.jobs.push(Job::new(true)), 0.into(), 1));
-/// # let problem = Problem::reaching(&model, 10).unwrap();
-/// let mut engine = Engine::new(&problem, Default::default())?;
-/// let start = SignedVar::start(0.into());
-/// engine.add_propagator("even", Priority::BeforePairs, Even(start));
-/// engine.decide(start.at_least(3))?;
-/// engine.propagate(&mut LocalContext::new(10, 1000)).unwrap();
-/// assert_eq!(engine.state.lower(start), 4);
-/// # Ok::<(), Conflict>(())
-/// ```
+/// `constraints/transport.rs` is an example of the first, and `constraints/cost.rs` of the second.
 pub trait Propagator: Debug + DynClone {
     /// Says what wakes each constraint. One that watches anything also runs once at the root.
     fn subscribe(&self, state: &State, watches: &mut Watches);

@@ -31,6 +31,13 @@ pub use requirements::Requirement;
 pub use settings::{Branching, FirstSchedule, RestartPolicy, Search, Settings, SymmetryCut};
 pub use subproblems::{Survey, Verdict, prove, split, survey};
 
+pub use crate::bound::Level;
+pub use crate::compile::{InSteps, Owner};
+pub use crate::disjunctive::{PositionShaving, Rules, Sides};
+pub use crate::engine::{Halt, Snapshot};
+pub use crate::search::{Choice, Cursor, Discrepancy, Heuristic, Selector, Subproblem, ValueOrder};
+pub use crate::state::{Lit, SignedVar};
+
 #[cfg(test)]
 mod method_tests;
 #[cfg(test)]
