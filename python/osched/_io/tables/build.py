@@ -1,5 +1,6 @@
 """Turns what the tables say into a model."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -145,7 +146,7 @@ class Builder:
             duration = self._work.duration(step.choices[0], order, self._times)
         else:
             machine, duration = self._durations(order, step), None
-        operators = set(map(self._machine, step.operators)) if step.operators else None
+        operators = self._operators(step.operators) if step.operators else None
         family = step.family and self._families.add(step.family)
         job.add_task(machine, duration, name=name, family=family, operator=operators)
 
@@ -162,6 +163,10 @@ class Builder:
                 )
             durations[machine] = self._work.duration(choice, order, self._times)
         return dict(sorted(durations.items(), key=lambda pair: pair[0].index))
+
+    def _operators(self, entries: Sequence[Entry]) -> Machine | set[Machine]:
+        """The model checks a lone operator sooner than a set of one."""
+        return self._machine(entries[0]) if len(entries) == 1 else set(map(self._machine, entries))
 
     def _machine(self, entry: Entry) -> Machine:
         return self._machines[self._machine_names.add(entry)]
