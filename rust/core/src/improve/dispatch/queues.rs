@@ -1,6 +1,6 @@
 //! The tasks that wait for each resource, in a fixed order of priority.
 //!
-//! Each resource owns a stretch of one bit set, so a task enters and leaves in constant time. Tasks
+//! Each resource owns a range of one bit set, so a task enters and leaves in constant time. Tasks
 //! that need the same two resources form a class, of which only the earliest arrival is listed. A
 //! scan therefore passes over at most one blocked task for each busy resource.
 

@@ -57,6 +57,8 @@ pub struct Neighbourhoods<'a> {
     /// By kind: how many tasks it frees, and how often it has gained of late.
     sizes: [f64; Kind::COUNT],
     merits: [f64; Kind::COUNT],
+    /// The chance that a step builds the whole schedule again. It halves when a repair is in vain.
+    rebuild_chance: f64,
 }
 
 impl<'a> Neighbourhoods<'a> {
@@ -69,6 +71,7 @@ impl<'a> Neighbourhoods<'a> {
             budget: LEAST_BUDGET,
             sizes: [FIRST_SIZE; Kind::COUNT],
             merits: [0.5; Kind::COUNT],
+            rebuild_chance: 1.0,
         }
     }
 
@@ -165,15 +168,21 @@ impl<'a> Neighbourhoods<'a> {
     ) -> Option<Schedule> {
         let priority =
             |task: TaskId| Priority::at(positions[task] as i64, schedule.placements[task]);
-        let rebuilt = self.builder.build_in_order(priority, context);
-        let (instance, is_no_worse) = (&self.builder.instance, |it: &Schedule| it.cost <= most);
-        let rebuilt =
-            rebuilt.filter(is_no_worse).and_then(|it| instance.make_feasible(it, context));
-        rebuilt.filter(is_no_worse).or_else(|| {
-            let spliced = Schedule::placed(instance.workshop, schedule.starts, schedule.placements);
-            context.spend(15 * positions.len() as Ticks);
-            Some(spliced).filter(|it| is_no_worse(it) && check(instance.model, it).is_ok())
-        })
+        let is_no_worse = |schedule: &Schedule| schedule.cost <= most;
+        if (self.rebuild_chance == 1.0 || self.rng.f64() < self.rebuild_chance)
+            && let Some(built) = self.builder.build_in_order(priority, context).filter(is_no_worse)
+        {
+            let feasible = self.builder.instance.make_feasible(built, context).filter(is_no_worse);
+            if feasible.is_some() {
+                self.rebuild_chance = 1.0;
+                return feasible;
+            }
+            self.rebuild_chance /= 2.0;
+        }
+        let Instance { model, workshop, .. } = self.builder.instance;
+        context.spend(15 * positions.len() as Ticks);
+        let spliced = Schedule::placed(workshop, schedule.starts, schedule.placements);
+        (is_no_worse(&spliced) && check(model, &spliced).is_ok()).then_some(spliced)
     }
 }
 
