@@ -55,6 +55,7 @@ _Subproblem: TypeAlias = tuple[list[int], list[list[int]]]
 _Choice: TypeAlias = tuple[int, int, int]
 # A start, an end, a machine and an operator.
 _Entry: TypeAlias = tuple[int, int | None, int | None, int | None]
+_Stops: TypeAlias = list[tuple[int, int]]
 # The kind of a rule or a requirement, and its item or else its number among those of its kind.
 _Key: TypeAlias = tuple[str, int]
 
@@ -126,7 +127,7 @@ class _Analysis(TypedDict):
     slacks: list[int]
     utilisations: list[float]
     # The lists of stops up to the makespan, of which the first is empty, and each machine's.
-    calendars: list[list[tuple[int, int]]]
+    calendars: list[_Stops]
     calendar_of: list[int]
 
 # Read from the JSON of a `WholeModel`. With `step_divides`, it is in the longest step that divides
@@ -152,9 +153,7 @@ class Model:
     def first_modes(self) -> tuple[list[int], list[int]]: ...
     def admits(self, values: list[int]) -> bool: ...
     # If steady, as if the clocks never changed.
-    def stops_between_shifts(
-        self, machine: int, end: int, is_steady: bool
-    ) -> list[tuple[int, int]]: ...
+    def stops_between_shifts(self, machine: int, end: int, steady: bool) -> _Stops: ...
     def costs(self, ends: list[int]) -> list[int]: ...
 
 # Any thread may post to it, before or during the one call that reads it.

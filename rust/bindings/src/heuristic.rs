@@ -1,13 +1,14 @@
 //! A user's branching, and the calls back into Python that it may need.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use osched_core::model::Value;
 use osched_core::solve::{Choice, Halt, Heuristic, Selector, Snapshot, ValueOrder};
 use pyo3::prelude::*;
 
-use crate::settings::variant;
-use crate::snapshot::PlainSnapshot;
+use crate::input::variant;
+use crate::listener::Raised;
+use crate::output::PlainSnapshot;
 
 /// 0 and a variable, 1 and a task, or 2 and two tasks.
 type PlainChoice = (u8, usize, usize);
@@ -36,16 +37,6 @@ pub struct PlainHeuristic {
     #[pyo3(from_py_with = variant)]
     values: ValueOrder,
     selector: Option<Py<PyAny>>,
-}
-
-/// Holds the exception that ended a selector until the solver has wound down.
-#[derive(Clone, Debug, Default)]
-pub struct Raised(Arc<Mutex<Option<PyErr>>>);
-
-impl Raised {
-    pub fn take(&self) -> Option<PyErr> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).take()
-    }
 }
 
 impl PlainHeuristic {
@@ -87,7 +78,7 @@ impl Selector for PythonSelector {
         match answer.ok_or(Halt::Interrupted)? {
             Ok(answer) => Ok(answer.map(|(choice, value)| (from_plain(choice), value))),
             Err(exception) => {
-                *self.raised.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(exception);
+                self.raised.get_or_init(|| exception);
                 Err(Halt::Interrupted)
             }
         }

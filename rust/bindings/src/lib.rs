@@ -7,33 +7,22 @@ mod model;
 mod output;
 mod query;
 mod review;
-mod settings;
-mod snapshot;
 mod stages;
 mod subproblems;
 
-use std::any::Any;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use osched_core::model::{MAX_COST, MAX_TIME, ModelError};
-use osched_core::solve::{MOST_SHIFTS, Observer, SolveError};
+use osched_core::solve::{MOST_SHIFTS, SolveError};
 use pyo3::create_exception;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use heuristic::Raised;
 use input::PlainOptions;
-use listener::{Callbacks, Listener};
+use listener::{Callbacks, run_detached};
 use model::PyModel;
 use output::PlainOutcome;
 
 create_exception!(osched._core, RefusedError, PyValueError, "The solver does not take this input.");
-create_exception!(
-    osched._core,
-    LimitError,
-    PyValueError,
-    "Holds which limit on time is passed, a time and a task."
-);
+create_exception!(osched._core, LimitError, PyValueError, "Holds a limit, a time and a task.");
 
 /// Solves a model without holding the GIL.
 #[pyfunction]
@@ -50,32 +39,6 @@ fn solve(
     Ok(PlainOutcome::new(outcome, interrupted))
 }
 
-/// Runs the solver without the GIL, and tells whether the user pressed Ctrl-C.
-fn run_detached<T: Send>(
-    py: Python<'_>,
-    callbacks: Callbacks,
-    raised: &Raised,
-    work: impl FnOnce(&mut Observer) -> Result<T, SolveError> + Send,
-) -> PyResult<(T, bool)> {
-    let mut listener = Listener::new(callbacks);
-    let answer =
-        py.detach(|| catch_unwind(AssertUnwindSafe(|| work(&mut |event| listener.hear(event)))));
-    let answer = answer.map_err(bug)?.map_err(refusal)?;
-    Ok((answer, listener.finish(py, raised.take())?))
-}
-
-/// For work whose answer cannot say that it was cut short: Ctrl-C is raised.
-fn run_or_raise<T: Send>(
-    py: Python<'_>,
-    raised: &Raised,
-    work: impl FnOnce(&mut Observer) -> Result<T, SolveError> + Send,
-) -> PyResult<T> {
-    match run_detached(py, Callbacks::default(), raised, work)? {
-        (_, true) => Err(PyKeyboardInterrupt::new_err(())),
-        (answer, false) => Ok(answer),
-    }
-}
-
 fn refusal(error: impl Into<SolveError>) -> PyErr {
     match error.into() {
         SolveError::Model(ModelError::Time(time)) => LimitError::new_err(("time", time, 0)),
@@ -86,12 +49,6 @@ fn refusal(error: impl Into<SolveError>) -> PyErr {
         SolveError::Unrolling(end) => LimitError::new_err(("unrolling", end, 0)),
         other => RefusedError::new_err(other.to_string()),
     }
-}
-
-fn bug(panic: Box<dyn Any + Send>) -> PyErr {
-    let message = panic.downcast_ref::<String>().map(String::as_str);
-    let message = message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-    PyRuntimeError::new_err(format!("this is a bug in osched, please report it: {message}"))
 }
 
 #[pymodule]

@@ -1,44 +1,39 @@
-//! Passes the events of a solve to Python callbacks and watches for Ctrl-C.
+//! Runs the solver without the GIL, passes its events to Python callbacks and watches for Ctrl-C.
 
+use std::any::Any;
 use std::ops::ControlFlow;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
 
-use osched_core::solve::Event;
-use pyo3::exceptions::PyKeyboardInterrupt;
+use osched_core::solve::{Event, Observer, SolveResult};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
 
 use crate::output::{plain_progress, plain_schedule};
+use crate::refusal;
+
+/// Holds the exception that ended a selector until the solver has wound down.
+pub type Raised = Arc<OnceLock<PyErr>>;
 
 /// Each takes the progress and the schedule, if any, and returns whether to stop.
 #[derive(Default, FromPyObject)]
+#[pyo3(from_item_all)]
 pub struct Callbacks {
-    #[pyo3(item)]
     on_schedule: Option<Py<PyAny>>,
-    #[pyo3(item)]
     on_bound: Option<Py<PyAny>>,
-    #[pyo3(item)]
     on_heartbeat: Option<Py<PyAny>>,
 }
 
-/// Holds an exception from a callback or a signal handler until the solver has wound down.
-pub struct Listener {
-    callbacks: Callbacks,
-    exception: Option<PyErr>,
-}
-
-impl Listener {
-    pub fn new(callbacks: Callbacks) -> Self {
-        Self { callbacks, exception: None }
-    }
-
-    /// Takes the GIL only for a callback or a heartbeat.
-    pub fn hear(&mut self, event: Event) -> ControlFlow<()> {
+impl Callbacks {
+    /// Whether to stop. It takes the GIL only for a callback or a heartbeat.
+    fn hear(&self, event: Event) -> PyResult<bool> {
         let (callback, progress, schedule) = match &event {
-            Event::Schedule(progress, best) => (&self.callbacks.on_schedule, progress, Some(best)),
-            Event::Bound(progress) => (&self.callbacks.on_bound, progress, None),
-            Event::Heartbeat(progress) => (&self.callbacks.on_heartbeat, progress, None),
+            Event::Schedule(progress, best) => (&self.on_schedule, progress, Some(best)),
+            Event::Bound(progress) => (&self.on_bound, progress, None),
+            Event::Heartbeat(progress) => (&self.on_heartbeat, progress, None),
         };
         if callback.is_none() && !matches!(event, Event::Heartbeat(_)) {
-            return ControlFlow::Continue(());
+            return Ok(false);
         }
         let wants_to_stop = Python::try_attach(|py| {
             py.check_signals()?;
@@ -46,26 +41,46 @@ impl Listener {
             let schedule = schedule.map(|best| plain_schedule(best));
             callback.call1(py, (plain_progress(*progress), schedule))?.is_truthy(py)
         });
-        match wants_to_stop {
-            Some(Ok(false)) => return ControlFlow::Continue(()),
-            Some(Err(exception)) => self.exception = Some(exception),
-            // `None`: the interpreter is shutting down.
-            Some(Ok(true)) | None => {}
-        }
-        ControlFlow::Break(())
+        // `None`: the interpreter is shutting down.
+        wants_to_stop.unwrap_or(Ok(true))
     }
+}
 
-    /// Whether the user pressed Ctrl-C. Any other exception is passed on.
-    pub fn finish(self, py: Python<'_>, from_selector: Option<PyErr>) -> PyResult<bool> {
-        // A signal since the last heartbeat would otherwise be raised in place of the result.
-        let late = py.check_signals().err();
-        let mut interrupted = false;
-        for exception in self.exception.into_iter().chain(from_selector).chain(late) {
-            if !exception.is_instance_of::<PyKeyboardInterrupt>(py) {
-                return Err(exception);
-            }
-            interrupted = true;
-        }
-        Ok(interrupted)
+/// Also tells whether the user pressed Ctrl-C. Any other exception is raised once the work ends.
+pub fn run_detached<T: Send>(
+    py: Python<'_>,
+    callbacks: Callbacks,
+    raised: &Raised,
+    work: impl FnOnce(&mut Observer) -> SolveResult<T> + Send,
+) -> PyResult<(T, bool)> {
+    let mut from_callback = None;
+    let mut observer = |event| {
+        let should_stop = callbacks.hear(event).map_err(|error| from_callback = Some(error));
+        if should_stop == Ok(false) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let answer = py.detach(|| catch_unwind(AssertUnwindSafe(|| work(&mut observer))));
+    let answer = answer.map_err(bug)?.map_err(refusal)?;
+    // A signal since the last heartbeat would otherwise be raised in place of the result.
+    let late = py.check_signals().err();
+    let all: Vec<_> = from_callback.iter().chain(raised.get()).chain(&late).collect();
+    let other = all.iter().find(|error| !error.is_instance_of::<PyKeyboardInterrupt>(py));
+    other.map_or(Ok((answer, !all.is_empty())), |error| Err(error.clone_ref(py)))
+}
+
+/// For work whose answer cannot say that it was cut short: Ctrl-C is raised.
+pub fn run_or_raise<T: Send>(
+    py: Python<'_>,
+    raised: &Raised,
+    work: impl FnOnce(&mut Observer) -> SolveResult<T> + Send,
+) -> PyResult<T> {
+    match run_detached(py, Callbacks::default(), raised, work)? {
+        (_, true) => Err(PyKeyboardInterrupt::new_err(())),
+        (answer, false) => Ok(answer),
     }
+}
+
+fn bug(panic: Box<dyn Any + Send>) -> PyErr {
+    let message = panic.downcast_ref::<String>().map(String::as_str);
+    let message = message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+    PyRuntimeError::new_err(format!("this is a bug in osched, please report it: {message}"))
 }

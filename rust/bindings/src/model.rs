@@ -74,13 +74,8 @@ impl PyModel {
         self.model.variables.admit(&values)
     }
 
-    fn stops_between_shifts(
-        &self,
-        machine: usize,
-        end: Time,
-        is_steady: bool,
-    ) -> Vec<(Wide, Wide)> {
-        let zone = self.model.zone.as_ref().filter(|_| !is_steady);
+    fn stops_between_shifts(&self, machine: usize, end: Time, steady: bool) -> Vec<(Wide, Wide)> {
+        let zone = self.model.zone.as_ref().filter(|_| !steady);
         let own = self.model.working_hours().filter(|it| it.machines.contains(&machine.into()));
         own.flat_map(|hours| hours.stops(zone, end.into())).collect()
     }

@@ -1,9 +1,7 @@
-//! Schedules and outcomes as plain Python data, and back.
+//! Schedules, outcomes and domains as plain Python data, and back.
 
-use std::sync::Arc;
-
-use osched_core::model::{Cost, Placement, Schedule, Time, Value};
-use osched_core::solve::{Outcome, Progress, Status, StopReason};
+use osched_core::model::{Cost, Placement, Schedule, TaskId, Time, Value};
+use osched_core::solve::{Outcome, Owner, Progress, Snapshot, Status, StopReason};
 use pyo3::prelude::*;
 
 /// Seconds, objective, lower bound and stage.
@@ -70,25 +68,57 @@ impl PlainOutcome {
 impl From<PlainOutcome> for Outcome {
     fn from(plain: PlainOutcome) -> Self {
         let (seconds, cost, lower_bound, _) = plain.progress;
-        let progress = |(seconds, objective, lower_bound, stage)| Progress {
-            seconds,
-            objective,
-            lower_bound,
-            stage,
+        let progress = |plain: PlainProgress| {
+            let (seconds, objective, lower_bound, stage) = plain;
+            Progress { seconds, objective, lower_bound, stage }
         };
         Self {
             status: plain.status.parse().unwrap_or(Status::Unknown),
             stop_reason: plain.stop_reason.parse().unwrap_or(StopReason::Observer),
-            schedule: plain
-                .schedule
-                .zip(cost)
-                .map(|(best, cost)| Arc::new(schedule_of(best, cost))),
+            schedule: plain.schedule.zip(cost).map(|(best, cost)| schedule_of(best, cost).into()),
             lower_bound,
             secondary_bounds: plain.secondary_bounds,
             seconds,
             work: plain.work,
             history: plain.history.into_iter().map(progress).collect(),
             counters: plain.counters,
+        }
+    }
+}
+
+/// The engine's domains. Long columns go as bytes, which NumPy reads in place.
+#[derive(IntoPyObject)]
+pub struct PlainSnapshot {
+    est: Vec<u8>,
+    lst: Vec<u8>,
+    open_pairs: Vec<u8>,
+    orders: Vec<u8>,
+    holes: Vec<(usize, Time, Time)>,
+    /// The task, whether the resource is its job, and the positions.
+    positions: Vec<(usize, bool, Vec<usize>)>,
+    domains: Vec<Vec<Value>>,
+    lower_bound: Time,
+}
+
+impl From<Snapshot> for PlainSnapshot {
+    fn from(snapshot: Snapshot) -> Self {
+        let times =
+            |times: &[Time]| times.iter().flat_map(|&t| i64::from(t).to_ne_bytes()).collect();
+        let pairs = |pairs: &[[TaskId; 2]]| {
+            pairs.iter().flatten().flat_map(|task| i64::from(task.raw()).to_ne_bytes()).collect()
+        };
+        let (holes, positions) = (snapshot.holes.into_iter(), snapshot.positions.into_iter());
+        Self {
+            est: times(&snapshot.est),
+            lst: times(&snapshot.lst),
+            open_pairs: pairs(&snapshot.open_pairs),
+            orders: pairs(&snapshot.orders),
+            holes: holes.map(|(task, from, to)| (task.index(), from, to)).collect(),
+            positions: positions
+                .map(|(task, owner, places)| (task.index(), matches!(owner, Owner::Job(_)), places))
+                .collect(),
+            domains: snapshot.domains,
+            lower_bound: snapshot.lower_bound,
         }
     }
 }

@@ -1,18 +1,15 @@
 //! Propagation alone, destructive bounds and the enumeration of solutions.
 
-use std::time::Duration;
-
 use osched_core::model::Time;
 use osched_core::solve::{Cursor, Halt, Level, Limits, Observer, Query, Rules};
 use pyo3::prelude::*;
 
-use crate::heuristic::{PlainHeuristic, Raised};
-use crate::listener::Callbacks;
+use crate::RefusedError;
+use crate::heuristic::PlainHeuristic;
+use crate::input::{Seconds, rules_of, span};
+use crate::listener::{Callbacks, Raised, run_detached, run_or_raise};
 use crate::model::PyModel;
-use crate::output::{PlainOutcome, PlainSchedule, plain_schedule};
-use crate::settings::rules_of;
-use crate::snapshot::PlainSnapshot;
-use crate::{RefusedError, run_detached, run_or_raise};
+use crate::output::{PlainOutcome, PlainSchedule, PlainSnapshot, plain_schedule};
 
 /// A model under some rules and a makespan, and how far its solutions have been listed.
 #[pyclass(module = "osched._core", name = "Query")]
@@ -31,7 +28,7 @@ impl PyQuery {
     }
 
     /// The fixpoint, or `None` if the rules fail. Running out of time raises `TimeoutError`.
-    fn propagate(&self, py: Python<'_>, seconds: Option<f64>) -> PyResult<Option<PlainSnapshot>> {
+    fn propagate(&self, py: Python<'_>, seconds: Seconds) -> PyResult<Option<PlainSnapshot>> {
         let query = self.within(seconds);
         match run_or_raise(py, &Raised::default(), |observer| query.propagate(observer))? {
             Ok(snapshot) => Ok(Some(snapshot.into())),
@@ -46,7 +43,7 @@ impl PyQuery {
         &self,
         py: Python<'_>,
         level: usize,
-        seconds: Option<f64>,
+        seconds: Seconds,
     ) -> PyResult<PlainOutcome> {
         let level = Level::ALL.get(level.wrapping_sub(1));
         let &level = level.ok_or_else(|| RefusedError::new_err("unknown level"))?;
@@ -63,7 +60,7 @@ impl PyQuery {
         py: Python<'_>,
         heuristic: PlainHeuristic,
         most: usize,
-        seconds: Option<f64>,
+        seconds: Seconds,
     ) -> PyResult<(Vec<PlainSchedule>, bool)> {
         let (raised, mut cursor) = (Raised::default(), self.cursor.clone());
         let (heuristic, query) = (heuristic.convert(&raised), self.within(seconds));
@@ -76,9 +73,8 @@ impl PyQuery {
 }
 
 impl PyQuery {
-    fn within(&self, seconds: Option<f64>) -> Query<'_> {
-        let time = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let limits = Limits { time, ..Limits::default() };
+    fn within(&self, seconds: Seconds) -> Query<'_> {
+        let limits = Limits { time: span(seconds), ..Limits::default() };
         Query { model: &self.model.get().model, rules: self.rules, makespan: self.makespan, limits }
     }
 }

@@ -1,19 +1,18 @@
 //! Checking and analysing a schedule, and explaining why there is none.
 
 use std::collections::HashMap;
-use std::time::Duration;
 
 use osched_core::check::{self, Entry, Rule};
 use osched_core::critical_path::Analysis;
 use osched_core::model::{Constraint, Model, Time, Wide};
-use osched_core::solve::{self, Requirement};
+use osched_core::solve::{self, Observer, Requirement};
 use pyo3::prelude::*;
 
-use crate::heuristic::Raised;
-use crate::listener::Callbacks;
+use crate::input::{Seconds, span};
+use crate::listener::{Callbacks, Raised, run_detached};
 use crate::model::PyModel;
 use crate::output::{PlainSchedule, schedule_of};
-use crate::{refusal, run_detached};
+use crate::refusal;
 
 /// The kind of a rule or a requirement, and its item or else its number among those of its kind.
 type Key = (&'static str, usize);
@@ -124,15 +123,13 @@ pub fn infeasible_core(
     py: Python<'_>,
     model: &PyModel,
     order: Vec<usize>,
-    seconds: Option<f64>,
+    seconds: Seconds,
 ) -> PyResult<(Vec<Key>, bool, bool, Vec<PlainTooLong>)> {
     let (model, all) = (&model.model, model.model.requirements());
     let ordered = order.into_iter().map(|place| all[place]).collect();
-    let limit = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let (core, interrupted) =
-        run_detached(py, Callbacks::default(), &Raised::default(), |observer| {
-            Ok(solve::infeasible_core(model, ordered, limit, observer))
-        })?;
+    let time = span(seconds);
+    let work = |observer: &mut Observer| Ok(solve::infeasible_core(model, ordered, time, observer));
+    let (core, interrupted) = run_detached(py, Callbacks::default(), &Raised::default(), work)?;
     let plain =
         |it: solve::TooLong| (it.task.index(), it.duration, indices(it.machines), it.longest);
     let too_long = core.too_long.into_iter().map(plain).collect();

@@ -6,11 +6,11 @@ use osched_core::model::{Cost, Time};
 use osched_core::solve::{self, Inbox, Lit, SignedVar, Subproblem};
 use pyo3::prelude::*;
 
+use crate::RefusedError;
 use crate::input::PlainOptions;
-use crate::listener::Callbacks;
+use crate::listener::{Callbacks, run_detached, run_or_raise};
 use crate::model::PyModel;
 use crate::output::{PlainOutcome, PlainSchedule, schedule_of};
-use crate::{RefusedError, run_detached, run_or_raise};
 
 /// Decisions and clauses. A literal is its variable times 2³², plus its bound plus 2³¹.
 type PlainSubproblem = (Vec<u64>, Vec<Vec<u64>>);

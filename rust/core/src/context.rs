@@ -7,6 +7,9 @@ use crate::model::{Cost, Schedule, Time};
 /// Deterministic effort. Algorithms count so that a tick is roughly ten nanoseconds.
 pub type Ticks = u64;
 
+/// A unit of the work limit is roughly a microsecond on one core.
+pub const TICKS_PER_WORK: Ticks = 100;
+
 /// The clock, the best schedule and the lower bound that algorithms share.
 pub trait SearchContext {
     /// Records effort and looks at the limits. Call it every millisecond or so, but not more
@@ -25,7 +28,6 @@ pub trait SearchContext {
     /// No schedule has a smaller cost.
     fn lower_bound(&self) -> Cost;
 
-    /// The best schedule so far.
     fn best(&self) -> Option<Arc<Schedule>>;
 
     /// Hands in a feasible schedule, which is kept if it is within the limit.

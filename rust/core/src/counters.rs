@@ -9,12 +9,10 @@ use crate::state::{Conflict, State};
 pub struct Counters(BTreeMap<String, u64>);
 
 impl Counters {
-    /// Adds to a total.
     pub fn add(&mut self, name: impl Into<String>, count: u64) {
         *self.0.entry(name.into()).or_default() += count;
     }
 
-    /// Adds all of another's totals.
     pub fn merge(&mut self, other: Self) {
         other.0.into_iter().for_each(|(name, count)| self.add(name, count));
     }

@@ -47,29 +47,21 @@ impl Analysis {
             let mode = task.modes.iter().find(|mode| mode.machine == placement.machine);
             let duration = mode.expect("a feasible task has a mode").duration as Time;
             let work = [0, 1].map(|side| {
-                let of = |held: Option<MachineId>| {
-                    held.map_or(Calendar::OPEN, |it| &calendars[it][side])
-                };
-                let calendars = [Some(placement.machine), placement.operator].map(of);
+                let of = |machine: MachineId| &calendars[machine][side];
+                let operator = placement.operator.map_or(Calendar::OPEN, of);
+                let calendars = [of(placement.machine), operator];
                 Work { calendars, duration, is_resumable: task.is_resumable }
             });
             placement.machines().for_each(|machine| busy[machine] += duration);
-            runs.push(Run {
-                moments: [schedule.starts[id], placement.end],
-                work,
-                incoming: Vec::new(),
-            });
+            let moments = [schedule.starts[id], placement.end];
+            runs.push(Run { moments, work, incoming: Vec::new() });
         }
         for link in precedences(model, schedule) {
             runs[link.after].incoming.push(link);
         }
         let utilisation = |(&busy, [calendar, _]): (&Time, &[Calendar; 2])| {
             let stopped = calendar.stops_after(0).iter().map(|(start, end)| end - start);
-            if busy == 0 {
-                0.0
-            } else {
-                f64::from(busy) / f64::from(makespan - stopped.sum::<Time>())
-            }
+            f64::from(busy) / f64::from((makespan - stopped.sum::<Time>()).max(1))
         };
         Self {
             critical_path: critical_path(&runs),
@@ -97,7 +89,6 @@ impl Run<'_> {
 
 /// All that holds one task after another, as least lags.
 fn precedences(model: &Model, schedule: &Schedule) -> Vec<Precedence> {
-    let mut links = Vec::new();
     let mut on_machine = index_vec![Vec::new(); model.machines];
     let mut in_job = index_vec![Vec::new(); model.jobs.len()];
     for (id, task) in model.tasks.iter_enumerated() {
@@ -112,7 +103,7 @@ fn precedences(model: &Model, schedule: &Schedule) -> Vec<Precedence> {
     }
     let pairs = |sequence: &[TaskId]| sequence.iter().copied().tuple_windows().collect_vec();
     let next = |(before, after), lag| Precedence::new(before, after, lag, None);
-    links.extend(in_job.iter().flat_map(|tasks| pairs(tasks)).map(|pair| next(pair, 0)));
+    let mut links = in_job.iter().flat_map(|it| pairs(it)).map(|pair| next(pair, 0)).collect_vec();
     for (tasks, setups) in on_machine.iter().zip(Setups::of_machines(model, schedule.makespan)) {
         let family = |task: TaskId| model.tasks[task].family;
         let setup = |(before, after)| setups.time(Previous::Task(family(before)), family(after));

@@ -1,4 +1,4 @@
-//! The rules between tasks: those of jobs and machines, and the model's constraints.
+//! The rules of jobs and machines, the model's constraints, and those of its integer variables.
 
 use std::collections::BTreeMap;
 
@@ -7,13 +7,17 @@ use itertools::{Itertools, chain};
 
 use super::tasks::Run;
 use super::{Rule, Violation};
-use crate::model::{Anchor, Constraint, JobId, MachineId, Model, Precedence, Setup, TaskId, Wide};
+use crate::model::{
+    Anchor, Comparison, Constraint, JobId, MachineId, Model, Precedence, Relation, Setup, TaskId,
+    Value, Variables, Wide,
+};
 
 /// The runs of a schedule by task, by job and by machine. A task that is missing breaks no rule.
 pub(super) struct Sequences<'a> {
     model: &'a Model,
     runs: &'a IndexSlice<TaskId, [Option<Run>]>,
-    job_ends: &'a IndexSlice<JobId, [Wide]>,
+    /// When each job ends. A job without runs ends at 0.
+    pub job_ends: IndexVec<JobId, Wide>,
     /// In the order of the model.
     of_jobs: IndexVec<JobId, Vec<Option<&'a Run>>>,
     /// In order of time.
@@ -23,11 +27,8 @@ pub(super) struct Sequences<'a> {
 }
 
 impl<'a> Sequences<'a> {
-    pub fn new(
-        model: &'a Model,
-        runs: &'a IndexSlice<TaskId, [Option<Run>]>,
-        job_ends: &'a IndexSlice<JobId, [Wide]>,
-    ) -> Self {
+    pub fn new(model: &'a Model, runs: &'a IndexSlice<TaskId, [Option<Run>]>) -> Self {
+        let job_ends = model.job_ends(runs.iter().map(|run| run.map_or(0, |run| run.end)));
         let mut of_jobs = index_vec![Vec::new(); model.jobs.len()];
         let mut of_machines = index_vec![Vec::new(); model.machines];
         model.tasks.iter().zip(runs).for_each(|(task, run)| of_jobs[task.job].push(run.as_ref()));
@@ -45,7 +46,6 @@ impl<'a> Sequences<'a> {
         Self { model, runs, job_ends, of_jobs, of_machines, transports }
     }
 
-    /// Adds the violations to `found`.
     pub fn check(&self, found: &mut Vec<Violation>) {
         for (job, route) in self.model.jobs.iter().zip(&self.of_jobs) {
             let runs = route.iter().flatten().copied();
@@ -87,8 +87,8 @@ impl<'a> Sequences<'a> {
         let moment = |task: TaskId, anchor| {
             self.runs[task].map(|run| if anchor == Anchor::Start { run.start } else { run.end })
         };
-        let (from, to) =
-            (moment(link.before, link.anchors[0])?, moment(link.after, link.anchors[1])?);
+        let from = moment(link.before, link.anchors[0])?;
+        let to = moment(link.after, link.anchors[1])?;
         let holds = to - from >= link.min_lag && link.max_lag.is_none_or(|most| to - from <= most);
         (!holds).then(|| Violation::of(rule, [link.before, link.after]).at([to, from]))
     }
@@ -110,9 +110,8 @@ impl<'a> Sequences<'a> {
 
     /// Their times are a task's start and the end of its setup. An overlap is no fault of setups.
     fn setups(&self, rule: Rule, setups: &[Setup], found: &mut Vec<Violation>) {
-        let mut table =
-            setups.iter().map(|it| ((it.machine, it.from, it.to), -it.time)).collect_vec();
-        table.sort_unstable();
+        let table = setups.iter().map(|it| ((it.machine, it.from, it.to), -it.time));
+        let table = table.sorted_unstable().collect_vec();
         for machine in table.iter().map(|((machine, ..), _)| *machine).dedup() {
             let needed = |before: Option<&Run>, run: &Run| {
                 let family = |run: &Run| self.model.tasks[run.task].family;
@@ -194,4 +193,20 @@ fn overlaps<'a>(
         }
         if run.end > holder.end { run } else { holder }
     });
+}
+
+impl Variables {
+    /// Whether these values, one per variable, satisfy everything.
+    pub fn admit(&self, values: &[Value]) -> bool {
+        let holds = |&Relation { left, comparison, right, offset }: &Relation| match comparison {
+            Comparison::Equal => values[left] == values[right] + offset,
+            Comparison::Different => values[left] != values[right] + offset,
+            Comparison::AtMost => values[left] <= values[right] + offset,
+        };
+        let differ = |group: &Vec<usize>| group.iter().map(|&v| values[v]).all_unique();
+        values.len() == self.domains.len()
+            && self.domains.iter().zip(values).all(|(domain, value)| domain.contains(value))
+            && self.relations.iter().all(holds)
+            && self.all_different.iter().all(differ)
+    }
 }

@@ -1,17 +1,24 @@
 //! The one evaluator of objectives. It is written from their definitions, whereas propagators and
 //! bounds reason on cost terms.
 
-use crate::model::{Cost, Job, Model, Objective, Time, Wide};
+use index_vec::{IndexVec, index_vec};
+
+use crate::model::{Cost, Job, JobId, Model, Objective, Time, Wide};
 
 impl Model {
     /// The first objective's value and each secondary one's, when the tasks end at these times.
     pub fn costs(&self, ends: impl IntoIterator<Item = Time>) -> Vec<Cost> {
-        let mut job_ends = vec![0; self.jobs.len()];
-        for (task, end) in self.tasks.iter().zip(ends) {
-            job_ends[task.job.index()] = end.max(job_ends[task.job.index()]);
-        }
+        let job_ends = self.job_ends(ends.into_iter().map(Wide::from));
         let objectives = self.objectives().take(1 + self.secondary_objectives.len());
         objectives.map(|each| each.cost(self.jobs.iter().zip(job_ends.iter().copied()))).collect()
+    }
+
+    pub(super) fn job_ends(&self, ends: impl Iterator<Item = Wide>) -> IndexVec<JobId, Wide> {
+        let mut job_ends = index_vec![0; self.jobs.len()];
+        for (task, end) in self.tasks.iter().zip(ends) {
+            job_ends[task.job] = end.max(job_ends[task.job]);
+        }
+        job_ends
     }
 }
 

@@ -4,10 +4,9 @@ mod constraints;
 mod cost;
 mod stops;
 mod tasks;
-mod variables;
 mod violation;
 
-use index_vec::{IndexVec, index_vec};
+use index_vec::IndexVec;
 use itertools::chain;
 
 use crate::model::{JobId, MachineId, Model, ModelError, Placement, Schedule, TaskId, Wide};
@@ -37,7 +36,7 @@ pub struct Entry {
 /// and of the other constraints. It fails on a malformed model, and on a time past
 /// [`MAX_CHECKED_TIME`].
 pub fn violations(model: &Model, entries: &[Option<Entry>]) -> Result<Vec<Violation>, ModelError> {
-    let periods = model.working_hours().flat_map(|hours| &hours.shifts).map(|it| it.period);
+    let periods = model.shifts().map(|shifts| shifts.period);
     let week = model.zone.as_ref().map(|zone| zone.week);
     let given = entries.iter().flatten().flat_map(|entry| chain([entry.start], entry.end));
     let mut times = chain!([model.validate_at_any_scale()?], periods, week, given);
@@ -84,13 +83,9 @@ fn examine(
     let runs: IndexVec<TaskId, _> = (model.tasks.indices())
         .map(|task| tasks::check_task(model, &stops, task, entry(task), &mut found))
         .collect();
-    let mut job_ends = index_vec![0; model.jobs.len()];
-    for run in runs.iter().flatten() {
-        let end = &mut job_ends[model.tasks[run.task].job];
-        *end = run.end.max(*end);
-    }
-    Sequences::new(model, &runs, &job_ends).check(&mut found);
-    (found, job_ends)
+    let sequences = Sequences::new(model, &runs);
+    sequences.check(&mut found);
+    (found, sequences.job_ends)
 }
 
 #[cfg(test)]

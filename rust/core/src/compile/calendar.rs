@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use crate::model::{MachineId, Model, Time, Wide};
 
@@ -18,14 +19,9 @@ impl Calendar {
     /// The union of some stops, up to the horizon.
     pub(super) fn new(stops: impl Iterator<Item = (Wide, Wide)>, horizon: Time) -> Self {
         let cut = |time: Wide| time.clamp(0, horizon.into()) as Time;
-        let mut stops: Vec<_> = stops.map(|(start, end)| (cut(start), cut(end))).collect();
-        stops.retain(|(start, end)| start < end);
-        stops.sort();
-        stops.dedup_by(|next, merged| {
-            let touches = next.0 <= merged.1;
-            merged.1 = if touches { merged.1.max(next.1) } else { merged.1 };
-            touches
-        });
+        let stops = stops.map(|(start, end)| (cut(start), cut(end))).filter(|it| it.0 < it.1);
+        let join = |a: (Time, Time), b: (Time, Time)| (b.0 <= a.1).then_some((a.0, a.1.max(b.1)));
+        let stops = stops.sorted().coalesce(|a, b| join(a, b).ok_or((a, b))).collect_vec();
         Self((!stops.is_empty()).then(|| stops.into()))
     }
 
@@ -66,7 +62,6 @@ pub fn calendars(model: &Model, horizon: Time) -> IndexVec<MachineId, [Calendar;
 /// Work that needs two machines at once, either of which may be [`Calendar::OPEN`].
 #[derive(Clone, Copy, Debug)]
 pub struct Work<'a> {
-    /// The calendars of the two machines.
     pub calendars: [&'a Calendar; 2],
     /// The time at work.
     pub duration: Time,

@@ -10,11 +10,24 @@ use crate::model::{
 
 type WideArc = (TaskId, TaskId, Wide);
 
-pub(super) fn compile(
-    model: &Model,
-    least_horizon: Time,
-    is_general: bool,
-) -> Result<Problem, ModelError> {
+impl Problem {
+    /// Validates a shop that has no working hours and compiles it, in linear time.
+    pub fn new(model: &Model) -> Result<Self, ModelError> {
+        Self::reaching(model, 0)
+    }
+
+    /// Like [`Self::new`], with a horizon of at least `time`, which is at most [`MAX_TIME`].
+    pub fn reaching(model: &Model, time: Time) -> Result<Self, ModelError> {
+        compile(model, time, !model.is_plain())
+    }
+
+    /// Like [`Self::reaching`], with a [`Workshop`] even if the shop is plain.
+    pub fn general(model: &Model, time: Time) -> Result<Self, ModelError> {
+        compile(model, time, true)
+    }
+}
+
+fn compile(model: &Model, least_horizon: Time, is_general: bool) -> Result<Problem, ModelError> {
     assert!(model.working_hours().next().is_none(), "the shifts must have been unrolled");
     model.validate()?;
     let (ends, varying) = ends(model);
@@ -22,31 +35,26 @@ pub(super) fn compile(
     let horizon = horizon(model, &ends, &varying, &arcs)?.max(least_horizon);
     let clamp = |time: Wide| time.clamp(-Wide::from(horizon), horizon.into()) as Time;
     let deadline = |window: Window| window.deadline.map_or(horizon, clamp);
-    let latest_end = |(task, window): (&Task, Window)| {
-        let by_start = window.latest_start.map_or(horizon, |at| clamp(at + task.least_duration()));
-        deadline(window).min(by_start)
-    };
-    let mut problem = Problem {
-        durations: model.tasks.iter().map(|task| clamp(task.least_duration())).collect(),
-        releases: model.windows().map(|window| clamp(window.release)).collect(),
-        deadlines: model.tasks.iter().zip(model.windows()).map(latest_end).collect(),
-        arcs: arcs.iter().map(|&(from, to, lag)| Arc { from, to, lag: clamp(lag) }).collect(),
-        horizon,
-        ..Problem::default()
-    };
+    let arcs = arcs.iter().map(|&(from, to, lag)| Arc { from, to, lag: clamp(lag) }).collect();
+    let mut problem = Problem { arcs, horizon, ..Problem::default() };
+    for (task, window) in model.tasks.iter().zip(model.windows()) {
+        let duration = task.least_duration();
+        let by_start = window.latest_start.map_or(horizon, |start| clamp(start + duration));
+        problem.durations.push(clamp(duration));
+        problem.releases.push(clamp(window.release));
+        problem.deadlines.push(deadline(window).min(by_start));
+    }
     if !is_general {
         problem.resources = plain_resources(model);
         return Ok(problem);
     }
     for &task in &varying {
-        let end = add_time_variable(
-            &mut problem,
-            [TimePoint { task, offset: clamp(model.tasks[task].least_duration()) }],
-        );
+        let earliest = TimePoint { task, offset: problem.durations[task] };
+        let end = add_time_variable(&mut problem, &[earliest]);
         problem.deadlines[end.task] = deadline(model.window(task));
     }
     let (mut workshop, resources) = Workshop::new(model, &ends, horizon);
-    add_objective_variables(&mut problem, &mut workshop)?;
+    add_cost_variables(&mut problem, &mut workshop)?;
     problem.resources = resources.into();
     problem.workshop = Some(Box::new(workshop));
     Ok(problem)
@@ -55,9 +63,8 @@ pub(super) fn compile(
 /// Each task's end, and the tasks whose ends are time variables. Those are numbered after all tasks.
 fn ends(model: &Model) -> (IndexVec<TaskId, TimePoint>, Vec<TaskId>) {
     let mut has_stops: IndexVec<MachineId, bool> = index_vec![false; model.machines];
-    for downtime in model.downtimes().filter(|downtime| !downtime.stops.is_empty()) {
-        downtime.machines.iter().for_each(|&machine| has_stops[machine] = true);
-    }
+    let downtimes = model.downtimes().filter(|downtime| !downtime.stops.is_empty());
+    downtimes.flat_map(|it| &it.machines).for_each(|&machine| has_stops[machine] = true);
     let mut varying = Vec::new();
     let end = |(id, task): (TaskId, &Task)| {
         let may_pause = task.is_resumable && task.all_machines().any(|machine| has_stops[machine]);
@@ -100,9 +107,8 @@ fn horizon(
 ) -> Result<Time, ModelError> {
     let mut setups: IndexVec<MachineId, Wide> = index_vec![0; model.machines];
     model.setups().for_each(|s| setups[s.machine] = setups[s.machine].max(s.time));
-    let mut reach: IndexVec<TaskId, Wide> =
-        model.tasks.iter().map(Task::greatest_duration).collect();
-    reach.extend(varying.iter().map(|_| 0));
+    let durations = model.tasks.iter().map(Task::greatest_duration);
+    let mut reach: IndexVec<TaskId, Wide> = durations.chain(varying.iter().map(|_| 0)).collect();
     let delay = model.longest_delay();
     for (task, end) in model.tasks.iter().zip(ends) {
         reach[end.task] +=
@@ -112,8 +118,7 @@ fn horizon(
         reach[from] = reach[from].max(lag);
     }
     let first_setups = model.setups().filter(|setup| setup.from.is_none()).map(|setup| setup.time);
-    let origin =
-        model.windows().map(|window| window.release).chain(first_setups).max().unwrap_or(0);
+    let origin = model.windows().map(|it| it.release).chain(first_setups).max().unwrap_or(0);
     let length: Wide = reach.iter().sum();
 
     let stops = model.downtimes().flat_map(|downtime| &downtime.stops);
@@ -134,32 +139,21 @@ fn horizon(
 }
 
 /// Adds a time variable that lies at or after all of `earlier`.
-fn add_time_variable(
-    problem: &mut Problem,
-    earlier: impl IntoIterator<Item = TimePoint>,
-) -> TimePoint {
+fn add_time_variable(problem: &mut Problem, earlier: &[TimePoint]) -> TimePoint {
     let to = problem.durations.push(0);
     problem.releases.push(0);
     problem.deadlines.push(problem.horizon);
-    problem.arcs.extend(earlier.into_iter().map(|TimePoint { task, offset }| Arc {
-        from: task,
-        to,
-        lag: offset,
-    }));
+    problem.arcs.extend(earlier.iter().map(|end| Arc { from: end.task, to, lag: end.offset }));
     TimePoint { task: to, offset: 0 }
 }
 
-fn add_objective_variables(
-    problem: &mut Problem,
-    workshop: &mut Workshop,
-) -> Result<(), ModelError> {
+fn add_cost_variables(problem: &mut Problem, workshop: &mut Workshop) -> Result<(), ModelError> {
     let own = Some(workshop.objective).filter(|&objective| objective != Objective::MAKESPAN);
     let goals: Vec<_> = workshop.caps.iter().map(|cap| cap.0).chain(own).collect();
     if !goals.iter().all(|goal| goal.fits(workshop.jobs.iter(), problem.horizon)) {
         return Err(ModelError::Cost);
     }
-    let mut last_ends: IndexVec<JobId, Vec<TimePoint>> =
-        index_vec![Vec::new(); workshop.jobs.len()];
+    let mut last_ends: IndexVec<JobId, Vec<_>> = index_vec![Vec::new(); workshop.jobs.len()];
     for operation in workshop.operations.iter().filter(|_| !goals.is_empty()) {
         if workshop.jobs[operation.job].ordered {
             last_ends[operation.job].clear();
@@ -167,14 +161,12 @@ fn add_objective_variables(
         last_ends[operation.job].push(operation.end);
     }
     if goals.iter().any(|goal| goal.makespan > 0) {
-        workshop.makespan = Some(add_time_variable(problem, last_ends.iter().flatten().copied()));
+        workshop.makespan = Some(add_time_variable(problem, &last_ends.raw.concat()));
     }
     for (job, ends) in last_ends.into_iter_enumerated() {
         if !ends.is_empty() && goals.iter().any(|goal| !goal.term(&workshop.jobs[job]).is_free()) {
-            workshop.job_ends.push((
-                job,
-                if let [end] = ends[..] { end } else { add_time_variable(problem, ends) },
-            ));
+            let end = if let [end] = ends[..] { end } else { add_time_variable(problem, &ends) };
+            workshop.job_ends.push((job, end));
         }
     }
     Ok(())

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use index_vec::{IndexVec, index_vec};
+use itertools::iproduct;
 
 use super::{PresenceId, Workshop};
 use crate::model::{Field, MachineId, Schedule, TaskId, Time};
@@ -31,10 +32,10 @@ impl MachineSymmetry {
         let mut uses: IndexVec<MachineId, Vec<Use>> = index_vec![Vec::new(); workshop.setups.len()];
         let mut presences = BTreeMap::new();
         for (task, operation) in workshop.operations.iter_enumerated() {
-            for (choices, is_operator) in
-                [(&operation.machines, false), (&operation.operators, true)]
-            {
-                choices.iter().for_each(|c| uses[c.machine].push((-c.duration, task, is_operator)));
+            let machines = operation.machines.iter().map(|choice| (choice, false));
+            let operators = operation.operators.iter().map(|choice| (choice, true));
+            for (choice, is_operator) in machines.chain(operators) {
+                uses[choice.machine].push((-choice.duration, task, is_operator));
             }
         }
         for constraint in workshop.constraints.iter().filter(|it| !it.properties().is_compiled) {
@@ -66,12 +67,9 @@ impl MachineSymmetry {
     pub fn clauses(&self) -> Vec<Vec<(PresenceId, bool)>> {
         let mut clauses = Vec::new();
         for Group { machines, tasks } in &self.0 {
-            for (place, (_, presences)) in tasks.iter().enumerate() {
-                for later in 1..machines.len() {
-                    let earlier =
-                        tasks[..place].iter().map(|(_, others)| (others[later - 1], true));
-                    clauses.push(earlier.chain([(presences[later], false)]).collect());
-                }
+            for (place, later) in iproduct!(0..tasks.len(), 1..machines.len()) {
+                let earlier = tasks[..place].iter().map(|(_, others)| (others[later - 1], true));
+                clauses.push(earlier.chain([(tasks[place].1[later], false)]).collect());
             }
         }
         clauses

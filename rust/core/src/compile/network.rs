@@ -32,7 +32,6 @@ impl<T: Copy> Adjacency<T> {
         Self { bounds, items: grouped }
     }
 
-    /// A task's list.
     pub fn of(&self, task: TaskId) -> &[T] {
         &self.items[self.bounds[task.index()] as usize..self.bounds[task.index() + 1] as usize]
     }

@@ -4,11 +4,9 @@ use std::sync::OnceLock;
 
 use index_vec::IndexVec;
 
-use super::lowering::compile;
 use super::{Interval, Network, Workshop};
 use crate::model::{
-    Cost, JobId, MachineId, Model, ModelError, Objective, Placement, Schedule, TaskId, Time,
-    index_type,
+    Cost, JobId, MachineId, Model, Objective, Placement, Schedule, TaskId, Time, index_type,
 };
 
 index_type! {
@@ -21,7 +19,6 @@ index_type! {
 pub struct Problem {
     /// Each task's least duration. Together they do not exceed the horizon.
     pub durations: IndexVec<TaskId, Time>,
-    /// Each task's earliest start.
     pub releases: IndexVec<TaskId, Time>,
     /// Each task's latest end; the horizon where there is none.
     pub deadlines: IndexVec<TaskId, Time>,
@@ -40,20 +37,15 @@ pub struct Problem {
 /// A time that lies `offset` after the start of a task.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimePoint {
-    /// The task.
     pub task: TaskId,
-    /// The distance from its start.
     pub offset: Time,
 }
 
-/// `start(to) >= start(from) + lag`.
+/// `start(to) >= start(from) + lag`. The lag may be negative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Arc {
-    /// The task that pushes.
     pub from: TaskId,
-    /// The task that is pushed.
     pub to: TaskId,
-    /// The least distance between the starts, possibly negative.
     pub lag: Time,
 }
 
@@ -67,7 +59,6 @@ impl Arc {
 /// Tasks of positive duration, of which no two overlap.
 #[derive(Clone, Debug)]
 pub struct Resource {
-    /// What it stands for in the shop.
     pub owner: Owner,
     /// Its tasks, in increasing order.
     pub tasks: Vec<TaskId>,
@@ -84,7 +75,7 @@ impl Resource {
     }
 }
 
-/// What a [`Resource`] stands for.
+/// What a resource stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Owner {
     /// A machine.
@@ -94,21 +85,6 @@ pub enum Owner {
 }
 
 impl Problem {
-    /// Validates a shop that has no working hours and compiles it, in linear time.
-    pub fn new(model: &Model) -> Result<Self, ModelError> {
-        Self::reaching(model, 0)
-    }
-
-    /// Like [`Self::new`], with a horizon of at least `time`, which is at most [`crate::model::MAX_TIME`].
-    pub fn reaching(model: &Model, time: Time) -> Result<Self, ModelError> {
-        compile(model, time, !model.is_plain())
-    }
-
-    /// Like [`Self::reaching`], with a [`Workshop`] even if the shop is plain.
-    pub fn general(model: &Model, time: Time) -> Result<Self, ModelError> {
-        compile(model, time, true)
-    }
-
     /// This problem of `model` with its workshop. A plain one is compiled again at the first call.
     pub fn with_workshop(&self, model: &Model) -> (&Self, &Workshop) {
         let compile = || Self::general(model, self.horizon).expect("it has compiled before").into();
@@ -123,7 +99,6 @@ impl Problem {
         self.workshop.is_none() && self.resources.iter().any(|r| matches!(r.owner, Owner::Job(_)))
     }
 
-    /// Whether the cost of a schedule is its makespan.
     pub fn minimises_makespan(&self) -> bool {
         self.workshop.as_ref().is_none_or(|workshop| workshop.objective == Objective::MAKESPAN)
     }
@@ -140,12 +115,10 @@ impl Problem {
         self.workshop.as_ref().map_or(0, |workshop| workshop.presences.len())
     }
 
-    /// How many tasks there are.
     pub fn task_count(&self) -> usize {
         self.durations.len()
     }
 
-    /// All tasks, in order.
     pub fn tasks(&self) -> impl DoubleEndedIterator<Item = TaskId> + Clone + use<> {
         (0..self.task_count()).map(TaskId::new)
     }
@@ -197,8 +170,8 @@ impl Schedule {
         placements: IndexVec<TaskId, Placement>,
     ) -> Self {
         let ends = placements.iter().map(|placement| placement.end);
-        let (makespan, cost) =
-            (ends.clone().max().unwrap_or(0), workshop.cost(&workshop.objective, ends));
+        let makespan = ends.clone().max().unwrap_or(0);
+        let cost = workshop.cost(&workshop.objective, ends);
         Self { starts, placements, makespan, cost, values: Vec::new() }
     }
 }

@@ -30,21 +30,19 @@ impl Setups {
     pub fn of_machines(model: &Model, horizon: Time) -> IndexVec<MachineId, Self> {
         let mut times = index_vec![Vec::new(); model.machines];
         for &Setup { machine, from, to, time } in model.setups() {
-            times[machine].push((from, to, time.min(horizon.into()) as Time));
+            times[machine].push((key(from, to), time.min(horizon.into()) as Time));
         }
         times.into_iter().map(Self::new).collect()
     }
 
-    /// From the families before, or `None` at first, and after. Of two times, the longer holds.
-    fn new(mut times: Vec<(Option<Family>, Family, Time)>) -> Self {
-        times.retain(|&(.., time)| time > 0);
-        times.sort_unstable_by_key(|&(from, to, time)| (key(from, to), -time));
-        times.dedup_by_key(|&mut (from, to, _)| (from, to));
-        let (keys, times) = times.into_iter().map(|(from, to, time)| (key(from, to), time)).unzip();
+    /// Of two times under one key, the longer holds.
+    fn new(mut times: Vec<(u64, Time)>) -> Self {
+        times.sort_unstable_by_key(|&(key, time)| (key, -time));
+        times.dedup_by_key(|&mut (key, _)| key);
+        let (keys, times) = times.into_iter().filter(|&(_, time)| time > 0).unzip();
         Self { keys, times }
     }
 
-    /// Whether no setup takes time.
     pub fn is_empty(&self) -> bool {
         self.keys.is_empty()
     }

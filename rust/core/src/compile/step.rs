@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use num_integer::Integer;
+use num_integer::{Integer, div_ceil};
 
 use crate::model::{
     Anchor, Constraint, Cost, Field, MAX_TIME, Model, ModelError, Objective, Precedence, TaskId,
@@ -40,9 +40,7 @@ impl Model {
         }
         if let Some(zone) = &mut self.zone {
             let readings = zone.offsets.iter_mut().map(|(reading, _)| reading);
-            readings
-                .chain([&mut zone.week])
-                .for_each(|time| *time = Integer::div_ceil(time, &step));
+            readings.chain([&mut zone.week]).for_each(|time| *time = div_ceil(*time, step));
             zone.known_until = (zone.known_until / step).min(MAX_TIME.into());
         }
         self.drop_what_has_no_effect();
@@ -69,10 +67,8 @@ impl Model {
         let paused = |task: TaskId, anchor| {
             (anchor == Anchor::End && self.tasks[task].is_resumable).then_some(task)
         };
-        [
-            paused(link.after, link.anchors[1]),
-            link.max_lag.and(paused(link.before, link.anchors[0])),
-        ]
+        let [from, to] = link.anchors;
+        [paused(link.after, to), link.max_lag.and(paused(link.before, from))]
     }
 
     /// 0 if any step will do.

@@ -23,7 +23,6 @@ index_type! {
 /// A machine that a task may run on, or an operator that it may take.
 #[derive(Clone, Copy, Debug)]
 pub struct Choice {
-    /// The machine or operator.
     pub machine: MachineId,
     /// The task's duration there. With an operator, its least.
     pub duration: Time,
@@ -34,17 +33,13 @@ pub struct Choice {
 /// A task of the model.
 #[derive(Clone, Debug)]
 pub struct Operation {
-    /// Its job.
     pub job: JobId,
-    /// When it may run.
     pub window: Window<Time>,
-    /// Its end.
     pub end: TimePoint,
     /// It takes exactly one of these.
     pub machines: Vec<Choice>,
     /// It takes exactly one of these, if there are any.
     pub operators: Vec<Choice>,
-    /// What setups go by.
     pub family: Option<Family>,
     /// Whether it may meet a stop and then pauses.
     pub is_resumable: bool,
@@ -62,15 +57,13 @@ pub struct Interval {
 }
 
 /// The features of a shop, compiled.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Workshop {
-    /// The model's jobs.
     pub jobs: IndexVec<JobId, Job>,
     /// The model's tasks. The problem's further tasks are time variables.
     pub operations: IndexVec<TaskId, Operation>,
     /// Each machine's stops, and their mirror image.
     pub calendars: IndexVec<MachineId, [Calendar; 2]>,
-    /// Each machine's setups.
     pub setups: IndexVec<MachineId, Setups>,
     /// The task that each presence literal belongs to.
     pub presences: IndexVec<PresenceId, TaskId>,
@@ -80,7 +73,6 @@ pub struct Workshop {
     pub job_ends: Vec<(JobId, TimePoint)>,
     /// A time at or after the end of every task, if some sum counts the makespan.
     pub makespan: Option<TimePoint>,
-    /// What is minimised.
     pub objective: Objective,
     /// Objectives with their greatest allowed values.
     pub caps: Vec<(Objective, Cost)>,
@@ -105,15 +97,11 @@ impl Workshop {
             operations: IndexVec::with_capacity(model.tasks.len()),
             calendars: calendars(model, horizon),
             setups: Setups::of_machines(model, horizon),
-            presences: IndexVec::new(),
-            clauses: Vec::new(),
-            job_ends: Vec::new(),
-            makespan: None,
             objective: model.objective,
             caps: model.cost_limits().collect(),
             is_permutation: model.is_permutation(),
             constraints: model.constraints.iter().filter(is_kept).cloned().collect(),
-            symmetry: MachineSymmetry::default(),
+            ..Self::default()
         };
         let mut resources = Resource::all_of(model);
         for task in model.tasks.indices() {
@@ -122,10 +110,10 @@ impl Workshop {
         }
         workshop.symmetry = MachineSymmetry::new(&workshop);
         workshop.clauses.extend(workshop.symmetry.clauses());
-        let has_setups =
-            |owner| matches!(owner, Owner::Machine(m) if !workshop.setups[m].is_empty());
-        resources
-            .retain(|resource| resource.tasks.len() > usize::from(!has_setups(resource.owner)));
+        resources.retain(|resource| match resource.owner {
+            Owner::Machine(it) if !workshop.setups[it].is_empty() => !resource.tasks.is_empty(),
+            _ => resource.tasks.len() > 1,
+        });
         (workshop, resources)
     }
 
@@ -146,15 +134,8 @@ impl Workshop {
         let Window { release, latest_start, deadline } = model.window(id);
         let [latest_start, deadline] = [latest_start, deadline].map(|it| it.map(|at| at as Time));
         let window = Window { release: release as Time, latest_start, deadline };
-        self.operations.push(Operation {
-            job,
-            window,
-            end,
-            machines,
-            operators,
-            family,
-            is_resumable,
-        });
+        let operation = Operation { job, window, end, machines, operators, family, is_resumable };
+        self.operations.push(operation);
     }
 
     fn add_intervals(&mut self, task: TaskId, resources: &mut [Resource]) {
@@ -171,9 +152,8 @@ impl Workshop {
         let is_elastic = *is_resumable || lasting.clone().any(|other| other.duration > duration);
         let instant = machines.iter().filter(|c| c.duration == 0).filter_map(|c| c.presence);
         let own_job = (!self.jobs[*job].ordered).then(|| (self.setups.len() + job.index(), None));
-        for (resource, chosen) in
-            operators.iter().map(|c| (c.machine.index(), c.presence)).chain(own_job)
-        {
+        let operators = operators.iter().map(|choice| (choice.machine.index(), choice.presence));
+        for (resource, chosen) in operators.chain(own_job) {
             // On a machine where it takes no time, the task occupies nothing.
             let mut presence = chosen;
             if instant.clone().next().is_some() {

@@ -3,13 +3,13 @@
 //! The matches here are exhaustive, so a new constraint does not compile until it has declared its
 //! fields and its properties. Validation, the step, the horizon and the symmetries follow from them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use derive_more::From;
 use itertools::{Itertools, iproduct};
 use serde::Deserialize;
 
-use super::{Cost, Family, JobId, MachineId, Model, Objective, TaskId, Wide, WorkingHours};
+use super::{Cost, Family, JobId, MachineId, Model, Objective, Shifts, TaskId, Wide, WorkingHours};
 
 /// An iterator over what the constraints of one kind hold.
 macro_rules! of_kind {
@@ -57,12 +57,9 @@ pub enum Constraint {
 
 /// An index or a time within a constraint.
 #[derive(Debug)]
-pub enum Field<'a> {
-    /// A task.
+pub(crate) enum Field<'a> {
     Task(&'a mut TaskId),
-    /// A job.
     Job(&'a mut JobId),
-    /// A machine.
     Machine(&'a mut MachineId),
     /// A time that can delay a task. It is not negative.
     Time(&'a mut Wide),
@@ -74,7 +71,7 @@ pub enum Field<'a> {
 
 /// What the solver may assume about a constraint without knowing its meaning.
 #[derive(Clone, Copy, Debug)]
-pub struct Properties {
+pub(crate) struct Properties {
     /// In words, what a model has with it. `None` if windows and precedences say it all, so that
     /// the model stays plain, and every method and symmetry of plain shops applies.
     pub feature: Option<&'static str>,
@@ -90,7 +87,7 @@ pub struct Properties {
 
 impl Constraint {
     /// Shows each of its indices and times to `visit`, which may change them.
-    pub fn visit(&mut self, mut visit: impl FnMut(Field)) {
+    pub(crate) fn visit(&mut self, mut visit: impl FnMut(Field)) {
         match self {
             Self::Precedence(Precedence { before, after, min_lag, max_lag, anchors: _ }) => {
                 [before, after].into_iter().map(Field::Task).for_each(&mut visit);
@@ -104,11 +101,7 @@ impl Constraint {
             }
             Self::Downtime(Downtime { machines, stops }) => {
                 machines.iter_mut().map(Field::Machine).for_each(&mut visit);
-                stops
-                    .iter_mut()
-                    .flat_map(|(start, end)| [start, end])
-                    .map(Field::Time)
-                    .for_each(visit);
+                stops.iter_mut().flat_map(|(from, to)| [from, to]).map(Field::Time).for_each(visit);
             }
             Self::Shifts(WorkingHours { machines, shifts }) => {
                 machines.iter_mut().map(Field::Machine).for_each(&mut visit);
@@ -124,24 +117,20 @@ impl Constraint {
         }
     }
 
-    /// Its properties.
-    pub fn properties(&self) -> Properties {
-        let compiled = |feature| Properties {
-            feature,
-            is_compiled: true,
-            longest_delay: 0,
-            is_requirement: true,
-        };
+    pub(crate) fn properties(&self) -> Properties {
+        let plain =
+            Properties { feature: None, is_compiled: true, longest_delay: 0, is_requirement: true };
+        let compiled = |feature| Properties { feature: Some(feature), ..plain };
         match self {
-            Self::Precedence(_) | Self::NoWait(_) => compiled(None),
+            Self::Precedence(_) | Self::NoWait(_) => plain,
             Self::Setups(setups) => {
                 let feature = setups.iter().any(|setup| setup.time > 0).then_some("setups");
-                Properties { is_requirement: false, ..compiled(feature) }
+                Properties { feature, is_requirement: false, ..plain }
             }
-            Self::Downtime(downtime) if downtime.stops.is_empty() => compiled(None),
-            Self::Downtime(_) | Self::Shifts(_) => compiled(Some("downtime or shifts")),
-            Self::Permutation => compiled(Some("one order of jobs on all machines")),
-            Self::CostLimit(..) => compiled(Some("several objectives")),
+            Self::Downtime(downtime) if downtime.stops.is_empty() => plain,
+            Self::Downtime(_) | Self::Shifts(_) => compiled("downtime or shifts"),
+            Self::Permutation => compiled("one order of jobs on all machines"),
+            Self::CostLimit(..) => compiled("several objectives"),
             // It is no requirement, since a no-wait job is no freer without it.
             Self::Transport(transport) => Properties {
                 feature: Some("transport times"),
@@ -154,22 +143,17 @@ impl Constraint {
 
     /// What is wrong with it, beyond the ranges of its fields.
     pub(super) fn fault(&self) -> Option<&'static str> {
-        let (is_sound, cause) = match self {
-            Self::Precedence(link) => (
-                link.max_lag.is_none_or(|max_lag| max_lag >= link.min_lag),
-                "the maximum lag is below the minimum lag",
-            ),
-            Self::Downtime(downtime) => (
-                downtime.stops.iter().all(|(start, end)| start <= end),
-                "a stop ends before it starts",
-            ),
-            Self::Shifts(hours) => (hours.is_well_formed(), "a shift is out of range"),
-            Self::CostLimit(_, limit) => (*limit >= 0, "the limit is negative"),
-            Self::NoWait(_) | Self::Setups(_) | Self::Permutation | Self::Transport(_) => {
-                return None;
+        match self {
+            Self::Precedence(link) => {
+                (link.max_lag? < link.min_lag).then_some("the maximum lag is below the minimum lag")
             }
-        };
-        (!is_sound).then_some(cause)
+            Self::Downtime(Downtime { stops, .. }) => {
+                stops.iter().any(|(from, to)| to < from).then_some("a stop ends before it starts")
+            }
+            Self::Shifts(hours) => (!hours.is_well_formed()).then_some("a shift is out of range"),
+            Self::CostLimit(_, limit) => (*limit < 0).then_some("the limit is negative"),
+            Self::NoWait(_) | Self::Setups(_) | Self::Permutation | Self::Transport(_) => None,
+        }
     }
 }
 
@@ -240,7 +224,7 @@ pub struct Transport {
 
 /// The transport times by their machines.
 #[derive(Clone, Debug, Default)]
-pub struct TransportTimes(BTreeMap<[MachineId; 2], Wide>);
+pub(crate) struct TransportTimes(BTreeMap<[MachineId; 2], Wide>);
 
 impl TransportTimes {
     /// Those among some constraints, if there are any.
@@ -250,7 +234,6 @@ impl TransportTimes {
         Some(Self(all.sorted().collect())).filter(|times| !times.0.is_empty())
     }
 
-    /// The time from one machine to another.
     pub fn between(&self, source: MachineId, target: MachineId) -> Wide {
         self.0.get(&[source, target]).copied().unwrap_or(0)
     }
@@ -260,21 +243,18 @@ impl TransportTimes {
 impl Model {
     /// The precedences, and then those that no-wait jobs and transports imply on any machines.
     pub fn precedences(&self) -> Vec<Precedence> {
-        let mut links: Vec<_> =
-            of_kind!(self.constraints, &Constraint::Precedence(link) => link).collect();
-        let mut is_no_wait = vec![false; self.jobs.len()];
-        of_kind!(self.constraints, Constraint::NoWait(job) => job)
-            .for_each(|job| is_no_wait[job.index()] = true);
+        let mut links = of_kind!(self.constraints, &Constraint::Precedence(it) => it).collect_vec();
+        let no_wait = BTreeSet::from_iter(of_kind!(self.constraints, Constraint::NoWait(it) => it));
         let transports = TransportTimes::of(&self.constraints);
-        for (before, after) in self.consecutive_tasks() {
-            let (job, modes) =
-                (self.tasks[after].job, |task: TaskId| self.tasks[task].allowed_modes());
+        let implies_any = transports.is_some() || !no_wait.is_empty();
+        let machines = |task: TaskId| self.tasks[task].allowed_modes().map(|mode| mode.machine);
+        for (before, after) in self.consecutive_tasks().take_while(|_| implies_any) {
+            let job = self.tasks[after].job;
             let trips = transports.iter().filter(|_| self.jobs[job].ordered).flat_map(|times| {
-                iproduct!(modes(before), modes(after))
-                    .map(|(a, b)| times.between(a.machine, b.machine))
+                iproduct!(machines(before), machines(after)).map(|(a, b)| times.between(a, b))
             });
             let (shortest, longest) = trips.minmax().into_option().unwrap_or((0, 0));
-            let max_lag = is_no_wait[job.index()].then_some(longest);
+            let max_lag = no_wait.contains(&job).then_some(longest);
             if shortest > 0 || max_lag.is_some() {
                 links.push(Precedence::new(before, after, shortest, max_lag));
             }
@@ -282,19 +262,22 @@ impl Model {
         links
     }
 
-    /// The setups.
-    pub fn setups(&self) -> impl Iterator<Item = &Setup> + Clone {
+    pub(crate) fn setups(&self) -> impl Iterator<Item = &Setup> + Clone {
         of_kind!(self.constraints, Constraint::Setups(setups) => setups).flatten()
     }
 
-    /// The downtimes.
-    pub fn downtimes(&self) -> impl Iterator<Item = &Downtime> + Clone {
+    pub(crate) fn downtimes(&self) -> impl Iterator<Item = &Downtime> + Clone {
         of_kind!(self.constraints, Constraint::Downtime(downtime) => downtime)
     }
 
-    /// The shifts.
+    /// The working hours.
     pub fn working_hours(&self) -> impl Iterator<Item = &WorkingHours> + Clone {
         of_kind!(self.constraints, Constraint::Shifts(hours) => hours)
+    }
+
+    /// The shifts of all working hours.
+    pub(crate) fn shifts(&self) -> impl Iterator<Item = &Shifts> {
+        self.working_hours().flat_map(|hours| &hours.shifts)
     }
 
     /// The objectives that have a limit, each with it.

@@ -12,11 +12,12 @@ mod variables;
 use index_vec::IndexVec;
 
 pub use constraint::*;
-pub use objective::{Cost, MAX_COST, Objective, Term};
+pub(crate) use objective::Term;
+pub use objective::{Cost, MAX_COST, Objective};
 pub use schedule::{Hint, Placement, Schedule};
 pub use shifts::{MAX_PERIOD, Shifts, WorkingHours, Zone};
 pub use task::{Job, Mode, Pin, Task, Window};
-pub use validate::ModelError;
+pub use validate::{MAX_TASKS, ModelError};
 pub use variables::{Comparison, Relation, Value, Variables};
 
 /// A time or a weight as it is stated. It is wide so that any float is a whole number of some unit.
@@ -27,9 +28,6 @@ pub type Time = i32;
 
 /// The longest horizon. The sum of any two times still fits a [`Time`].
 pub const MAX_TIME: Time = (1 << 30) - 1;
-
-/// The most tasks.
-pub const MAX_TASKS: usize = 2_000_000;
 
 /// Declares a 32-bit index that only its own vectors accept.
 macro_rules! index_type {

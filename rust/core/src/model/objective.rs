@@ -53,7 +53,7 @@ impl Objective {
     }
 
     /// A job's cost term. The weights must have passed [`Self::fits`].
-    pub fn term(&self, job: &Job) -> Term {
+    pub(crate) fn term(&self, job: &Job) -> Term {
         let late = |weight: Wide| job.due.map_or(0, |_| weight as Cost * job.weight);
         Term {
             rate: self.total_completion as Cost * job.weight,
@@ -64,8 +64,7 @@ impl Objective {
         }
     }
 
-    /// The makespan's term.
-    pub fn makespan_term(&self) -> Term {
+    pub(crate) fn makespan_term(&self) -> Term {
         Term { rate: self.makespan as Cost, ..Term::default() }
     }
 }
@@ -80,9 +79,9 @@ impl Default for Objective {
     }
 }
 
-/// A cost term: a piecewise-linear function of one end. An objective is the sum of all summands plus the highest peak.
+/// A piecewise-linear function of one end. An objective is all summands plus the highest peak.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Term {
+pub(crate) struct Term {
     /// The summand's growth per step from time 0.
     pub rate: Cost,
     /// When lateness begins.

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
@@ -113,6 +114,7 @@ impl Model {
             serde_json::from_str(text).map_err(|error| ModelError::Json(error.to_string()))?;
         let mut objectives = saved.objectives.into_iter();
         let domains = saved.variables.into_iter().map(|variable| variable.values).collect();
+        let SavedModel { relations, all_different, .. } = saved;
         let mut model = Self {
             machines: saved.machines.len(),
             constraints: saved.precedences.into_iter().map(precedence).collect(),
@@ -120,11 +122,7 @@ impl Model {
             zone: saved.zone,
             objective: objectives.next().unwrap_or_default(),
             secondary_objectives: objectives.collect(),
-            variables: Variables {
-                domains,
-                relations: saved.relations,
-                all_different: saved.all_different,
-            },
+            variables: Variables { domains, relations, all_different },
             ..Self::default()
         };
         for SavedJob { release, due, deadline, weight, ordered, no_wait, .. } in saved.jobs {
@@ -137,22 +135,12 @@ impl Model {
         for task in saved.tasks {
             let SavedTask { operators, release, deadline, pin, resumable: is_resumable, .. } = task;
             let job = task.job.ok_or_else(|| ModelError::Json("a task has no job".into()))?;
-            let own = task
-                .machine
-                .zip(task.duration)
-                .map(|(machine, duration)| Mode { machine, duration });
+            let own = task.machine.zip(task.duration);
+            let own = own.map(|(machine, duration)| Mode { machine, duration });
             let modes = own.into_iter().chain(task.choices).collect();
             let family = task.family.map(|label| families.number(label));
-            model.tasks.push(Task {
-                job,
-                modes,
-                operators,
-                family,
-                is_resumable,
-                release,
-                deadline,
-                pin,
-            });
+            let task = Task { job, modes, operators, family, is_resumable, release, deadline, pin };
+            model.tasks.push(task);
         }
         model.add_machines(saved.machines, families);
         model.constraints.extend(saved.permutation.then_some(Constraint::Permutation));
@@ -180,11 +168,9 @@ impl Model {
         }
         self.constraints.extend((!setups.is_empty()).then(|| setups.into()));
         self.constraints.extend(downtimes);
-        let mut calendars = Vec::from_iter(sharing);
-        calendars.sort_by_key(|(_, machines)| machines[0]);
-        calendars
-            .into_iter()
-            .for_each(|(shifts, machines)| self.add(WorkingHours { machines, shifts }));
+        for (shifts, machines) in sharing.into_iter().sorted_by_key(|(_, machines)| machines[0]) {
+            self.add(WorkingHours { machines, shifts });
+        }
     }
 }
 

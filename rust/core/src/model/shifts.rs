@@ -121,8 +121,7 @@ impl Model {
         for constraint in &mut model.constraints {
             if let Constraint::Shifts(hours) = constraint {
                 let stops = hours.stops(zone.as_ref(), end).collect();
-                *constraint =
-                    Downtime { machines: std::mem::take(&mut hours.machines), stops }.into();
+                *constraint = Downtime { machines: hours.machines.clone(), stops }.into();
             }
         }
         model

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    Constraint, Field, MAX_COST, MAX_PERIOD, MAX_TASKS, MAX_TIME, Model, Task, TaskId, Wide,
-};
+use super::{Constraint, Field, MAX_COST, MAX_PERIOD, MAX_TIME, Model, Task, TaskId, Wide};
 
+/// The most tasks.
+pub const MAX_TASKS: usize = 2_000_000;
 /// The most machines and operators to choose from, over all tasks.
 const MAX_CHOICES: usize = 10 * MAX_TASKS;
 
@@ -71,11 +71,11 @@ impl Model {
     /// Whether all is as documented, and all times and weights are within the solver's limits.
     pub fn validate(&self) -> Result<(), ModelError> {
         let longest = self.validate_at_any_scale()?;
-        let periods = self.working_hours().flat_map(|hours| &hours.shifts).map(|it| it.period);
+        let period = self.shifts().map(|shifts| shifts.period).max().unwrap_or(0);
         let mut weights = self.objectives().flat_map(|objective| objective.weights());
         if longest > MAX_TIME.into() {
             Err(ModelError::Time(longest))
-        } else if let Some(period) = periods.max().filter(|&period| period > MAX_PERIOD) {
+        } else if period > MAX_PERIOD {
             Err(ModelError::Period(period))
         } else if weights.any(|weight| weight >= MAX_COST.into()) {
             Err(ModelError::Cost)
@@ -100,9 +100,8 @@ impl Model {
             time >= 0
         };
         each("job", &self.jobs, |job| {
-            let is_sound =
-                job.due.into_iter().chain(job.deadline).chain([job.release]).all(&mut is_time)
-                    && (0..MAX_COST).contains(&job.weight);
+            let mut times = [Some(job.release), job.due, job.deadline].into_iter().flatten();
+            let is_sound = times.all(&mut is_time) && (0..MAX_COST).contains(&job.weight);
             (!is_sound).then_some("a time or its weight is out of range")
         })?;
         let mut visits = self.is_permutation().then(BTreeSet::new);

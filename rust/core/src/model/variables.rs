@@ -57,10 +57,7 @@ impl Variables {
         };
         self.domains.iter().all(is_domain)
             && self.relations.iter().all(|r| exists(&r.left.max(r.right)) && in_range(&r.offset))
-            && self
-                .all_different
-                .iter()
-                .all(|group| group.iter().all(exists) && group.iter().all_unique())
+            && self.all_different.iter().all(|it| it.iter().all(exists) && it.iter().all_unique())
     }
 
     /// Variables that have only these values, and no constraints.

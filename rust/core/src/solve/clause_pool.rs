@@ -1,8 +1,9 @@
 //! The clauses that the exact searches of one solve pass to each other.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
+use super::shared_bounds::lock;
 use crate::search::Exchange;
 use crate::state::Lit;
 
@@ -23,28 +24,11 @@ struct Shelf {
 }
 
 impl ClausePool {
-    pub fn subscribe(&self) -> Subscription<'_> {
-        Subscription { pool: self, seen: 0 }
-    }
-
-    fn shelf(&self) -> MutexGuard<'_, Shelf> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// One search's place in the pool.
-#[derive(Debug)]
-pub(super) struct Subscription<'a> {
-    pool: &'a ClausePool,
-    seen: usize,
-}
-
-impl Subscription<'_> {
-    /// Gives the search the clauses that it has not seen, and publishes its own.
-    pub fn trade(&mut self, Exchange { inbox, outbox }: &mut Exchange) {
-        let mut shelf = self.pool.shelf();
+    /// Gives a search the clauses published after the `seen` first, and publishes its own.
+    pub fn trade(&self, seen: &mut usize, Exchange { inbox, outbox }: &mut Exchange) {
+        let mut shelf = lock(&self.0);
         let room = CAPACITY.saturating_sub(inbox.len());
-        let unseen = (shelf.published - self.seen).min(room);
+        let unseen = (shelf.published - *seen).min(room);
         inbox.extend(shelf.clauses.iter().rev().take(unseen).cloned());
         for clause in outbox.get_or_insert_default().drain(..) {
             if clause.len() <= LONGEST_SHARED {
@@ -54,7 +38,7 @@ impl Subscription<'_> {
         }
         let excess = shelf.clauses.len().saturating_sub(CAPACITY);
         shelf.clauses.drain(..excess);
-        self.seen = shelf.published;
+        *seen = shelf.published;
     }
 }
 
@@ -67,11 +51,10 @@ mod tests {
     fn each_search_gets_the_clauses_of_the_others_once() {
         let pool = ClausePool::default();
         let clause = |bound| vec![SignedVar::new(0).at_least(bound)];
-        let mut searches = [1, 2].map(|bound| {
-            (pool.subscribe(), Exchange { inbox: Vec::new(), outbox: Some(vec![clause(bound)]) })
-        });
+        let mut searches = [1, 2]
+            .map(|bound| (0, Exchange { inbox: Vec::new(), outbox: Some(vec![clause(bound)]) }));
         for _ in 0..3 {
-            searches.iter_mut().for_each(|(subscription, exchange)| subscription.trade(exchange));
+            searches.iter_mut().for_each(|(seen, exchange)| pool.trade(seen, exchange));
         }
         assert_eq!(searches.map(|(_, exchange)| exchange.inbox), [[clause(2)], [clause(1)]]);
     }

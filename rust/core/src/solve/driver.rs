@@ -3,17 +3,17 @@
 use std::panic::resume_unwind;
 use std::sync::Arc;
 use std::thread;
+use std::time::Duration;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
-use super::method;
+use super::lexicographic::solve_in_stages;
 use super::portfolio::{Portfolio, SharedWork};
 use super::rounds::{Rounds, in_rounds};
-use super::settings::MOST_PAIRS;
-use super::shared_bounds::SharedBounds;
-use super::{
-    FirstSchedule, Inbox, Limits, Observer, Outcome, Search, Settings, StopReason, solve_in_stages,
-};
+use super::settings::{Branching, FirstSchedule, MOST_PAIRS, Search, Settings};
+use super::shared_bounds::{Handle, SharedBounds};
+use super::{Inbox, Observer, Outcome, StopReason, method};
 use crate::bound::first_bound;
 use crate::compile::Problem;
 use crate::context::SearchContext;
@@ -44,6 +44,21 @@ pub struct Options {
     pub inbox: Option<Arc<Inbox>>,
 }
 
+/// Conditions that end a solve; the first one met wins.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    /// Wall-clock time since the solve began.
+    pub time: Option<Duration>,
+    /// Deterministic work, summed over the threads.
+    pub work: Option<u64>,
+    /// `(objective - lower bound) / objective` is at most this.
+    pub gap: Option<f64>,
+    /// There is a schedule, and no better one has been found for this long.
+    pub stall: Option<Duration>,
+    /// The objective is at most this.
+    pub target: Option<i64>,
+}
+
 /// Why a solve has no outcome.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SolveError {
@@ -58,12 +73,11 @@ pub enum SolveError {
     Unrolling(Time),
 }
 
+/// What a solve or a query gives.
+pub type SolveResult<T = Outcome> = Result<T, SolveError>;
+
 /// Minimises the model's objectives, in their order. The crate's documentation has an example.
-pub fn solve(
-    model: &Model,
-    options: &Options,
-    observer: &mut Observer,
-) -> Result<Outcome, SolveError> {
+pub fn solve(model: &Model, options: &Options, observer: &mut Observer) -> SolveResult {
     if model.secondary_objectives.is_empty() {
         return solve_in(model, options, Rounds::Growing, observer);
     }
@@ -77,11 +91,10 @@ pub(super) fn solve_in(
     options: &Options,
     rounds: Rounds,
     observer: &mut Observer,
-) -> Result<Outcome, SolveError> {
+) -> SolveResult {
     let mut is_start_due = !options.start.is_empty();
-    in_rounds(model, options, rounds, observer, |round, problem, bounds, context| {
-        let (model, shared, mut counters) =
-            (&round.model, SharedWork::default(), Counters::default());
+    in_rounds(model, options, rounds, observer, |round, problem, context| {
+        let (model, mut counters) = (&round.model, Counters::default());
         if is_start_due
             && let Some((schedule, how)) = warm_start(model, problem, &options.start, context)
         {
@@ -93,7 +106,7 @@ pub(super) fn solve_in(
         }
         prepare(model, problem, options, context);
         if !context.is_over() {
-            counters.merge(work(model, problem, options, (bounds, &shared), context));
+            counters.merge(work(model, problem, options, context));
         }
         Ok(counters)
     })
@@ -123,37 +136,32 @@ fn prepare(model: &Model, problem: &Problem, options: &Options, context: &mut dy
 }
 
 /// Runs the method on each thread, the first on this one, until the solve is over.
-fn work(
-    model: &Model,
-    problem: &Problem,
-    options: &Options,
-    (bounds, shared): (&SharedBounds, &SharedWork),
-    context: &mut dyn SearchContext,
-) -> Counters {
-    let affordable = match options.settings.search {
+fn work(model: &Model, problem: &Problem, options: &Options, context: &mut Handle) -> Counters {
+    let (settings, bounds, shared) = (&options.settings, context.shared, &SharedWork::default());
+    let affordable = match settings.search {
         Search::Portfolio => MOST_TASKS_OF_ALL_THREADS / problem.task_count().max(1),
         _ => MOST_PAIRS / (problem.order_count() + problem.task_count()).max(1),
     };
-    let threads = method::useful_threads(options).min(affordable).max(1);
-    let work_as = |place: (usize, usize), context: &mut dyn SearchContext| {
+    // A method that draws no lots would repeat itself on each thread.
+    let is_random = matches!(settings.branching, Branching::FailureDirected | Branching::Profile);
+    let threads = if is_random { options.threads.min(affordable).max(1) } else { 1 };
+    let work_as = |thread, threads, context: &mut Handle| {
         let _stop = StopOnDrop(bounds);
-        if method::is_custom(&options.settings) {
-            return method::search(problem, options, place.0, bounds.values(), context);
+        if settings.depth_first_setting().is_some() {
+            let seed = options.seed.wrapping_add(thread as u64);
+            return method::search(problem, options, seed, context);
         }
-        Portfolio::new(model, problem, options, place, shared).run(context)
+        Portfolio { model, problem, options, thread, threads, shared }.run(context)
     };
     thread::scope(|scope| {
         let spawn = |index| {
-            let work_as = &work_as;
-            thread::Builder::new()
-                .spawn_scoped(scope, move || work_as((index, threads), &mut bounds.handle(None)))
-                .ok()
+            let work = move || work_as(index, threads, &mut bounds.handle(None));
+            thread::Builder::new().spawn_scoped(scope, work).ok()
         };
-        let others: Vec<_> =
-            (1..threads).take_while(|_| !context.is_over()).map_while(spawn).collect();
+        let others = (1..threads).take_while(|_| !context.is_over()).map_while(spawn).collect_vec();
         // If the system refuses a thread, the first runs every algorithm, so that it can finish.
-        let mut counters =
-            work_as((0, if others.len() + 1 == threads { threads } else { 1 }), context);
+        let sharers = if others.len() + 1 == threads { threads } else { 1 };
+        let mut counters = work_as(0, sharers, context);
         for other in others {
             counters.merge(other.join().unwrap_or_else(|panic| resume_unwind(panic)));
         }

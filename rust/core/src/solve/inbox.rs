@@ -1,24 +1,19 @@
 //! What a running solve is told from outside: by other solves of the same shop, or to stop.
 
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
+use super::shared_bounds::lock;
 use crate::check::{Rule, Violation, check};
-use crate::context::SearchContext;
 use crate::model::{Cost, Model, Schedule, Time};
 
 /// Any thread may post to it. One solve reads it, about every millisecond.
 #[derive(Debug, Default)]
-pub struct Inbox {
-    has_news: AtomicBool,
-    news: Mutex<News>,
-}
+pub struct Inbox(Mutex<Option<News>>);
 
 #[derive(Debug, Default)]
 pub(super) struct News {
-    schedule: Option<Schedule>,
-    lower_bound: Cost,
+    pub schedule: Option<Schedule>,
+    pub lower_bound: Cost,
     pub should_stop: bool,
 }
 
@@ -44,43 +39,23 @@ impl Inbox {
 
     /// What has been posted since the last call.
     pub(super) fn take(&self) -> Option<News> {
-        self.has_news.load(Acquire).then(|| {
-            let mut news = self.news();
-            self.has_news.store(false, Release);
-            std::mem::take(&mut *news)
-        })
+        lock(&self.0).take()
     }
 
     fn post(&self, write: impl FnOnce(&mut News)) {
-        let mut news = self.news();
-        write(&mut news);
-        self.has_news.store(true, Release);
-    }
-
-    fn news(&self) -> MutexGuard<'_, News> {
-        self.news.lock().unwrap_or_else(PoisonError::into_inner)
+        write(lock(&self.0).get_or_insert_default());
     }
 }
 
 impl News {
     /// Checks the schedule, if there is one, and gives its makespan.
     pub fn review(&mut self, model: &Model) -> Result<Time, Violation> {
-        let Some(mut schedule) = self.schedule.take() else { return Ok(0) };
+        let Some(schedule) = &mut self.schedule else { return Ok(0) };
         let count = model.tasks.len();
         if schedule.starts.len() != count || ![0, count].contains(&schedule.placements.len()) {
             return Err(Violation::of(Rule::Missing, []));
         }
-        let ends = model.tasks.indices().map(|task| schedule.placement(model, task).end);
-        schedule.makespan = ends.max().unwrap_or(0);
-        check(model, &schedule)?;
-        Ok(self.schedule.insert(schedule).makespan)
-    }
-
-    /// Passes reviewed news on. The searches cannot take up a schedule that ends past the horizon.
-    pub fn deliver(self, horizon: Time, context: &mut dyn SearchContext) {
-        if let Some(schedule) = self.schedule.filter(|schedule| schedule.makespan <= horizon) {
-            context.offer(schedule);
-        }
-        context.raise_bound(self.lower_bound);
+        schedule.makespan = schedule.ends(model).max().unwrap_or(0);
+        check(model, schedule).map(|()| schedule.makespan)
     }
 }

@@ -50,8 +50,8 @@ pub fn infeasible_core(
     time_limit: Option<Duration>,
     observer: &mut Observer,
 ) -> InfeasibleCore {
-    let (began, has_forced_pause, mut is_stopped) =
-        (Instant::now(), model.has_forced_pause(), false);
+    let (began, mut is_stopped) = (Instant::now(), false);
+    let has_forced_pause = model.has_forced_pause();
     let mut status_of = |kept: &[Requirement]| {
         let mut heartbeat = || {
             let seconds = began.elapsed().as_secs_f64();
@@ -85,39 +85,31 @@ pub fn infeasible_core(
 type Oracle<'a> = dyn FnMut(&[Requirement]) -> Option<Status> + 'a;
 
 /// Whether what is left is minimal. `kept` is at all times proved infeasible.
-fn reduce(
-    kept: &mut Vec<Requirement>,
-    has_forced_pause: bool,
-    status_of: &mut Oracle,
-) -> Option<bool> {
+fn reduce(kept: &mut Vec<Requirement>, stops_help: bool, ask: &mut Oracle) -> Option<bool> {
     loop {
         let all = kept.clone();
-        let is_sure = drop_from(&all, kept, status_of)?;
+        let is_sure = drop_from(&all, kept, ask)?;
         // A stop can help a paused task to end late enough, so that dropping one requirement can
         // make another one needless. An undecided question may have become easier, too.
-        if kept.len() == all.len() || is_sure && !has_forced_pause {
+        if kept.len() == all.len() || is_sure && !stops_help {
             return Some(is_sure);
         }
     }
 }
 
-/// Drops what it can of a group, and tells whether the rest of the group is proved to be needed.
-fn drop_from(
-    group: &[Requirement],
-    kept: &mut Vec<Requirement>,
-    status_of: &mut Oracle,
-) -> Option<bool> {
-    let dropped = BTreeSet::from_iter(group);
+/// Drops what it can of a part, and tells whether the rest of the part is proved to be needed.
+fn drop_from(part: &[Requirement], kept: &mut Vec<Requirement>, ask: &mut Oracle) -> Option<bool> {
+    let dropped = BTreeSet::from_iter(part);
     let rest = Vec::from_iter(kept.iter().copied().filter(|each| !dropped.contains(each)));
-    match status_of(&rest)? {
+    match ask(&rest)? {
         Status::Infeasible => {
             *kept = rest;
             Some(true)
         }
-        status if group.len() <= 1 => Some(status != Status::Unknown),
+        status if part.len() <= 1 => Some(status != Status::Unknown),
         _ => {
-            let (first, second) = group.split_at(group.len() / 2);
-            Some(drop_from(first, kept, status_of)? & drop_from(second, kept, status_of)?)
+            let (first, second) = part.split_at(part.len() / 2);
+            Some(drop_from(first, kept, ask)? & drop_from(second, kept, ask)?)
         }
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::{Event, Limits, Observer, Options, Outcome, Progress, Status, StopReason};
 use crate::counters::Counters;
-use crate::model::{Constraint, Cost, Hint, MAX_COST, Model, Schedule};
+use crate::model::{Constraint, Cost, Hint, MAX_COST, Model, Placement};
 
 impl Model {
     /// The model that limits the first objectives to these costs, and minimises only the next.
@@ -30,24 +30,16 @@ pub fn solve_in_stages<E>(
     mut solve_stage: impl FnMut(&[Cost], &Options, &mut Observer) -> Result<Outcome, E>,
 ) -> Result<Outcome, E> {
     let count = 1 + model.secondary_objectives.len();
-    let mut stages = Stages {
-        model,
-        options,
-        began: Instant::now(),
-        bounds: vec![0; count],
-        counters: Counters::default(),
-        total: Outcome::default(),
-    };
+    let (bounds, counters, total) = (vec![0; count], Counters::default(), Outcome::default());
+    let mut stages = Stages { model, options, began: Instant::now(), bounds, counters, total };
     let mut run = |stages: &mut Stages, stage: usize, sharers: usize, target| {
         let (limits, options) = stages.prepare(stage, sharers, target);
         let offset = stages.began.elapsed().as_secs_f64();
         let relabel = |at: Progress| Progress { seconds: offset + at.seconds, stage, ..at };
-        let outcome = solve_stage(&limits, &options, &mut |event| {
-            observer(match event {
-                Event::Schedule(progress, schedule) => Event::Schedule(relabel(progress), schedule),
-                Event::Bound(progress) => Event::Bound(relabel(progress)),
-                Event::Heartbeat(progress) => Event::Heartbeat(relabel(progress)),
-            })
+        let outcome = solve_stage(&limits, &options, &mut |mut event| {
+            let (Event::Schedule(at, _) | Event::Bound(at) | Event::Heartbeat(at)) = &mut event;
+            *at = relabel(*at);
+            observer(event)
         })?;
         stages.total.history.extend(outcome.history.iter().copied().map(relabel));
         Ok(stages.record(stage, outcome))
@@ -99,12 +91,11 @@ impl Stages<'_> {
         };
         let mut options = Options { limits, ..self.options.clone() };
         let Some(best) = &self.total.schedule else { return (Vec::new(), options) };
-        let hints = model.tasks.indices().map(|task| {
-            let placement = best.placement(model, task);
-            let (machine, operator) = (Some(placement.machine), placement.operator);
-            Some(Hint { start: best.starts[task], machine, operator })
-        });
-        options.start = hints.collect();
+        let hint = |task| {
+            let Placement { machine, operator, .. } = best.placement(model, task);
+            Some(Hint { start: best.starts[task], machine: Some(machine), operator })
+        };
+        options.start = model.tasks.indices().map(hint).collect();
         (model.costs(best.ends(model))[..stage].to_vec(), options)
     }
 
@@ -132,11 +123,10 @@ impl Stages<'_> {
             counters: self.counters.into_vec(),
             ..self.total
         };
-        if let Some(best) = outcome.schedule.take() {
+        if let Some(best) = &mut outcome.schedule {
             let costs = self.model.costs(best.ends(self.model));
+            Arc::make_mut(best).cost = costs[0];
             outcome.status = if costs == self.bounds { Status::Optimal } else { Status::Feasible };
-            outcome.schedule =
-                Some(Arc::new(Schedule { cost: costs[0], ..Arc::unwrap_or_clone(best) }));
         }
         outcome
     }
@@ -147,6 +137,7 @@ mod tests {
     use std::ops::ControlFlow;
 
     use super::*;
+    use crate::model::Schedule;
     use crate::solve::solve;
     use crate::testing::{all_schedules, random_objective, tiny_workshop};
 

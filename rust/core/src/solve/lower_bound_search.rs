@@ -87,8 +87,7 @@ impl<'a> LowerBoundSearch<'a> {
             if context.lower_bound() < self.least_unrefuted {
                 self.bisect_by_propagation(context);
             } else {
-                let left = until - context.spent();
-                self.search(context, left);
+                self.search(until - context.spent(), context);
             }
         }
     }
@@ -108,29 +107,22 @@ impl<'a> LowerBoundSearch<'a> {
         self.engine.backtrack(0);
     }
 
-    fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
+    fn search(&mut self, ticks: Ticks, context: &mut dyn SearchContext) {
         let mut attempt = self.attempt.take().unwrap_or_else(|| {
             context.spend(50 + 2 * self.engine.state.signed_var_count() as Ticks);
             let (low, high) = (context.lower_bound(), context.limit());
             let target = low.saturating_add(self.step - 1).min(low.midpoint(high));
-            Attempt {
-                search: Learning::new(self.engine.clone(), self.seed),
-                shaver: None,
-                target,
-                ticks: 0,
-                shaving_ticks: 0,
-            }
+            let search = Learning::new(self.engine.clone(), self.seed);
+            Attempt { search, shaver: None, target, ticks: 0, shaving_ticks: 0 }
         });
         let began = context.spent();
         let may_shave = (attempt.shaving_ticks as f64)
             < SHAVING_SHARE * attempt.ticks.saturating_sub(self.easy_ticks()) as f64;
         if may_shave && !attempt.shaver.as_ref().is_some_and(Shaver::is_done) {
-            let shaver = attempt
-                .shaver
-                .get_or_insert_with(|| Shaver::new(self.engine.clone(), attempt.target));
-            if shaver.advance(context, ticks, &mut attempt.search.exchange().inbox)
-                == Err(Halt::Conflict)
-            {
+            let new_shaver = || Shaver::new(self.engine.clone(), attempt.target);
+            let shaver = attempt.shaver.get_or_insert_with(new_shaver);
+            let inbox = &mut attempt.search.exchange().inbox;
+            if shaver.advance(context, ticks, inbox) == Err(Halt::Conflict) {
                 context.raise_bound(attempt.target + 1);
             }
             attempt.shaving_ticks += context.spent() - began;

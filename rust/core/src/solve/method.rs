@@ -1,6 +1,7 @@
 //! A depth-first method put together from its settings: the papers', or a user's own.
 
-use super::{Branching, Options, Settings};
+use super::shared_bounds::Handle;
+use super::{Branching, Options};
 use crate::compile::Problem;
 use crate::context::SearchContext;
 use crate::counters::Counters;
@@ -11,37 +12,20 @@ use crate::search::{
     Rank, Restarts, SetTimes, Slack, SlackMeasure, UserBranching, bisect, search_by_discrepancies,
 };
 
-/// Whether the settings are served here, and not by the portfolio.
-pub(super) fn is_custom(settings: &Settings) -> bool {
-    settings.depth_first_setting().is_some()
-}
-
-/// How many threads can help. A method that draws no lots would repeat itself on each.
-pub(super) fn useful_threads(options: &Options) -> usize {
-    let settings = &options.settings;
-    let is_random = matches!(settings.branching, Branching::FailureDirected | Branching::Profile);
-    if is_random { options.threads } else { 1 }
-}
-
-/// Searches for schedules, with the integer variables at these values.
-pub(super) fn search(
-    problem: &Problem,
-    options: &Options,
-    thread: usize,
-    values: &[Value],
-    context: &mut dyn SearchContext,
-) -> Counters {
+/// Searches for schedules, once the integer variables have their values.
+pub fn search(problem: &Problem, options: &Options, seed: u64, context: &mut Handle) -> Counters {
     let (settings, mut counters) = (&options.settings, Counters::default());
     let Ok(mut root) = settings.engine(problem) else {
         context.raise_bound(problem.ceiling() + 1);
         return counters;
     };
-    if settings.branching == Branching::Heuristic {
+    let is_users = settings.branching == Branching::Heuristic;
+    if let Some(values) = context.shared.values.get().filter(|_| is_users) {
         root.add_variables(&Variables::fixed_to(values));
     }
     let start = || {
         let mut engine = root.clone();
-        let brancher = brancher(&mut engine, options, options.seed.wrapping_add(thread as u64));
+        let brancher = brancher(&mut engine, options, seed);
         (engine, brancher)
     };
     let mut descend = |context: &mut dyn SearchContext| {
@@ -129,9 +113,8 @@ impl Brancher for UntilAssigned<'_> {
     ) -> Result<Node, Halt> {
         self.values = engine.values();
         if self.values.is_some() {
-            Err(Halt::Interrupted)
-        } else {
-            self.inner.split(engine, context)
+            return Err(Halt::Interrupted);
         }
+        self.inner.split(engine, context)
     }
 }

@@ -5,8 +5,9 @@
 use strum::{EnumCount, IntoEnumIterator};
 
 use super::Options;
-use super::clause_pool::{ClausePool, Subscription};
+use super::clause_pool::ClausePool;
 use super::lower_bound_search::LowerBoundSearch;
+use super::shared_bounds::Handle;
 use super::shares::{Role, Shares};
 use crate::compile::Problem;
 use crate::context::{SearchContext, Ticks};
@@ -24,7 +25,8 @@ pub(super) fn turn_length(spent: Ticks) -> Ticks {
 }
 
 enum Worker<'a> {
-    Exact(Box<dyn ExactSearch + 'a>, Subscription<'a>),
+    /// With the number of the pool's clauses that it has seen.
+    Exact(Box<dyn ExactSearch + 'a>, usize),
     Local(Box<LocalSearchPortfolio<'a>>),
     Bound(Box<LowerBoundSearch<'a>>),
 }
@@ -38,87 +40,66 @@ pub(super) struct SharedWork {
 
 /// The algorithms of one thread. Each is built when its first turn comes.
 pub(super) struct Portfolio<'a> {
-    model: &'a Model,
-    problem: &'a Problem,
-    options: &'a Options,
-    thread: usize,
-    threads: usize,
-    shared: &'a SharedWork,
-    shares: Shares,
-    workers: [Option<Worker<'a>>; Role::COUNT],
+    pub model: &'a Model,
+    pub problem: &'a Problem,
+    pub options: &'a Options,
+    pub thread: usize,
+    pub threads: usize,
+    pub shared: &'a SharedWork,
 }
 
 impl<'a> Portfolio<'a> {
-    pub fn new(
-        model: &'a Model,
-        problem: &'a Problem,
-        options: &'a Options,
-        (thread, threads): (usize, usize),
-        shared: &'a SharedWork,
-    ) -> Self {
-        let shares = Shares::new(problem, options.settings.search, thread, threads);
-        Self {
-            model,
-            problem,
-            options,
-            thread,
-            threads,
-            shared,
-            shares,
-            workers: Default::default(),
-        }
-    }
-
     /// Works until the solve is over, or until no algorithm covers the problem.
-    pub fn run(mut self, context: &mut dyn SearchContext) -> Counters {
-        let ceiling = self.problem.ceiling();
-        self.shares.has_schedule = context.limit() < ceiling;
+    pub fn run(&self, context: &mut Handle) -> Counters {
+        let Self { problem, options, thread, threads, .. } = *self;
+        let mut shares = Shares::new(problem, options.settings.search, thread, threads);
+        let mut workers: [Option<Worker>; Role::COUNT] = Default::default();
+        let ceiling = problem.ceiling();
+        shares.has_schedule = context.limit() < ceiling;
         while !context.is_over()
-            && let Some(role) = self.shares.next_turn()
+            && let Some(role) = shares.next_turn()
         {
             let (began, limit) = (context.spent(), context.limit());
-            if self.workers[role as usize].is_none() {
-                self.workers[role as usize] = self.new_worker(role, context);
+            if workers[role as usize].is_none() {
+                workers[role as usize] = self.new_worker(role, &shares, context);
             }
             let turn = turn_length(began);
-            match &mut self.workers[role as usize] {
-                Some(Worker::Exact(search, subscription)) => {
-                    subscription.trade(search.exchange());
+            match &mut workers[role as usize] {
+                Some(Worker::Exact(search, seen)) => {
+                    self.shared.clauses.trade(seen, search.exchange());
                     search.advance(context, turn);
                 }
                 Some(Worker::Local(search)) => search.advance(context, turn),
                 Some(Worker::Bound(bound_search)) => {
                     bound_search.advance(context, turn);
-                    self.shares.is_bound_search_easy = bound_search.is_easy();
+                    shares.is_bound_search_easy = bound_search.is_easy();
                 }
-                None => self.shares.give_up(role),
+                None => shares.give_up(role),
             }
-            self.shares.has_schedule = context.limit() < ceiling;
-            self.shares.record(role, context.spent() - began, context.limit() < limit);
+            shares.has_schedule = context.limit() < ceiling;
+            shares.record(role, context.spent() - began, context.limit() < limit);
         }
         let mut counters = Counters::default();
-        for (role, worker) in Role::iter().zip(&self.workers) {
+        for (role, worker) in Role::iter().zip(&workers) {
             match worker {
                 Some(Worker::Exact(search, _)) => search.report(&mut counters),
                 Some(Worker::Bound(bound_search)) => bound_search.report(&mut counters),
                 Some(Worker::Local(_)) => {}
                 None => continue,
             }
-            counters.add(format!("{role}.work"), self.shares.work(role));
+            counters.add(format!("{role}.work"), shares.work(role));
         }
         counters
     }
 
-    fn new_worker(&self, role: Role, context: &mut dyn SearchContext) -> Option<Worker<'a>> {
-        let seed = fastrand::Rng::with_seed(self.options.seed).u64(..) ^ self.thread as u64;
+    fn new_worker(&self, role: Role, shares: &Shares, context: &mut Handle) -> Option<Worker<'a>> {
+        let Self { model, problem, options, thread, threads, shared } = *self;
+        let seed = fastrand::Rng::with_seed(options.seed).u64(..) ^ thread as u64;
         if role == Role::LocalSearch {
-            return LocalSearchPortfolio::new(self.model, self.problem, seed)
-                .map(Box::new)
-                .map(Worker::Local);
+            return Some(Worker::Local(LocalSearchPortfolio::new(model, problem, seed)?.into()));
         }
-        let settings = &self.options.settings;
-        let Ok(engine) = settings.engine(self.problem) else {
-            context.raise_bound(self.problem.ceiling() + 1);
+        let Ok(engine) = options.settings.engine(problem) else {
+            context.raise_bound(problem.ceiling() + 1);
             return None;
         };
         let search: Box<dyn ExactSearch> = match role {
@@ -128,12 +109,11 @@ impl<'a> Portfolio<'a> {
             Role::Learning => Box::new(Learning::new(engine, seed)),
             _ => {
                 let brancher = FailureDirected::new(&engine, seed);
-                let (number, count) =
-                    (self.threads - 1 - self.thread, self.shares.directed_threads(self.threads));
-                let brancher = WithPrefix::new(brancher, &self.shared.prefix, number, count);
+                let (number, count) = (threads - 1 - thread, shares.directed_threads(threads));
+                let brancher = WithPrefix::new(brancher, &shared.prefix, number, count);
                 Box::new(DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true))
             }
         };
-        Some(Worker::Exact(search, self.shared.clauses.subscribe()))
+        Some(Worker::Exact(search, 0))
     }
 }

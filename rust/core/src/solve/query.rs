@@ -6,15 +6,14 @@ use std::time::Instant;
 use super::horizon::Horizon;
 use super::settings::{objection_to_features, objection_to_size};
 use super::shared_bounds::SharedBounds;
-use super::{Limits, Observer, Outcome, SolveError};
+use super::{Limits, Observer, SolveError, SolveResult};
 use crate::bound::{Level, destructive_bound};
 use crate::check::check;
 use crate::compile::Problem;
 use crate::context::SearchContext;
 use crate::counters::Counters;
 use crate::disjunctive::Rules;
-use crate::engine::Snapshot;
-use crate::engine::{Engine, Halt};
+use crate::engine::{Engine, Halt, Snapshot};
 use crate::model::{Cost, MAX_TIME, Model, Schedule, Time, Wide};
 use crate::search::{Cursor, Heuristic, UserBranching};
 
@@ -35,24 +34,19 @@ impl Query<'_> {
     /// The fixpoint of the rules, or why there is none.
     ///
     /// Without a makespan, tasks end by the latest deadline or the horizon, whichever is later.
-    pub fn propagate(&self, observer: &mut Observer) -> Result<Result<Snapshot, Halt>, SolveError> {
+    pub fn propagate(&self, observer: &mut Observer) -> SolveResult<Result<Snapshot, Halt>> {
         let mut answer = Err(Halt::Conflict);
         self.ask(observer, |mut engine, context| {
             engine.add_variables(&self.model.variables);
-            let restricted = engine.restrict(context.limit()).map_err(Halt::from);
-            answer =
-                restricted.and_then(|()| engine.propagate(context)).map(|()| engine.snapshot());
+            let root = engine.restrict(context.limit()).map_err(Halt::from);
+            answer = root.and_then(|()| engine.propagate(context)).map(|()| engine.snapshot());
         })?;
         Ok(answer)
     }
 
     /// An outcome without a schedule, whose lower bound is the destructive one. The bound is valid
     /// whenever the query stops.
-    pub fn lower_bound(
-        &self,
-        level: Level,
-        observer: &mut Observer,
-    ) -> Result<Outcome, SolveError> {
+    pub fn lower_bound(&self, level: Level, observer: &mut Observer) -> SolveResult {
         self.ask(observer, |engine, context| destructive_bound(&engine, level, context))
     }
 
@@ -63,7 +57,7 @@ impl Query<'_> {
         cursor: &mut Cursor,
         most: usize,
         observer: &mut Observer,
-    ) -> Result<Vec<Schedule>, SolveError> {
+    ) -> SolveResult<Vec<Schedule>> {
         let mut found = None;
         self.ask(observer, |mut engine, context| {
             engine.add_variables(&self.model.variables);
@@ -80,9 +74,9 @@ impl Query<'_> {
     /// Hands the root to `work`, unless the arcs and windows alone admit no schedule.
     fn ask(
         &self,
-        mut observer: &mut Observer,
+        observer: &mut Observer,
         work: impl FnOnce(Engine, &mut dyn SearchContext),
-    ) -> Result<Outcome, SolveError> {
+    ) -> SolveResult {
         let began = Instant::now();
         let deadlines = self.model.windows().filter_map(|window| window.deadline);
         let latest = self.makespan.map(Wide::from).or(deadlines.max()).unwrap_or(0);
@@ -93,18 +87,16 @@ impl Query<'_> {
         // Shifts without a stop between them are no objection.
         let round = horizon.single_round();
         let model = round.as_ref().map_or(self.model, |round| &round.model);
-        let refuse =
-            |objection: Option<String>| objection.map(SolveError::Refused).map_or(Ok(()), Err);
+        let refuse = |why: Option<String>| why.map(SolveError::Refused).map_or(Ok(()), Err);
         refuse(objection_to_features(model, "this query"))?;
         let problem = Problem::reaching(model, latest)?;
         refuse(objection_to_size(&problem, &self.rules))?;
         let limit = self.makespan.map_or(problem.horizon, |time| time.clamp(-1, problem.horizon));
-        let limit = Cost::from(limit);
-        let shared = SharedBounds::new(self.model, limit, self.limits, began);
-        let mut context = shared.handle(Some(&mut observer));
+        let shared = SharedBounds::new(self.model, limit.into(), self.limits, began);
+        let mut context = shared.handle(Some(observer));
         match Engine::new(&problem, self.rules) {
             Ok(engine) => work(engine, &mut context),
-            Err(_) => context.raise_bound(limit + 1),
+            Err(_) => context.raise_bound(Cost::from(limit) + 1),
         }
         context.notify();
         Ok(shared.outcome(Counters::default()))

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::model::{Constraint, JobId, MachineId, Model, Objective, Pin, TaskId};
+use crate::model::{
+    Constraint, Downtime, JobId, MachineId, Model, Objective, Pin, TaskId, Variables,
+};
 
 /// Something that a model asks of its schedules. Its tasks, their choices, their order within
 /// jobs and the setups are taken as given.
@@ -77,11 +79,9 @@ impl Model {
             task.deadline.take_if(|_| !keeps(Requirement::TaskDeadline(id)));
         }
         retain_by_index(&mut self.constraints, |index, constraint| match constraint {
-            Constraint::Downtime(downtime) => {
-                retain_by_index(&mut downtime.stops, |stop, _| {
-                    keeps(Requirement::Stop(index, stop))
-                });
-                !downtime.stops.is_empty()
+            Constraint::Downtime(Downtime { stops, .. }) => {
+                retain_by_index(stops, |stop, _| keeps(Requirement::Stop(index, stop)));
+                !stops.is_empty()
             }
             Constraint::Shifts(hours) => {
                 hours.machines.retain(|&machine| keeps(Requirement::Shifts(index, machine)));
@@ -89,12 +89,10 @@ impl Model {
             }
             other => !other.properties().is_requirement || keeps(Requirement::Constraint(index)),
         });
-        let variables = &mut self.variables;
-        retain_by_index(&mut variables.relations, |index, _| keeps(Requirement::Relation(index)));
-        retain_by_index(&mut variables.all_different, |index, _| {
-            keeps(Requirement::AllDifferent(index))
-        });
-        if !self.working_hours().flat_map(|hours| &hours.shifts).any(|shifts| shifts.is_local) {
+        let Variables { relations, all_different, .. } = &mut self.variables;
+        retain_by_index(relations, |index, _| keeps(Requirement::Relation(index)));
+        retain_by_index(all_different, |index, _| keeps(Requirement::AllDifferent(index)));
+        if !self.shifts().any(|shifts| shifts.is_local) {
             self.zone = None;
         }
     }

@@ -3,10 +3,9 @@
 use std::time::Instant;
 
 use super::horizon::{Horizon, Round};
-use super::shared_bounds::SharedBounds;
-use super::{Inbox, Observer, Options, Outcome, SolveError, method};
+use super::shared_bounds::{Handle, SharedBounds};
+use super::{Inbox, Observer, Options, SolveError, SolveResult, method};
 use crate::compile::Problem;
-use crate::context::SearchContext;
 use crate::counters::Counters;
 use crate::model::{MAX_COST, MAX_TIME, Model, Time, Wide};
 
@@ -31,18 +30,12 @@ pub(super) fn in_rounds(
     options: &Options,
     rounds: Rounds,
     observer: &mut Observer,
-    mut work: impl FnMut(
-        &Round,
-        &Problem,
-        &SharedBounds,
-        &mut dyn SearchContext,
-    ) -> Result<Counters, SolveError>,
-) -> Result<Outcome, SolveError> {
-    let inbox = options.inbox.as_deref();
-    let mut shared =
-        SharedBounds::new(model, MAX_COST, options.limits, Instant::now()).with_inbox(inbox);
+    mut work: impl FnMut(&Round, &Problem, &mut Handle) -> SolveResult<Counters>,
+) -> SolveResult {
+    let mut shared = SharedBounds::new(model, MAX_COST, options.limits, Instant::now());
+    shared.inbox = options.inbox.as_deref();
     let mut horizon = Horizon::new(model)?;
-    let mut news = inbox.and_then(Inbox::take).unwrap_or_default();
+    let mut news = shared.inbox.and_then(Inbox::take).unwrap_or_default();
     let given_end = news.review(model).map_err(|violation| {
         SolveError::Refused(format!("the schedule is not one of this model: {violation}"))
     })?;
@@ -55,7 +48,7 @@ pub(super) fn in_rounds(
         Rounds::From(end) => horizon.round(end, &mut shared.handle(None)),
         Rounds::Growing => {
             let end = horizon.first_end().max(given_end.into());
-            horizon.round(end, &mut shared.handle(Some(&mut &mut *observer)))
+            horizon.round(end, &mut shared.handle(Some(observer)))
         }
     };
     let mut counters = Counters::default();
@@ -72,22 +65,13 @@ pub(super) fn in_rounds(
             return Err(SolveError::Refused(objection));
         }
         shared.enter(&round, &problem);
-        let mut observer = &mut *observer;
-        let mut context = shared.handle(Some(&mut observer));
-        if !shared.has_values()
-            && let Some(values) = method::assign_variables(
-                &round.model,
-                &problem,
-                options,
-                &mut context,
-                &mut counters,
-            )
-        {
-            shared.assign(values);
-        }
-        if shared.has_values() {
+        let context = &mut shared.handle(Some(observer));
+        let values = shared.values.get().cloned();
+        let assign = || method::assign_variables(model, &problem, options, context, &mut counters);
+        if let Some(values) = values.or_else(assign) {
+            shared.values.get_or_init(|| values);
             context.take_in(std::mem::take(&mut news));
-            counters.merge(work(&round, &problem, &shared, &mut context)?);
+            counters.merge(work(&round, &problem, context)?);
         }
         context.notify();
         if !shared.needs_another_round() {
@@ -106,7 +90,7 @@ pub(super) fn in_rounds(
         reach = best.as_ref().map_or(reach, |best| best.makespan.max(reach));
         horizon.keep_starts_by(reach);
         let (too_late, best) = (too_late.as_deref(), best.map(|best| best.cost));
-        round = horizon.next_round(too_late, best, &mut shared.handle(Some(&mut &mut *observer)));
+        round = horizon.next_round(too_late, best, &mut shared.handle(Some(observer)));
         counters.add("horizon.extensions", 1);
     }
     Ok(shared.outcome(counters))

@@ -195,22 +195,16 @@ impl Settings {
     pub(super) fn cutoffs(&self, problem: &Problem) -> Restarts {
         let scaled = |scale| self.restart_scale.unwrap_or(scale) * problem.task_count() as f64;
         let factor = |factor| self.restart_factor.unwrap_or(factor);
+        let geometric = |scale, factor| Restarts::Geometric { first: scaled(scale), factor };
+        let is_directed = self.branching == Branching::FailureDirected;
         match self.restarts {
-            RestartPolicy::Auto if self.branching == Branching::FailureDirected => {
-                FailureDirected::RESTARTS
-            }
+            RestartPolicy::Auto if is_directed => FailureDirected::RESTARTS,
             RestartPolicy::Auto | RestartPolicy::None => Restarts::Never,
-            RestartPolicy::Fixed => Restarts::Geometric {
-                first: scaled(if self.nogoods { 1.0 } else { 10.0 }),
-                factor: 1.0,
-            },
+            RestartPolicy::Fixed => geometric(if self.nogoods { 1.0 } else { 10.0 }, 1.0),
             RestartPolicy::Luby => {
                 Restarts::Luby { unit: scaled(1.0), base: factor(3.0).max(2.0) as u64 }
             }
-            RestartPolicy::Walsh => Restarts::Geometric {
-                first: scaled(1.0),
-                factor: factor(if self.nogoods { 1.1 } else { 1.5 }),
-            },
+            RestartPolicy::Walsh => geometric(1.0, factor(if self.nogoods { 1.1 } else { 1.5 })),
         }
     }
 
@@ -227,11 +221,9 @@ impl Settings {
         }
         let names_cut = matches!(self.symmetry_cut, SymmetryCut::Start | SymmetryCut::Prec);
         if names_cut && !problem.is_reversible() {
-            return Some(
-                "this symmetry cut needs a model that reads the same backwards in time: \
-                 no ordered jobs, precedences, releases or differing deadlines"
-                    .into(),
-            );
+            let cause = "this symmetry cut needs a model that reads the same backwards in time: \
+                         no ordered jobs, precedences, releases or differing deadlines";
+            return Some(cause.into());
         }
         let objection = match self.search {
             Search::DepthFirst => self.objection_to_depth_first(problem),
@@ -252,11 +244,9 @@ impl Settings {
                  it needs the search depth_first"
             ));
         }
-        (!self.rules.pairs).then(|| {
-            "clause learning needs the rule for pairs to explain its bounds; without it, use the \
- search depth_first"
-                .into()
-        })
+        let cause = "clause learning needs the rule for pairs to explain its bounds; without it, \
+                     use the search depth_first";
+        (!self.rules.pairs).then(|| cause.into())
     }
 
     fn objection_to_depth_first(&self, problem: &Problem) -> Option<String> {
@@ -277,10 +267,8 @@ impl Settings {
             ));
         }
         if branching == Branching::SetTimes && !self.rules.pairs {
-            return Some(
-                "set_times branching needs the rule for pairs, or it postpones a task for good"
-                    .into(),
-            );
+            let cause = "needs the rule for pairs, or it postpones a task for good";
+            return Some(format!("{branching} branching {cause}"));
         }
         let moves_left = matches!(branching, Branching::SetTimes | Branching::Block);
         (moves_left && !problem.has_only_forward_arcs()).then(|| {
@@ -295,10 +283,8 @@ impl Settings {
 
 /// Why something that covers plain shops only cannot take this one, if it cannot.
 pub(super) fn objection_to_features(model: &Model, subject: &str) -> Option<String> {
-    let feature = model.first_feature()?;
-    Some(format!(
-        "{subject} does not cover a model with {feature}; solve it with the method \"auto\""
-    ))
+    let (feature, advice) = (model.first_feature()?, "solve it with the method \"auto\"");
+    Some(format!("{subject} does not cover a model with {feature}; {advice}"))
 }
 
 /// Why the engine cannot take a problem this large under these rules, if it cannot.

@@ -7,15 +7,19 @@ use std::time::{Duration, Instant};
 
 use super::horizon::Round;
 use super::inbox::{Inbox, News};
-use super::limits::{Limits, TICKS_PER_WORK};
-use super::outcome::{Event, Observer, Outcome, Progress, Status, StopReason};
+use super::{Event, Limits, Observer, Outcome, Progress, Status, StopReason};
 use crate::check::check;
 use crate::compile::Problem;
-use crate::context::{SearchContext, Ticks};
+use crate::context::{SearchContext, TICKS_PER_WORK, Ticks};
 use crate::counters::Counters;
 use crate::model::{Cost, MAX_COST, MAX_TIME, Model, Schedule, Time, Value};
 
 const HEARTBEAT: Duration = Duration::from_millis(100);
+
+/// Locks a mutex even if it is poisoned: the thread that panicked ends the solve and reports that.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// The best schedule, the lower bound and the limits of one solve.
 ///
@@ -25,7 +29,8 @@ pub(super) struct SharedBounds<'a> {
     model: &'a Model,
     limits: Limits,
     began: Instant,
-    inbox: Option<&'a Inbox>,
+    /// Of its schedules, only those are taken up that the round at hand can hold.
+    pub inbox: Option<&'a Inbox>,
     /// Those of the round's problem and of the round.
     horizon: Time,
     end: Time,
@@ -37,8 +42,8 @@ pub(super) struct SharedBounds<'a> {
     stop_reason: OnceLock<StopReason>,
     /// Kept apart from the reason, since the round may have ended first.
     is_stopped_by_observer: AtomicBool,
-    /// The values of the integer variables, which go with every schedule.
-    values: OnceLock<Vec<Value>>,
+    /// The values of the integer variables, which go with every schedule and are set before any.
+    pub values: OnceLock<Vec<Value>>,
     record: Mutex<Record>,
 }
 
@@ -74,11 +79,6 @@ impl<'a> SharedBounds<'a> {
         }
     }
 
-    /// Also listens to an inbox, for schedules that the round at hand can hold.
-    pub fn with_inbox(self, inbox: Option<&'a Inbox>) -> Self {
-        Self { inbox, ..self }
-    }
-
     /// Begins a round.
     pub fn enter(&mut self, round: &Round, problem: &Problem) {
         (self.horizon, self.end, self.least_lost) = (problem.horizon, round.end, round.least_lost);
@@ -87,7 +87,7 @@ impl<'a> SharedBounds<'a> {
 
     /// Whether the solve should go on, although the round has ended.
     pub fn needs_another_round(&self) -> bool {
-        let record = self.record();
+        let record = lock(&self.record);
         let is_limited = self.limit_met().is_some();
         let is_needed = match record.too_late {
             // A schedule that was given, or found within the limits, must not be lost to them.
@@ -100,7 +100,7 @@ impl<'a> SharedBounds<'a> {
     /// Keeps only what holds for the shop as stated. Returns the schedule that ended too late.
     pub fn leave_round(&mut self) -> Option<Arc<Schedule>> {
         self.stop_reason.take();
-        let mut record = self.record();
+        let mut record = lock(&self.record);
         self.limit.store(record.best.as_ref().map_or(MAX_COST, |best| best.cost - 1), Release);
         self.lower_bound.store(record.lower_bound, Release);
         self.stop_if_close_enough(self.progress(&record));
@@ -115,25 +115,12 @@ impl<'a> SharedBounds<'a> {
 
     /// The best schedule of the shop as stated.
     pub fn best(&self) -> Option<Arc<Schedule>> {
-        self.record().best.clone()
+        lock(&self.record).best.clone()
     }
 
     /// A thread's handle. Only the thread that started the solve has the observer.
     pub fn handle<'b>(&'b self, observer: Option<&'b mut Observer<'b>>) -> Handle<'b> {
         Handle { shared: self, observer, spent: 0, next_heartbeat: HEARTBEAT }
-    }
-
-    /// Keeps the values of the integer variables, before any schedule is offered.
-    pub fn assign(&self, values: Vec<Value>) {
-        self.values.get_or_init(|| values);
-    }
-
-    pub fn has_values(&self) -> bool {
-        self.values.get().is_some()
-    }
-
-    pub fn values(&self) -> &[Value] {
-        self.values.get().map_or(&[], Vec::as_slice)
     }
 
     pub fn stop(&self, reason: StopReason) {
@@ -142,12 +129,10 @@ impl<'a> SharedBounds<'a> {
 
     /// The outcome, once all other threads have ended.
     pub fn outcome(&self, counters: Counters) -> Outcome {
-        let record = std::mem::take(&mut *self.record());
+        let record = std::mem::take(&mut *lock(&self.record));
         let proved = self.is_proved(&record);
-        let is_stopped_by_observer = self.is_stopped_by_observer.load(Acquire);
-        let otherwise =
-            if is_stopped_by_observer { StopReason::Observer } else { StopReason::Exhausted };
-        let stop_reason = self.limit_met().unwrap_or(otherwise);
+        let by_observer = self.is_stopped_by_observer.load(Acquire).then_some(StopReason::Observer);
+        let stop_reason = self.limit_met().or(by_observer).unwrap_or(StopReason::Exhausted);
         Outcome {
             status: match (proved, &record.best) {
                 (true, Some(_)) => Status::Optimal,
@@ -166,24 +151,16 @@ impl<'a> SharedBounds<'a> {
         }
     }
 
-    fn record(&self) -> MutexGuard<'_, Record> {
-        self.record.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     fn progress(&self, record: &Record) -> Progress {
-        Progress {
-            seconds: self.began.elapsed().as_secs_f64(),
-            objective: record.best.as_ref().map(|best| best.cost),
-            lower_bound: record.lower_bound,
-            stage: 0,
-        }
+        let seconds = self.began.elapsed().as_secs_f64();
+        let objective = record.best.as_ref().map(|best| best.cost);
+        Progress { seconds, objective, lower_bound: record.lower_bound, stage: 0 }
     }
 
     /// Why the round has ended, unless it ended by itself.
     fn limit_met(&self) -> Option<StopReason> {
-        let is_limit =
-            |reason: &StopReason| !matches!(reason, StopReason::Proof | StopReason::Exhausted);
-        self.stop_reason.get().copied().filter(is_limit)
+        let reason = self.stop_reason.get().copied();
+        reason.filter(|reason| !matches!(reason, StopReason::Proof | StopReason::Exhausted))
     }
 
     fn have_bounds_met(&self) -> bool {
@@ -191,12 +168,9 @@ impl<'a> SharedBounds<'a> {
     }
 
     fn is_proved(&self, record: &Record) -> bool {
-        match &record.best {
-            Some(best) => record.lower_bound >= best.cost,
-            None => {
-                self.have_bounds_met() && record.too_late.is_none() && self.least_lost == Cost::MAX
-            }
-        }
+        let loses_nothing = record.too_late.is_none() && self.least_lost == Cost::MAX;
+        let is_refuted = loses_nothing && self.have_bounds_met();
+        record.best.as_ref().map_or(is_refuted, |best| record.lower_bound >= best.cost)
     }
 
     fn stop_for_observer(&self) {
@@ -229,7 +203,7 @@ impl<'a> SharedBounds<'a> {
 
     fn has_stalled(&self, now: Duration) -> bool {
         self.limits.stall.is_some_and(|stall| {
-            let record = self.record();
+            let record = lock(&self.record);
             record.best.is_some() && now.saturating_sub(record.best_found_at) >= stall
         })
     }
@@ -237,29 +211,30 @@ impl<'a> SharedBounds<'a> {
 
 /// One thread's access to the [`SharedBounds`].
 pub(super) struct Handle<'a> {
-    shared: &'a SharedBounds<'a>,
+    pub shared: &'a SharedBounds<'a>,
     observer: Option<&'a mut Observer<'a>>,
     spent: Ticks,
     next_heartbeat: Duration,
 }
 
 impl Handle<'_> {
-    /// Acts on news that has been reviewed.
+    /// Acts on reviewed news. The searches cannot take up a schedule that ends past the horizon.
     pub fn take_in(&mut self, news: News) {
-        let should_stop = news.should_stop;
-        news.deliver(self.shared.horizon.min(self.shared.end), self);
-        if should_stop {
+        let latest_end = self.shared.horizon.min(self.shared.end);
+        if let Some(schedule) = news.schedule.filter(|schedule| schedule.makespan <= latest_end) {
+            self.offer(schedule);
+        }
+        self.raise_bound(news.lower_bound);
+        if news.should_stop {
             self.shared.stop_for_observer();
         }
     }
 
     /// Passes pending events to the observer, outside the lock, until it asks to stop.
     pub fn notify(&mut self) {
-        let is_stopped_by_observer = self.shared.is_stopped_by_observer.load(Acquire);
-        let Some(observer) = self.observer.as_mut().filter(|_| !is_stopped_by_observer) else {
-            return;
-        };
-        let events = std::mem::take(&mut self.shared.record().unseen);
+        let is_stopped = self.shared.is_stopped_by_observer.load(Acquire);
+        let Some(observer) = self.observer.as_mut().filter(|_| !is_stopped) else { return };
+        let events = std::mem::take(&mut lock(&self.shared.record).unseen);
         if events.into_iter().try_for_each(observer).is_break() {
             self.shared.stop_for_observer();
         }
@@ -288,7 +263,7 @@ impl SearchContext for Handle<'_> {
         }
         if self.observer.is_some() && now >= self.next_heartbeat {
             self.next_heartbeat = now + HEARTBEAT;
-            let mut record = shared.record();
+            let mut record = lock(&shared.record);
             let heartbeat = Event::Heartbeat(shared.progress(&record));
             record.unseen.push(heartbeat);
         }
@@ -314,7 +289,7 @@ impl SearchContext for Handle<'_> {
     }
 
     fn best(&self) -> Option<Arc<Schedule>> {
-        let record = self.shared.record();
+        let record = lock(&self.shared.record);
         record.too_late.as_ref().or(record.best.as_ref()).cloned()
     }
 
@@ -327,17 +302,18 @@ impl SearchContext for Handle<'_> {
         if !is_too_late && let Err(violation) = check(shared.model, &schedule) {
             panic!("the solver built a wrong schedule: {violation}");
         }
-        let mut record = shared.record();
+        let mut record = lock(&shared.record);
         if schedule.cost <= self.limit() {
             // Also for one that is too late: a search counts on the limit to exclude its leaf.
             shared.limit.store(schedule.cost - 1, Release);
-            let schedule = Arc::new(Schedule { values: shared.values().to_vec(), ..schedule });
+            let values = shared.values.get().cloned().unwrap_or_default();
+            let schedule = Arc::new(Schedule { values, ..schedule });
             if is_too_late {
                 record.too_late = Some(schedule);
                 shared.stop(StopReason::Exhausted);
             } else {
-                (record.best, record.best_found_at) =
-                    (Some(schedule.clone()), shared.began.elapsed());
+                record.best = Some(schedule.clone());
+                record.best_found_at = shared.began.elapsed();
                 let progress = shared.note_improvement(&mut record);
                 record.unseen.push(Event::Schedule(progress, schedule));
             }
@@ -351,7 +327,7 @@ impl SearchContext for Handle<'_> {
         if bound <= self.lower_bound() {
             return;
         }
-        let mut record = shared.record();
+        let mut record = lock(&shared.record);
         shared.lower_bound.fetch_max(bound, Release);
         if bound.min(shared.least_lost) > record.lower_bound {
             record.lower_bound = bound.min(shared.least_lost);

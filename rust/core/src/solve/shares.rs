@@ -8,10 +8,9 @@
 use strum::{EnumCount, IntoEnumIterator};
 
 use super::Search;
-use super::limits::TICKS_PER_WORK;
 use super::settings::MOST_PAIRS;
 use crate::compile::Problem;
-use crate::context::Ticks;
+use crate::context::{TICKS_PER_WORK, Ticks};
 
 /// The share of the exact search that suits the shop less.
 const MINOR_SHARE: f64 = 0.02;
@@ -72,7 +71,7 @@ pub(super) struct Shares {
 impl Shares {
     pub fn new(problem: &Problem, search: Search, thread: usize, threads: usize) -> Self {
         let pairs = problem.order_count();
-        let is_open = problem.is_open_shop();
+        let (is_plain, is_open) = (problem.workshop.is_none(), problem.is_open_shop());
         // The threads at the end of the interval run the exact searches, as far as memory allows.
         let has_room = pairs.saturating_mul(threads - thread) <= MOST_PAIRS;
         let is_wanted = |role| match role {
@@ -89,11 +88,7 @@ impl Shares {
             is_available,
             learning_part: if is_open { MINOR_SHARE } else { 1.0 - MINOR_SHARE },
             hardness: (pairs as f64 * per_pair / PAIRS_PAST_PROOF).powi(3),
-            least_local: if problem.workshop.is_some() {
-                LEAST_WORKSHOP_SHARE
-            } else {
-                LEAST_LOCAL_SHARE
-            },
+            least_local: if is_plain { LEAST_LOCAL_SHARE } else { LEAST_WORKSHOP_SHARE },
             is_open,
             has_schedule: false,
             is_bound_search_easy: true,
@@ -148,8 +143,8 @@ impl Shares {
     }
 
     fn overall_shares(&self) -> [f64; Role::COUNT] {
-        let (hardness, is_leading) =
-            (self.hardness.min(1.0), self.local_ticks_due < self.lead_until);
+        let hardness = self.hardness.min(1.0);
+        let is_leading = self.local_ticks_due < self.lead_until;
         let is_easy =
             self.is_bound_search_easy && self.is_available[Role::LowerBoundSearch as usize];
         let least = match is_leading {

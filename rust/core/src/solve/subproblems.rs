@@ -6,7 +6,7 @@ use super::horizon::Horizon;
 use super::portfolio::turn_length;
 use super::rounds::{Rounds, in_rounds, too_large_to_share};
 use super::shares::{Role, Shares};
-use super::{Observer, Options, Outcome, SolveError, StopReason, method};
+use super::{Observer, Options, Outcome, SolveError, SolveResult, StopReason};
 use crate::compile::Problem;
 use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::counters::Counters;
@@ -41,17 +41,14 @@ pub struct Verdict {
 }
 
 /// Looks at a shop before its proof is shared out.
-pub fn survey(model: &Model, options: &Options) -> Result<Survey, SolveError> {
+pub fn survey(model: &Model, options: &Options) -> SolveResult<Survey> {
     let round = Horizon::new(model)?.single_round();
     let problem = round.map(|round| Problem::new(&round.model)).transpose()?;
     refuse_other_methods(options)?;
     // Subproblems would not carry over from one round to the next.
     let Some(problem) = problem else { return Ok(Survey { signature: 0, proof_share: 0.0 }) };
-    let shares = Shares::new(&problem, options.settings.search, 0, 1);
-    Ok(Survey {
-        signature: signature(&problem, options),
-        proof_share: shares.lasting_proof_share(),
-    })
+    let proof_share = Shares::new(&problem, options.settings.search, 0, 1).lasting_proof_share();
+    Ok(Survey { signature: signature(&problem, options), proof_share })
 }
 
 fn signature(problem: &Problem, options: &Options) -> u64 {
@@ -74,9 +71,9 @@ pub fn prove(
     made_under: u64,
     (subproblem, ratings): (&Subproblem, &[f32]),
     observer: &mut Observer,
-) -> Result<Verdict, SolveError> {
+) -> SolveResult<Verdict> {
     let (mut rest, mut ratings) = (Some(subproblem.clone()), ratings.to_vec());
-    let outcome = in_rounds(model, options, Rounds::Single, observer, |_, problem, _, context| {
+    let outcome = in_rounds(model, options, Rounds::Single, observer, |_, problem, context| {
         // Builds of one version may differ in the cut, and two cuts together can lose all optima.
         if signature(problem, options) != made_under {
             let cause = "a worker has another build of osched, which divides proofs differently";
@@ -101,10 +98,10 @@ pub fn split(
     options: &Options,
     (subproblem, ratings): (&Subproblem, &[f32]),
     parts: usize,
-) -> Result<Vec<Subproblem>, SolveError> {
+) -> SolveResult<Vec<Subproblem>> {
     let mut pieces = vec![subproblem.clone()];
     let mut observer = |_| std::ops::ControlFlow::Continue(());
-    in_rounds(model, options, Rounds::Single, &mut observer, |_, problem, _, context| {
+    in_rounds(model, options, Rounds::Single, &mut observer, |_, problem, context| {
         pieces = engine_for(problem, options, subproblem)?.map_or_else(Vec::new, |engine| {
             let ratings = FailureDirected::new(&engine, options.seed).with_ratings(ratings);
             subproblem.split(engine, &ratings, context.limit(), parts)
@@ -114,11 +111,9 @@ pub fn split(
     Ok(pieces)
 }
 
-fn refuse_other_methods(options: &Options) -> Result<(), SolveError> {
-    if method::is_custom(&options.settings) {
-        return Err(SolveError::Refused("only the default method splits a proof".into()));
-    }
-    Ok(())
+fn refuse_other_methods(options: &Options) -> SolveResult<()> {
+    let refusal = |_| Err(SolveError::Refused("only the default method splits a proof".into()));
+    options.settings.depth_first_setting().map_or(Ok(()), refusal)
 }
 
 /// The root of the whole problem, or `None` if it has no schedule.
@@ -126,7 +121,7 @@ fn engine_for<'a>(
     problem: &'a Problem,
     options: &Options,
     subproblem: &Subproblem,
-) -> Result<Option<Engine<'a>>, SolveError> {
+) -> SolveResult<Option<Engine<'a>>> {
     refuse_other_methods(options)?;
     let settings = &options.settings;
     if Shares::new(problem, settings.search, 0, 1).lasting_proof_share() == 0.0 {

@@ -6,10 +6,9 @@ use std::ops::ControlFlow;
 use index_vec::{IndexVec, index_vec};
 
 use super::seasons::Season;
-use crate::context::SearchContext;
+use crate::context::{SearchContext, TICKS_PER_WORK};
 use crate::improve::tied_groups;
 use crate::model::{Constraint, Job, MAX_COST, Model, Pin, Precedence, Task, TaskId, WorkingHours};
-use crate::solve::limits::TICKS_PER_WORK;
 use crate::solve::{Limits, Options, Outcome, Status, solve};
 
 /// A group that takes more work than this is left undecided.
@@ -36,11 +35,8 @@ impl<'a> Groups<'a> {
         let mut precedences = vec![Vec::new(); tasks.len()];
         for link in model.precedences() {
             let [(group, before), (other, after)] = [link.before, link.after].map(|t| places[t]);
-            precedences[group].extend((group == other).then_some(Precedence {
-                before,
-                after,
-                ..link
-            }));
+            let link = Precedence { before, after, ..link };
+            precedences[group].extend((group == other).then_some(link));
         }
         Self { model, tasks, precedences, places }
     }
@@ -78,11 +74,7 @@ impl<'a> Groups<'a> {
     }
 
     /// The group's tasks under their lags and shifts alone.
-    fn alone<'h>(
-        &self,
-        group: usize,
-        working_hours: impl Iterator<Item = &'h WorkingHours>,
-    ) -> Model {
+    fn alone<'h>(&self, group: usize, hours: impl Iterator<Item = &'h WorkingHours>) -> Model {
         let mut alone = Model { machines: self.model.machines, ..Model::default() };
         let mut jobs = BTreeMap::new();
         for task in self.tasks[group].iter().map(|&task| &self.model.tasks[task]) {
@@ -94,7 +86,7 @@ impl<'a> Groups<'a> {
         self.precedences[group].iter().for_each(|&link| alone.add(link));
         let used: BTreeSet<_> = alone.tasks.iter().flat_map(Task::all_machines).collect();
         let is_used = |hours: &&WorkingHours| hours.machines.iter().any(|m| used.contains(m));
-        working_hours.filter(is_used).for_each(|hours| alone.add(hours.clone()));
+        hours.filter(is_used).for_each(|hours| alone.add(hours.clone()));
         alone
     }
 }

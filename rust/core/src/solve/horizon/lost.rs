@@ -5,9 +5,7 @@
 
 use crate::bound::first_bound;
 use crate::compile::Problem;
-use crate::model::{
-    Constraint, Cost, Job, MAX_TIME, Model, Objective, Precedence, TaskId, Time, Wide,
-};
+use crate::model::{Constraint, Cost, Job, MAX_TIME, Model, Objective, Precedence, TaskId, Wide};
 
 /// No schedule with a task that ends after `end` costs less.
 pub(super) fn least_cost_past(model: &Model, end: Wide) -> Cost {
@@ -62,8 +60,7 @@ fn cost_past(model: &Model, end: Wide) -> impl Fn(TaskId) -> Cost {
         let job = model.jobs[model.tasks[task].job];
         // A due date at the limit on times stands for any later one.
         let job = Job { due: job.due.filter(|&due| due < MAX_TIME.into()), ..job };
-        let cost =
-            |objective: &Objective| objective.cost([(&job, end as Time + 1)]).min(Cost::MAX - 1);
+        let cost = |it: &Objective| it.cost([(&job, end + 1)]).min(Cost::MAX - 1);
         let is_allowed = model.window(task).deadline.is_none_or(|deadline| deadline > end)
             && limits.iter().all(|(objective, limit)| cost(objective) <= *limit);
         if is_allowed { cost(&model.objective) } else { Cost::MAX }

@@ -9,17 +9,16 @@ mod groups;
 mod lost;
 mod seasons;
 mod sufficient;
-mod too_long;
 mod work;
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::model::{Cost, MAX_TIME, Model, ModelError, Schedule, TaskId, Time, Wide, WorkingHours};
 use groups::Groups;
+pub use seasons::{TooLong, too_long_for_shifts};
 use sufficient::Sufficient;
-pub use too_long::TooLong;
-pub(super) use too_long::too_long_for_shifts;
 
 /// The most shifts that are unrolled for one machine.
 pub const MOST_SHIFTS: usize = 200_000;
@@ -61,33 +60,22 @@ pub(super) struct Horizon<'a> {
 
 impl<'a> Horizon<'a> {
     pub fn new(model: &'a Model) -> Result<Self, ModelError> {
-        let mut horizon = Self {
-            model,
-            sufficient: None,
-            reach: 0,
-            frequency: 0.0,
-            limit: MAX_TIME.into(),
-            end: 0,
-            was_for_a_bound: false,
-        };
-        if model.working_hours().next().is_none() {
-            return Ok(horizon);
+        let has_shifts = model.working_hours().next().is_some();
+        if has_shifts {
+            model.validate()?;
         }
-        model.validate()?;
-        let mut has_downtime = vec![false; model.machines];
-        let stopped = model.downtimes().flat_map(|downtime| &downtime.machines);
-        stopped.for_each(|machine| has_downtime[machine.index()] = true);
+        let stopped = BTreeSet::from_iter(model.downtimes().flat_map(|it| &it.machines));
         let mut limit = model.zone.as_ref().map_or(f64::INFINITY, |zone| zone.known_until as f64);
+        let mut frequency = 0.0;
         for hours in model.working_hours() {
             // A machine with stops of its own has a calendar of its own.
-            let own = hours.machines.iter().filter(|machine| has_downtime[machine.index()]);
-            horizon.frequency += hours.frequency() * (1 + own.count()) as f64;
+            let own = hours.machines.iter().filter(|machine| stopped.contains(machine));
+            frequency += hours.frequency() * (1 + own.count()) as f64;
             limit = limit.min(MOST_SHIFTS as f64 / hours.frequency());
         }
-        limit = limit.min(MOST_SHIFTS_IN_ALL as f64 / horizon.frequency);
-        horizon.limit = horizon.limit.min(limit as Wide);
-        horizon.sufficient = Some(Sufficient::new(model, horizon.limit));
-        Ok(horizon)
+        let limit = (limit.min(MOST_SHIFTS_IN_ALL as f64 / frequency) as Wide).min(MAX_TIME.into());
+        let sufficient = has_shifts.then(|| Sufficient::new(model, limit));
+        Ok(Self { model, sufficient, reach: 0, frequency, limit, end: 0, was_for_a_bound: false })
     }
 
     /// Makes the last round keep the schedules that start all their tasks by some time.

@@ -11,8 +11,10 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::groups::Groups;
-use super::seasons::Season;
+use super::seasons::{Season, common_period, lcm};
 use super::work;
 use crate::context::SearchContext;
 use crate::model::{Model, Wide, Zone};
@@ -37,8 +39,7 @@ pub(super) struct Sufficient {
 impl Sufficient {
     /// An end past `limit` need not be sufficient.
     pub fn new(model: &Model, limit: Wide) -> Self {
-        let all_shifts = model.working_hours().flat_map(|hours| &hours.shifts);
-        let period = all_shifts.clone().fold(1, |period, shifts| lcm(period, shifts.period));
+        let period = common_period(model.shifts());
         let mut length = period.saturating_mul(model.tasks.len() as Wide);
         if length <= limit {
             let mut seasons = Season::all_of(model, period);
@@ -50,7 +51,7 @@ impl Sufficient {
         let stops = model.downtimes().flat_map(|downtime| &downtime.stops);
         let events = model.windows().map(|window| window.release).chain(stops.map(|stop| stop.1));
         let deadlines = model.windows().map(|window| window.deadline.unwrap_or(Wide::MAX));
-        let zone = model.zone.as_ref().filter(|_| all_shifts.clone().any(|each| each.is_local));
+        let zone = model.zone.as_ref().filter(|_| model.shifts().any(|each| each.is_local));
         Self {
             period,
             last_event: events.max().unwrap_or(0),
@@ -92,12 +93,9 @@ impl Sufficient {
             })
         });
         let wait = recurrence(zone, self.period).saturating_mul(waiting.count() as Wide);
-        let may_pause_for_a_season =
-            model.tasks.iter().filter(|task| task.is_resumable).any(|task| {
-                let mut ways = seasons.iter_mut().map(|season| season.possible_ways(task));
-                let first = ways.next();
-                ways.any(|other| Some(other) != first)
-            });
+        let mut resumable = model.tasks.iter().filter(|task| task.is_resumable);
+        let may_pause_for_a_season = resumable
+            .any(|task| !seasons.iter_mut().map(|season| season.possible_ways(task)).all_equal());
         self.wait = Some(if may_pause_for_a_season { Wide::MAX } else { wait });
     }
 
@@ -119,12 +117,4 @@ fn recurrence(zone: &Zone, period: Wide) -> Wide {
     }
     let is_complete = latest.values().all(|phases| phases.len() as Wide == cycle / zone.week);
     if is_complete { longest } else { Wide::MAX }
-}
-
-pub(super) fn lcm(first: Wide, second: Wide) -> Wide {
-    let (mut divisor, mut rest) = (first, second);
-    while rest > 0 {
-        (divisor, rest) = (rest, divisor % rest);
-    }
-    (first / divisor).saturating_mul(second)
 }

@@ -2,25 +2,21 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::model::{JobId, MachineId, Model, Shifts, Wide};
+use crate::model::{JobId, MachineId, Model, Precedence, Shifts, Wide};
 
 /// No chain of tasks, setups and lags is longer, if no machine stops.
 pub(super) fn total(model: &Model) -> Wide {
     let setup = model.setups().map(|setup| setup.time).max().unwrap_or(0);
     let idle = setup + model.longest_delay();
     let tasks = model.tasks.iter().map(|task| task.greatest_duration() + idle);
-    let lags = model
-        .precedences()
-        .into_iter()
-        .map(|link| link.min_lag.max(0) + link.max_lag.map_or(0, |max_lag| (-max_lag).max(0)));
-    tasks.chain(lags).sum()
+    let lag = |link: Precedence| link.min_lag.max(0) - link.max_lag.unwrap_or(0).min(0);
+    tasks.chain(model.precedences().into_iter().map(lag)).sum()
 }
 
 /// A guess at a time by which a good schedule ends: twice the greatest load of a machine and the
 /// longest job, both spread over the shifts, after the last release.
 pub(super) fn generous_end(model: &Model) -> Wide {
     let mut slowdowns: IndexVec<MachineId, f64> = index_vec![1.0; model.machines];
-    let mut period = 0;
     for hours in model.working_hours() {
         let share = |shifts: &Shifts| {
             let lengths = shifts.hours.iter().map(|(start, end)| (end - start) as f64);
@@ -28,7 +24,6 @@ pub(super) fn generous_end(model: &Model) -> Wide {
         };
         let share = hours.shifts.iter().map(share).sum::<f64>().min(1.0);
         hours.machines.iter().for_each(|&machine| slowdowns[machine] = 1.0 / share);
-        period = hours.shifts.iter().fold(period, |longest, shifts| shifts.period.max(longest));
     }
     let mut loads: IndexVec<MachineId, f64> = index_vec![0.0; model.machines];
     let mut lengths: IndexVec<JobId, f64> = index_vec![0.0; model.jobs.len()];
@@ -44,6 +39,7 @@ pub(super) fn generous_end(model: &Model) -> Wide {
     }
     let greatest = |times: &[f64]| times.iter().copied().fold(0.0, f64::max);
     let release = model.windows().map(|window| window.release).max().unwrap_or(0);
+    let period = model.shifts().map(|shifts| shifts.period).max().unwrap_or(0);
     let busy = 2.0 * (greatest(&loads.raw) + greatest(&lengths.raw));
     (busy as Wide).saturating_add(release + period)
 }
