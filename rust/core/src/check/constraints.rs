@@ -57,11 +57,12 @@ impl<'a> Sequences<'a> {
                         .filter(|it| (before.end..it.times[1]).contains(&run.start))
                 }));
             } else {
-                overlaps(runs.filter(|run| run.start < run.end).sorted_unstable(), None, found);
+                let lasting = runs.filter(|run| run.start < run.end).sorted_unstable();
+                overlaps(lasting.as_slice(), None, found);
             }
         }
         for (machine, sequence) in self.of_machines.iter_enumerated() {
-            overlaps(sequence.iter().copied(), Some(machine), found);
+            overlaps(sequence, Some(machine), found);
         }
         for (index, constraint) in self.model.constraints.iter().enumerate() {
             let rule = Rule::Constraint(index);
@@ -181,12 +182,8 @@ fn handover(rule: Rule, before: &Run, run: &Run) -> Violation {
 }
 
 /// Reports each of some runs in order that starts too soon, beside the earlier one that ends last.
-fn overlaps<'a>(
-    runs: impl Iterator<Item = &'a Run>,
-    machine: Option<MachineId>,
-    found: &mut Vec<Violation>,
-) {
-    runs.reduce(|holder, run| {
+fn overlaps(runs: &[&Run], machine: Option<MachineId>, found: &mut Vec<Violation>) {
+    runs.iter().reduce(|holder, run| {
         if run.start < holder.end {
             let overlap = Violation::of(Rule::Overlap, [holder.task, run.task]).on(machine);
             found.push(overlap.at([run.start, run.end.min(holder.end)]));

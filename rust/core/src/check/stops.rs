@@ -1,9 +1,7 @@
 //! When machines stand still. Shifts are followed from the time in question, however late that is.
 
-use std::iter::successors;
-
 use index_vec::{IndexVec, index_vec};
-use itertools::{Either, Itertools};
+use itertools::{Either, Itertools, chain};
 
 use super::MAX_CHECKED_TIME;
 use crate::model::{Constraint, MachineId, Model, Shifts, Wide};
@@ -45,8 +43,7 @@ impl<'a> Stops<'a> {
         for (index, constraint) in model.constraints.iter().enumerate() {
             let (machines, source) = match constraint {
                 Constraint::Downtime(downtime) => {
-                    let stops =
-                        downtime.stops.iter().filter(|&&(start, end)| start < end.min(until));
+                    let stops = downtime.stops.iter().filter(|stop| stop.0 < stop.1.min(until));
                     let mut stops = stops.copied().sorted().collect_vec();
                     stops.dedup_by(|later, earlier| later.1 <= earlier.1);
                     (&downtime.machines, Source::Listed(stops))
@@ -75,12 +72,8 @@ impl<'a> Stops<'a> {
     }
 
     /// When some work ends that pauses while any of these machines is stopped.
-    pub fn end_of_work(
-        &self,
-        machines: impl Iterator<Item = MachineId> + Clone,
-        start: Wide,
-        duration: Wide,
-    ) -> Wide {
+    pub fn end_of_work(&self, held: [Option<MachineId>; 2], start: Wide, duration: Wide) -> Wide {
+        let machines = chain(held[0], held[1]);
         let (mut now, mut left) = (start, duration);
         let meets_a_stop = |machine| self.first(machine, start, start + duration).is_some();
         if duration > 0 && machines.clone().any(meets_a_stop) {
@@ -119,32 +112,25 @@ impl<'a> Stops<'a> {
     /// From `time` to the next shift or, if shifts are under way, an empty stop at their last end.
     fn break_from(&self, all: &[(&Shifts, Wide)], time: Wide) -> (Wide, Wide) {
         let (mut worked_until, mut next_start) = (time, Wide::MAX);
-        for &(shifts, span) in all {
-            for (start, end) in self.shifts_from(shifts, time - span).filter(|it| it.1 > time) {
-                if start > time {
+        for &(Shifts { hours, period, is_local }, span) in all {
+            let offsets = if *is_local { self.offsets } else { &[(0, 0)] };
+            let time_of = |at: Wide| at + offsets[offsets[1..].partition_point(|it| it.0 <= at)].1;
+            // A shift that starts before this reading of its clock has ended.
+            let reading = time - span;
+            let mut base = reading - reading.rem_euclid(*period);
+            let mut next = hours.partition_point(|&(start, _)| base + start < reading);
+            loop {
+                if next == hours.len() {
+                    (base, next) = (base + period, 0);
+                }
+                let (start, end) = (time_of(base + hours[next].0), time_of(base + hours[next].1));
+                if start.min(end) > time {
                     next_start = next_start.min(start);
                     break;
                 }
-                worked_until = worked_until.max(end);
+                (worked_until, next) = (worked_until.max(end), next + 1);
             }
         }
         (worked_until, if worked_until > time { worked_until } else { next_start })
-    }
-
-    /// The starts and ends of the shifts that start at a reading of their clock or later.
-    fn shifts_from(&self, shifts: &Shifts, reading: Wide) -> impl Iterator<Item = (Wide, Wide)> {
-        let Shifts { ref hours, period, is_local } = *shifts;
-        let time_of = move |reading: Wide| {
-            let changes = if is_local { self.offsets } else { &[(0, 0)] };
-            reading + changes[changes[1..].partition_point(|change| change.0 <= reading)].1
-        };
-        let first = reading - reading.rem_euclid(period);
-        let past = hours.partition_point(|&(start, _)| first + start < reading);
-        let periods = successors(Some((first, past)), move |(base, _)| Some((base + period, 0)));
-        periods.flat_map(move |(base, past)| {
-            hours[past..]
-                .iter()
-                .map(move |(start, end)| (time_of(base + start), time_of(base + end)))
-        })
     }
 }

@@ -19,7 +19,7 @@ pub(super) struct Run {
 impl Run {
     /// The machine and the operator that it occupies. One of no length occupies nothing.
     pub fn machines(&self) -> impl Iterator<Item = MachineId> {
-        self.held.into_iter().flatten().filter(|_| self.start < self.end)
+        chain(self.held[0], self.held[1]).filter(|_| self.start < self.end)
     }
 }
 
@@ -53,7 +53,7 @@ pub(super) fn check_task(
     let held = [machine, operator].map(|used| used.filter(|&used| used < model.machines));
     let mut run = Run { start, end: end.unwrap_or(start), task: id, held };
     if let Some(duration) = mode.map(|mode| mode.duration) {
-        let pausing = held.into_iter().flatten().filter(|_| task.is_resumable);
+        let pausing = if task.is_resumable { held } else { [None; 2] };
         let done = stops.end_of_work(pausing, start, duration);
         run.end = end.unwrap_or(done);
         if run.end != done {
