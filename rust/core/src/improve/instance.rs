@@ -70,6 +70,11 @@ impl<'a> Instance<'a> {
         self.owners[variable].expect("only the arcs between tasks are indexed")
     }
 
+    /// The tasks from which arcs lead to a task.
+    pub fn predecessors(&self, task: TaskId) -> impl Iterator<Item = TaskId> + Clone {
+        self.incoming.of(task).iter().map(|arc| self.task_of(arc.from))
+    }
+
     /// The value of a time variable in a schedule with placements.
     pub fn time(&self, schedule: &Schedule, variable: TaskId) -> Time {
         let end = || schedule.placements[self.task_of(variable)].end;
@@ -95,9 +100,8 @@ impl<'a> Instance<'a> {
         start: Time,
         placement: Placement,
     ) -> impl Iterator<Item = usize> + use<> {
-        let all =
-            placement.machines().map(|machine| machine.index()).chain(self.job_resource(task));
-        all.filter(move |_| placement.end > start)
+        let machines = placement.machines().map(|machine| machine.index());
+        machines.chain(self.job_resource(task)).filter(move |_| placement.end > start)
     }
 }
 
@@ -119,11 +123,8 @@ impl Sequence {
         let mut order: Vec<_> = model.tasks.indices().collect();
         order.sort_by_cached_key(|&task| {
             let job = instance.workshop.is_permutation.then(|| operations[task].job);
-            (
-                job.map(|job| (job_ends[job], job)),
-                schedule.starts[task],
-                schedule.placements[task].end,
-            )
+            let times = [schedule.starts[task], schedule.placements[task].end];
+            (job.map(|job| (job_ends[job], job)), times)
         });
         let mut sequence = Self { positions: index_vec![0; order.len()], schedule, order };
         sequence.renumber(0..model.tasks.len());

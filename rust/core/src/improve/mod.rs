@@ -20,4 +20,4 @@ mod tabu;
 
 pub use dispatch::{crosh, crosh_iterations, first_schedule, lpt};
 pub use portfolio::LocalSearchPortfolio;
-pub use serial::{list_schedules, tied_groups, warm_start};
+pub use serial::{Builder, list_schedules, tied_groups};

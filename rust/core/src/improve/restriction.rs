@@ -63,9 +63,9 @@ impl<'a> Restriction<'a> {
         let Model { machines, frozen_until, .. } = *instance.model;
         let mut model =
             Model { machines, frozen_until, objective: Objective::NONE, ..Model::default() };
-        model
-            .constraints
-            .extend(instance.workshop.is_permutation.then_some(Constraint::Permutation));
+        if instance.workshop.is_permutation {
+            model.add(Constraint::Permutation);
+        }
         let (tasks, starts, placements, roles) = Default::default();
         let mut this = Self { instance, sequence, window, tasks, model, starts, placements, roles };
         let mut jobs = BTreeMap::new();
@@ -279,18 +279,16 @@ impl<'a> Restriction<'a> {
     ) -> (Option<Sequence>, bool) {
         let Model { tasks, constraints, .. } = &self.model;
         let size = tasks.len() + self.model.setups().count() / 8;
-        context.spend(
-            (2000 + 200 * size + 10 * constraints.len() + self.sequence.order.len()) as Ticks,
-        );
+        let effort = 2000 + 200 * size + 10 * constraints.len() + self.sequence.order.len();
+        context.spend(effort as Ticks);
         let latest = self.placements.iter().map(|placement| placement.end).max().unwrap_or(0);
         let Ok(problem) = Problem::reaching(&self.model, latest.min(MAX_TIME)) else {
             return (None, false);
         };
+        let starts = self.starts.clone();
         let mut guide = match &problem.workshop {
-            Some(workshop) => {
-                Schedule::placed(workshop, self.starts.clone(), self.placements.clone())
-            }
-            None => Schedule::new(&problem, self.starts.clone()),
+            Some(workshop) => Schedule::placed(workshop, starts, self.placements.clone()),
+            None => Schedule::new(&problem, starts),
         };
         // Without an objective, the present schedule need not be feasible, and any solution beats it.
         guide.cost += i64::from(self.model.objective == Objective::NONE);

@@ -18,11 +18,7 @@ const BUDGET: Ticks = 20_000_000;
 
 impl Instance<'_> {
     /// A feasible schedule from one that keeps all known constraints: itself, or one like it.
-    pub fn make_feasible(
-        &self,
-        schedule: Schedule,
-        context: &mut dyn SearchContext,
-    ) -> Option<Schedule> {
+    pub fn repair(&self, schedule: Schedule, context: &mut dyn SearchContext) -> Option<Schedule> {
         let is_feasible = |schedule: &Schedule| check(self.model, schedule).is_ok();
         // Pins, ties and precedences between jobs can undo the one order of a permutation shop.
         if self.unknown.is_empty() {
@@ -32,27 +28,25 @@ impl Instance<'_> {
         if is_feasible(&schedule) {
             return Some(schedule);
         }
-        repair(self, Sequence::new(self, schedule), context).filter(is_feasible)
+        self.retime(Sequence::new(self, schedule), context).filter(is_feasible)
     }
-}
 
-fn repair(
-    instance: &Instance,
-    mut sequence: Sequence,
-    context: &mut dyn SearchContext,
-) -> Option<Schedule> {
-    let (borders, horizon) = (cut_into_windows(instance, &mut sequence), instance.problem.horizon);
-    for last in 1..borders.len() {
-        let freed = (0..last).rev().take(MOST_WINDOWS).map(|first| (first, true));
-        sequence = [(last - 1, false)].into_iter().chain(freed).find_map(|(first, is_free)| {
-            (!context.is_over()).then_some(())?;
-            let window = borders[first]..borders[last];
-            let restriction = Restriction::new(instance, &sequence, window, |_| is_free, horizon);
-            restriction.solve(BUDGET, 0, context).0
-        })?;
+    fn retime(&self, mut sequence: Sequence, context: &mut dyn SearchContext) -> Option<Schedule> {
+        let (borders, horizon) = (cut_into_windows(self, &mut sequence), self.problem.horizon);
+        for last in 1..borders.len() {
+            let freed = (0..last).rev().take(MOST_WINDOWS).map(|first| (first, true));
+            sequence =
+                [(last - 1, false)].into_iter().chain(freed).find_map(|(first, is_free)| {
+                    (!context.is_over()).then_some(())?;
+                    let window = borders[first]..borders[last];
+                    let restriction =
+                        Restriction::new(self, &sequence, window, |_| is_free, horizon);
+                    restriction.solve(BUDGET, 0, context).0
+                })?;
+        }
+        let Schedule { starts, placements, .. } = sequence.schedule;
+        Some(Schedule::placed(self.workshop, starts, placements))
     }
-    let Schedule { starts, placements, .. } = sequence.schedule;
-    Some(Schedule::placed(instance.workshop, starts, placements))
 }
 
 /// The borders of the windows. Tasks move up into the first window that holds one of their
@@ -66,9 +60,7 @@ fn cut_into_windows(instance: &Instance, sequence: &mut Sequence) -> Vec<usize> 
         while let Some(task) = pending.pop() {
             if !std::mem::replace::<bool>(&mut is_taken[task], true) {
                 order.push(task);
-                pending.extend(
-                    instance.incoming.of(task).iter().map(|arc| instance.task_of(arc.from)),
-                );
+                pending.extend(instance.predecessors(task));
             }
         }
         if order.len() >= (first + WINDOW_LENGTH).min(positions.len()).max(first + 1) {

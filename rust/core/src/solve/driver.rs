@@ -18,7 +18,7 @@ use crate::bound::first_bound;
 use crate::compile::Problem;
 use crate::context::SearchContext;
 use crate::counters::Counters;
-use crate::improve::{crosh, crosh_iterations, first_schedule, list_schedules, lpt, warm_start};
+use crate::improve::{Builder, crosh, crosh_iterations, first_schedule, list_schedules, lpt};
 use crate::model::{Hint, Model, ModelError, TaskId, Time};
 use crate::search::Heuristic;
 
@@ -96,7 +96,8 @@ pub(super) fn solve_in(
     in_rounds(model, options, rounds, observer, |round, problem, context| {
         let (model, mut counters) = (&round.model, Counters::default());
         if is_start_due
-            && let Some((schedule, how)) = warm_start(model, problem, &options.start, context)
+            && let Some((schedule, how)) =
+                Builder::new(model, problem).warm_start(&options.start, context)
         {
             is_start_due = schedule.makespan > round.end;
             if !is_start_due {

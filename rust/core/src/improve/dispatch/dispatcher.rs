@@ -27,8 +27,8 @@ const TICKS_PER_REPORT: Ticks = 20_000;
 pub(super) struct Candidate {
     pub task: TaskId,
     pub now: Time,
-    /// The work not yet started on each of its resources, or 0 where it has none.
-    pub loads: [Time; 2],
+    /// The work not yet started on its resources.
+    pub load: Time,
 }
 
 /// A time, whether it is an end or a release, and a task, packed to compare in one step.
@@ -102,6 +102,13 @@ impl<'a> Dispatcher<'a> {
             woken: Vec::new(),
             proposals: BinaryHeap::new(),
             unreported: 15 * problem.task_count() as Ticks,
+        }
+    }
+
+    /// Offers the schedule of this key, if it is an improvement.
+    pub fn offer(&mut self, context: &mut dyn SearchContext, key: impl Fn(Candidate) -> i64) {
+        if let Some(schedule) = self.schedule(context.makespan_limit(), context, key) {
+            context.offer(schedule);
         }
     }
 
@@ -240,7 +247,7 @@ impl<'a> Dispatcher<'a> {
         let seen = self.waiting.scan(resource, |task, other| {
             let other = self.resources[other];
             if !other.is_busy {
-                let key = key(Candidate { task, now, loads: [load, other.load] });
+                let key = key(Candidate { task, now, load: load + other.load });
                 best = best.max(Some((key, task, resource)));
                 compared += 1;
             }

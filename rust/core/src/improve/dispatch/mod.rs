@@ -13,7 +13,7 @@ mod queues;
 
 use fastrand::Rng;
 
-use super::graph::{BEFORE, Graph, Solution};
+use super::graph::{BEFORE, Choices, Graph, Solution};
 use crate::compile::{Network, Problem};
 use crate::context::{SearchContext, Ticks};
 use crate::model::{Schedule, TaskId, Time};
@@ -46,7 +46,7 @@ fn evenly_paced(problem: &Problem, network: &Network) -> Option<Schedule> {
         (((2 * head + duration) << 29) / (head + duration + tail).max(1)) as Time
     };
     let order = network.order_by(problem.tasks().map(progress).collect());
-    let mut graph = Graph::new(problem);
+    let mut graph = Graph::new(problem, Choices::new());
     graph.load(&Solution { order, ..Solution::default() });
     let is_in_time =
         problem.tasks().all(|task| graph.reach(BEFORE, task) <= problem.deadlines[task]);
@@ -70,8 +70,7 @@ pub(super) fn most_work_remaining(
         let [first, second] = network.resources[task].map(|id| loads[id.index()]);
         tails[task].saturating_add(first + second)
     };
-    let key =
-        |Candidate { task, loads, .. }| i64::from(tails[task]) + i64::from(loads[0] + loads[1]);
+    let key = |Candidate { task, load, .. }| i64::from(tails[task]) + i64::from(load);
     Dispatcher::new(problem, network, breadth, priority).schedule(problem.horizon, context, key)
 }
 
@@ -79,12 +78,7 @@ pub(super) fn most_work_remaining(
 pub fn lpt(problem: &Problem, context: &mut dyn SearchContext) {
     let Some(network) = Network::new(problem) else { return };
     let duration = |task: TaskId| problem.durations[task];
-    let mut dispatcher = Dispatcher::new(problem, &network, 1, duration);
-    if let Some(schedule) =
-        dispatcher.schedule(context.makespan_limit(), context, |c| duration(c.task).into())
-    {
-        context.offer(schedule);
-    }
+    Dispatcher::new(problem, &network, 1, duration).offer(context, |it| duration(it.task).into());
 }
 
 /// Offers the best of `iterations` non-delay schedules: LPT's, then ones that choose uniformly at
@@ -101,10 +95,7 @@ pub fn crosh(problem: &Problem, iterations: u32, seed: u64, context: &mut dyn Se
             break;
         }
         let salt = rng.u64(..);
-        let key = |Candidate { task, now, .. }| lot(salt, task, now);
-        if let Some(schedule) = dispatcher.schedule(context.makespan_limit(), context, key) {
-            context.offer(schedule);
-        }
+        dispatcher.offer(context, |Candidate { task, now, .. }| lot(salt, task, now));
     }
 }
 

@@ -130,13 +130,12 @@ impl<'a> Queues<'a> {
 
 fn classes(problem: &Problem, network: &Network) -> IndexVec<TaskId, TaskId> {
     let mut classes: IndexVec<TaskId, TaskId> = problem.tasks().collect();
-    let mut latest: IndexVec<ResourceId, Option<TaskId>> =
-        index_vec![None; problem.resources.len()];
+    let mut latest = vec![None::<TaskId>; problem.resources.len()];
     for (id, resource) in problem.resources.iter_enumerated() {
         for &task in &resource.tasks {
             let [first, second] = network.resources[task];
             if second == id
-                && let Some(twin) = latest[first].replace(task)
+                && let Some(twin) = latest[first.index()].replace(task)
                 && network.resources[twin][1] == id
             {
                 classes[task] = classes[twin];

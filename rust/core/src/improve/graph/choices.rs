@@ -4,7 +4,7 @@
 
 use index_vec::IndexVec;
 
-use super::{AFTER, BEFORE, Graph};
+use super::{AFTER, BEFORE, Graph, Step};
 use crate::compile::ResourceId;
 use crate::model::{TaskId, Time};
 
@@ -20,23 +20,13 @@ pub(in crate::improve) struct Reassignment {
 }
 
 impl Graph {
-    /// Lets tasks change machines. Each must now be on its first choice.
-    pub fn with_choices(self, choices: Choices) -> Self {
-        Self { modes: vec![0; choices.len()].into(), choices, ..self }
-    }
-
     /// A task's choices; none where machines are fixed.
     pub fn choices(&self, task: TaskId) -> &[(ResourceId, Time)] {
         self.choices.get(task).map_or(&[], Vec::as_slice)
     }
 
-    /// The number of each task's present choice; empty where machines are fixed.
-    pub fn modes(&self) -> &IndexVec<TaskId, u32> {
-        &self.modes
-    }
-
     /// Changes a task's machine and duration, but no link.
-    pub(super) fn mode(&mut self, task: TaskId, mode: u32) {
+    pub(super) fn set_mode(&mut self, task: TaskId, mode: u32) {
         let Some(&(machine, duration)) = self.choices(task).get(mode as usize) else { return };
         (self.modes[task], self.resources[task][0]) = (mode, Some(machine));
         self.sides.iter_mut().for_each(|side| side.nodes[task].duration = duration);
@@ -44,12 +34,7 @@ impl Graph {
 
     /// The place on a choice with the shortest path through the task, and that path's length, with
     /// all other heads and tails unchanged. `steps` counts the places tried.
-    pub fn best_reassignment(
-        &self,
-        task: TaskId,
-        mode: u32,
-        steps: &mut usize,
-    ) -> Option<(i64, Reassignment)> {
+    pub fn best_place(&self, task: TaskId, mode: u32, steps: &mut usize) -> Option<(i64, Step)> {
         let (machine, duration) = self.choices(task)[mode as usize];
         let [head, tail] = [BEFORE, AFTER].map(|side| self.distance_without(side, task, 0));
         let [leader, follower] = [BEFORE, AFTER].map(|side| self.link(side, task, 1));
@@ -60,7 +45,7 @@ impl Graph {
                     && self.reach(AFTER, second) <= self.distance(AFTER, first)
         };
         let mut previous = Some(self.last_tasks[machine.index()]).filter(|&last| last != self.none);
-        let (mut after, mut best) = (0, None::<(i64, Reassignment)>);
+        let (mut after, mut best) = (0, None::<(i64, Step)>);
         loop {
             *steps += 1;
             let before = previous.map_or(0, |previous| self.reach(BEFORE, previous));
@@ -69,7 +54,7 @@ impl Graph {
             if best.is_none_or(|best| length < best.0)
                 && !follower.zip(previous).is_some_and(|(a, b)| may_lead(a, b))
             {
-                best = Some((length, Reassignment { task, mode, previous }));
+                best = Some((length, Step::Reassignment(Reassignment { task, mode, previous })));
             }
             let Some(next) = previous.filter(|_| before > head || best.is_none()) else {
                 return best;
@@ -83,8 +68,7 @@ impl Graph {
 
     /// Moves a task to another machine, unless it would close a cycle.
     pub fn reassign(&mut self, Reassignment { task, mode, previous }: Reassignment) -> bool {
-        let (old, new) =
-            (self.choices[task][self.modes[task] as usize].0, self.choices[task][mode as usize].0);
+        let [old, new] = [self.modes[task], mode].map(|it| self.choices[task][it as usize].0);
         let first = || {
             let last = Some(self.last_tasks[new.index()]).filter(|&last| last != self.none);
             std::iter::successors(last, |&other| self.link(BEFORE, other, 0)).last()
@@ -111,7 +95,7 @@ impl Graph {
         if next.is_none() {
             self.last_tasks[new.index()] = task;
         }
-        self.mode(task, mode);
+        self.set_mode(task, mode);
         self.recompute(earlier.unwrap_or(from), later.unwrap_or(from) + 1);
         true
     }

@@ -12,7 +12,8 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::compile::{Adjacency, Owner, Problem, ResourceId};
 use crate::model::{Model, Placement, Schedule, TaskId, Time};
-pub(super) use choices::{Choices, Reassignment};
+pub(super) use choices::Choices;
+use choices::Reassignment;
 
 /// The side of predecessors and heads.
 pub(super) const BEFORE: usize = 0;
@@ -77,6 +78,13 @@ pub(super) struct Move {
     pub side: usize,
 }
 
+/// A change of a task's place on its resource, or of its machine.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Step {
+    Move(Move),
+    Reassignment(Reassignment),
+}
+
 /// All that fixes a graph.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Solution {
@@ -91,25 +99,28 @@ pub(super) struct Solution {
 pub(super) struct Graph {
     sides: [Side; 2],
     /// Each task's machine and unordered job, where they are resources.
-    resources: IndexVec<TaskId, [Option<ResourceId>; 2]>,
+    pub resources: IndexVec<TaskId, [Option<ResourceId>; 2]>,
     /// Stands for no neighbour. Its reach is 0 and it is never carried.
     none: TaskId,
-    order: Vec<TaskId>,
+    /// A topological order of the tasks, and each one's place there.
+    pub order: Vec<TaskId>,
     places: IndexVec<TaskId, u32>,
     /// The last task of each resource, then the tasks without one that may end last.
     last_tasks: Vec<TaskId>,
-    resource_count: usize,
+    pub resource_count: usize,
     choices: Choices,
-    modes: IndexVec<TaskId, u32>,
-    makespan: Time,
+    /// The number of each task's present choice; empty where machines are fixed.
+    pub modes: IndexVec<TaskId, u32>,
+    pub makespan: Time,
     is_carried: IndexVec<TaskId, bool>,
     carried: Vec<TaskId>,
     stayed: Vec<TaskId>,
 }
 
 impl Graph {
-    /// A graph that awaits [`Self::load`], for a problem whose arcs have no cycle.
-    pub fn new(problem: &Problem) -> Self {
+    /// A graph that awaits [`Self::load`], for a problem whose arcs have no cycle. If there are
+    /// choices, the problem has each task on its first.
+    pub fn new(problem: &Problem, choices: Choices) -> Self {
         let count = problem.task_count();
         let none = TaskId::new(count);
         let mut resources = index_vec![[None; 2]; count];
@@ -148,12 +159,12 @@ impl Graph {
             sides,
             resources,
             none,
-            order: (0..count).map(TaskId::new).collect(),
+            order: problem.tasks().collect(),
             places: index_vec![0; count],
             last_tasks,
             resource_count,
-            choices: Choices::new(),
-            modes: IndexVec::new(),
+            modes: index_vec![0; choices.len()],
+            choices,
             makespan: 0,
             is_carried: index_vec![false; count + 1],
             carried: Vec::new(),
@@ -163,7 +174,7 @@ impl Graph {
 
     /// Takes a solution's machines, and sequences every resource in its order.
     pub fn load(&mut self, Solution { order, modes }: &Solution) {
-        modes.iter_enumerated().for_each(|(task, &mode)| self.mode(task, mode));
+        modes.iter_enumerated().for_each(|(task, &mode)| self.set_mode(task, mode));
         self.order.copy_from_slice(order);
         self.last_tasks[..self.resource_count].fill(self.none);
         for (place, &task) in order.iter().enumerate() {
@@ -179,19 +190,6 @@ impl Graph {
         self.recompute(0, order.len());
     }
 
-    pub fn save(&self, solution: &mut Solution) {
-        solution.order.clone_from(&self.order);
-        solution.modes.raw.clone_from(&self.modes.raw);
-    }
-
-    pub fn order(&self) -> &[TaskId] {
-        &self.order
-    }
-
-    pub fn makespan(&self) -> Time {
-        self.makespan
-    }
-
     /// The earliest start of each task.
     pub fn heads(&self) -> IndexVec<TaskId, Time> {
         self.places.indices().map(|task| self.distance(BEFORE, task)).collect()
@@ -200,13 +198,9 @@ impl Graph {
     /// The schedule in which every task starts as early as the sequences allow.
     pub fn schedule(&self, model: &Model) -> Schedule {
         let placement = |(task, &mode): (TaskId, &u32)| {
-            let machine =
-                self.choices[task].get(mode as usize).map(|choice| choice.0.index().into());
-            Placement {
-                end: self.reach(BEFORE, task),
-                machine: machine.unwrap_or(model.tasks[task].first_mode().machine),
-                operator: None,
-            }
+            let chosen = self.choices[task].get(mode as usize).map(|it| it.0.index().into());
+            let machine = chosen.unwrap_or(model.tasks[task].first_mode().machine);
+            Placement { end: self.reach(BEFORE, task), machine, operator: None }
         };
         Schedule {
             starts: self.heads(),
@@ -215,14 +209,6 @@ impl Graph {
             cost: self.makespan.into(),
             values: Vec::new(),
         }
-    }
-
-    pub fn resources(&self, task: TaskId) -> [Option<ResourceId>; 2] {
-        self.resources[task]
-    }
-
-    pub fn resource_count(&self) -> usize {
-        self.resource_count
     }
 
     pub fn duration(&self, task: TaskId) -> Time {
@@ -387,7 +373,7 @@ mod tests {
             let problem = Problem::new(&model).unwrap();
             let network = Network::new(&problem).filter(|network| network.left_out.is_empty());
             let Some(network) = network.filter(|_| !problem.resources.is_empty()) else { continue };
-            let mut graph = Graph::new(&problem);
+            let mut graph = Graph::new(&problem, Choices::new());
             graph.load(&Solution { order: network.order.clone(), ..Solution::default() });
             let mut sequences: Sequences =
                 problem.resources.iter().map(|r| r.tasks.clone()).collect();
@@ -400,7 +386,7 @@ mod tests {
                 let to = (from + rng.usize(1..tasks.len())) % tasks.len();
                 let (target, task) = (tasks[to], tasks.remove(from));
                 tasks.insert(to, task);
-                let slot = usize::from(graph.resources(task)[1] == Some(resource));
+                let slot = usize::from(graph.resources[task][1] == Some(resource));
                 let is_made =
                     graph.apply(Move { task, target, slot, side: usize::from(from < to) });
                 assert_eq!(is_made, naive_reach(&problem, &moved).is_some(), "seed {seed}");
@@ -414,7 +400,7 @@ mod tests {
                     .map(|side| problem.tasks().map(|task| graph.reach(side, task)).collect());
                 assert_eq!(Some(reach), naive_reach(&problem, &sequences), "seed {seed}");
                 assert_eq!(
-                    graph.makespan(),
+                    graph.makespan,
                     Schedule::new(&problem, graph.heads()).makespan,
                     "seed {seed}"
                 );

@@ -6,7 +6,7 @@ use index_vec::{IndexVec, index_vec};
 
 use crate::compile::Previous;
 use crate::improve::instance::{Instance, Sequence};
-use crate::model::{Cost, Job, JobId, Objective, TaskId, Time};
+use crate::model::{Cost, Job, JobId, Objective, Schedule, TaskId, Time};
 
 /// The jobs that would end earlier if a task did.
 #[derive(Clone, Copy, Debug, Default)]
@@ -24,8 +24,10 @@ impl DelayCost {
     }
 }
 
+/// A schedule with its analysis.
 #[derive(Debug)]
 pub(super) struct Criticality {
+    pub sequence: Sequence,
     /// The total slack of each task: the delay at which no job costs more.
     pub slacks: IndexVec<TaskId, Time>,
     /// The critical predecessor of each task, which holds it back.
@@ -36,9 +38,10 @@ pub(super) struct Criticality {
 }
 
 impl Criticality {
-    pub fn new(instance: &Instance, sequence: &Sequence) -> Self {
-        let (workshop, count) = (instance.workshop, sequence.order.len());
+    pub fn new(instance: &Instance, schedule: Schedule) -> Self {
+        let (workshop, count) = (instance.workshop, schedule.starts.len());
         let mut this = Self {
+            sequence: Sequence::new(instance, schedule),
             slacks: index_vec![0; count],
             causes: index_vec![None; count],
             delay_costs: index_vec![DelayCost::default(); count],
@@ -46,11 +49,11 @@ impl Criticality {
         };
         for (task, operation) in workshop.operations.iter_enumerated() {
             let last = &mut this.last_tasks[operation.job];
-            *last = (*last).max(Some((sequence.times(task)[1], task)));
+            *last = (*last).max(Some((this.sequence.times(task)[1], task)));
         }
-        this.follow_gaps(instance, sequence);
-        for &task in sequence.order.iter().rev() {
-            let (id, end) = (workshop.operations[task].job, sequence.times(task)[1]);
+        this.follow_gaps(instance);
+        for &task in this.sequence.order.iter().rev() {
+            let (id, end) = (workshop.operations[task].job, this.sequence.times(task)[1]);
             if this.last_tasks[id] == Some((end, task)) {
                 let (job, term) = (&workshop.jobs[id], workshop.objective.term(&workshop.jobs[id]));
                 if term.summand(end) + term.peak(end) > 0 {
@@ -66,20 +69,17 @@ impl Criticality {
 
     /// Finds the slacks and the causes in one backward pass. A successor that lies earlier in the
     /// order, as behind a maximum lag, counts as having no slack.
-    fn follow_gaps(&mut self, instance: &Instance, sequence: &Sequence) {
-        let (Instance { problem, workshop, .. }, schedule) = (instance, &sequence.schedule);
+    fn follow_gaps(&mut self, instance: &Instance) {
+        let (Instance { problem, workshop, .. }, sequence) = (instance, &self.sequence);
+        let schedule = &sequence.schedule;
         let objectives = || workshop.caps.iter().map(|cap| &cap.0).chain([&workshop.objective]);
         let limit = |(job, last): (&Job, &Option<(Time, TaskId)>)| {
             latest_free_end(objectives(), job, last.map_or(0, |last| last.0), schedule.makespan)
         };
         let limits: IndexVec<JobId, _> =
             workshop.jobs.iter().zip(&self.last_tasks).map(limit).collect();
-        let mut least_gaps: IndexVec<TaskId, Time> = schedule
-            .starts
-            .iter()
-            .zip(&problem.releases)
-            .map(|(start, release)| start - release)
-            .collect();
+        let waited = |task: TaskId| schedule.starts[task] - problem.releases[task];
+        let mut least_gaps: IndexVec<TaskId, _> = self.slacks.indices().map(waited).collect();
         let mut followers = vec![None; instance.resource_count()];
         for &task in sequence.order.iter().rev() {
             let (operation, placement) = (&workshop.operations[task], schedule.placements[task]);
@@ -94,11 +94,8 @@ impl Criticality {
             let mut follow = |next: TaskId, gap: Time, is_on_resource: bool| {
                 slack = slack.min(gap.saturating_add(self.slacks[next]));
                 let is_later = sequence.positions[next] > sequence.positions[task];
-                if is_later
-                    && gap
-                        < least_gaps[next]
-                            + Time::from(is_on_resource && self.causes[next].is_some())
-                {
+                let wins_ties = is_on_resource && self.causes[next].is_some();
+                if is_later && gap < least_gaps[next] + Time::from(wins_ties) {
                     (least_gaps[next], self.causes[next]) = (gap, Some(task));
                 }
             };

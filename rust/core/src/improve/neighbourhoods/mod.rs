@@ -52,7 +52,7 @@ enum Kind {
 pub struct Neighbourhoods<'a> {
     pub(super) builder: Builder<'a>,
     rng: Rng,
-    present: Option<(Sequence, Criticality)>,
+    present: Option<Criticality>,
     budget: f64,
     /// By kind: how many tasks it frees, and how often it has gained of late.
     sizes: [f64; Kind::COUNT],
@@ -82,7 +82,7 @@ impl<'a> Neighbourhoods<'a> {
             && !context.is_over()
             && let Some(best) = context.best()
         {
-            let own = self.present.take().filter(|present| present.0.schedule.cost <= best.cost);
+            let own = self.present.take().filter(|own| own.sequence.schedule.cost <= best.cost);
             let mut present = own.unwrap_or_else(|| self.analyse(&best, context));
             if let Some(schedule) = self.step(&present, context) {
                 present = self.analyse(&schedule, context);
@@ -92,27 +92,18 @@ impl<'a> Neighbourhoods<'a> {
         }
     }
 
-    fn analyse(
-        &self,
-        schedule: &Schedule,
-        context: &mut dyn SearchContext,
-    ) -> (Sequence, Criticality) {
-        let sequence = Sequence::new(&self.builder.instance, schedule.clone());
-        let criticality = Criticality::new(&self.builder.instance, &sequence);
-        context.spend(100 + 20 * sequence.order.len() as Ticks);
-        (sequence, criticality)
+    fn analyse(&self, schedule: &Schedule, context: &mut dyn SearchContext) -> Criticality {
+        context.spend(100 + 20 * schedule.starts.len() as Ticks);
+        Criticality::new(&self.builder.instance, schedule.clone())
     }
 
     /// Another schedule that is no worse, if the step finds one.
-    fn step(
-        &mut self,
-        (present, criticality): &(Sequence, Criticality),
-        context: &mut dyn SearchContext,
-    ) -> Option<Schedule> {
+    fn step(&mut self, from: &Criticality, context: &mut dyn SearchContext) -> Option<Schedule> {
+        let present = &from.sequence;
         let (kind, instance, rng) = (self.draw_kind(), &self.builder.instance, &mut self.rng);
         let size = &mut self.sizes[kind as usize];
         let length = if kind == Kind::Window { *size } else { *size * LENGTH_PER_FREE };
-        let window = random_window(instance, present, (length as usize).min(LONGEST_WINDOW), rng);
+        let window = draw_window(instance, &present.order, length as usize, rng);
         let mut free = present.order[window.clone()].to_vec();
         let times = free.iter().flat_map(|&task| present.times(task));
         let end = (2 * times.clone().max()? - times.min()?).min(MAX_TIME);
@@ -123,16 +114,14 @@ impl<'a> Neighbourhoods<'a> {
             Kind::Window => 0,
             Kind::Jobs => lot(instance.model.tasks[task].job.index()),
             Kind::Machines => lot(present.schedule.placements[task].machine.index()),
-            Kind::CriticalPath => {
-                lot(task.index()) >> if criticality.slacks[task] > 0 { 0 } else { 3 }
-            }
+            Kind::CriticalPath => lot(task.index()) >> if from.slacks[task] > 0 { 0 } else { 3 },
         });
         free.truncate(if kind == Kind::Window { window.len() } else { *size as usize });
         free.sort_unstable();
 
         let is_free = |task| free.binary_search(&task).is_ok();
         let mut restriction = Restriction::new(instance, present, window, is_free, end);
-        set_objective(&mut restriction, criticality, rng.bool().then_some(end));
+        set_objective(&mut restriction, from, rng.bool().then_some(end));
         let (solution, is_closed) = restriction.solve(self.budget as Ticks, rng.u64(..), context);
         let most = present.order.len().min(LONGEST_WINDOW) as f64;
         *size =
@@ -172,7 +161,7 @@ impl<'a> Neighbourhoods<'a> {
         if (self.rebuild_chance == 1.0 || self.rng.f64() < self.rebuild_chance)
             && let Some(built) = self.builder.build_in_order(priority, context).filter(is_no_worse)
         {
-            let feasible = self.builder.instance.make_feasible(built, context).filter(is_no_worse);
+            let feasible = self.builder.instance.repair(built, context).filter(is_no_worse);
             if feasible.is_some() {
                 self.rebuild_chance = 1.0;
                 return feasible;
@@ -186,16 +175,11 @@ impl<'a> Neighbourhoods<'a> {
     }
 }
 
-/// About `length` consecutive positions. In a permutation shop they hold whole jobs.
-fn random_window(
-    instance: &Instance,
-    sequence: &Sequence,
-    length: usize,
-    rng: &mut Rng,
-) -> Range<usize> {
-    let (count, length) = (sequence.order.len(), length.min(sequence.order.len()));
+/// About `size` consecutive positions. In a permutation shop they hold whole jobs.
+fn draw_window(instance: &Instance, order: &[TaskId], size: usize, rng: &mut Rng) -> Range<usize> {
+    let (count, length) = (order.len(), size.min(order.len()).min(LONGEST_WINDOW));
     let first = rng.usize(..count).saturating_sub(length / 2).min(count - length);
-    let job = |position: usize| instance.model.tasks[sequence.order[position]].job;
+    let job = |position: usize| instance.model.tasks[order[position]].job;
     let is_border = |&at: &usize| !instance.workshop.is_permutation || job(at - 1) != job(at);
     (1..=first).rev().find(is_border).unwrap_or(0)
         ..(first + length..count).find(is_border).unwrap_or(count)
@@ -205,7 +189,6 @@ fn random_window(
 mod tests {
     use super::*;
     use crate::context::LocalContext;
-    use crate::improve::warm_start;
     use crate::testing::random_workshop;
 
     #[test]
@@ -216,7 +199,8 @@ mod tests {
             let problem = Problem::general(&model, 0).unwrap();
             let mut context = LocalContext::new(problem.ceiling(), 300_000);
             // Without hints, the tasks are booked in the order of their numbers.
-            let listed = warm_start(&model, &problem, &Default::default(), &mut context);
+            let listed =
+                Builder::new(&model, &problem).warm_start(&Default::default(), &mut context);
             let Some((first, _)) = listed.filter(|(first, _)| first.cost > 0) else { continue };
             context.offer(first.clone());
             Neighbourhoods::new(&model, &problem, seed).advance(&mut context, Ticks::MAX);

@@ -12,7 +12,7 @@ use crate::model::{Anchor, Job, Time, Wide};
 /// with a delay cost may be pushed from as late as `priced_until`.
 pub(super) fn set_objective(
     restriction: &mut Restriction,
-    Criticality { slacks, causes, delay_costs, last_tasks }: &Criticality,
+    Criticality { slacks, causes, delay_costs, last_tasks, .. }: &Criticality,
     priced_until: Option<Time>,
 ) {
     let Restriction { instance, sequence, .. } = *restriction;
@@ -23,8 +23,8 @@ pub(super) fn set_objective(
     // restricted model has an arc to itself.
     let mut exits = Vec::new();
     for own in restriction.tasks.indices() {
-        let (task, whole) =
-            (restriction.tasks[own], workshop.operations[restriction.tasks[own]].job);
+        let task = restriction.tasks[own];
+        let whole = workshop.operations[task].job;
         if sequence.positions[task] >= after {
             let is_critical = causes[task].is_some_and(|cause| restriction.is_inside(cause));
             exits.push((Arc { from: task, to: task, lag: 0 }, is_critical));
@@ -32,9 +32,8 @@ pub(super) fn set_objective(
         {
             for &arc in instance.outgoing.of(task) {
                 let next = instance.task_of(arc.to);
-                exits.extend(
-                    restriction.own(next).is_none().then_some((arc, causes[next] == Some(task))),
-                );
+                let is_critical = causes[next] == Some(task);
+                exits.extend(restriction.own(next).is_none().then_some((arc, is_critical)));
             }
             let (job, limited) = (&workshop.jobs[whole], workshop.caps.iter().map(|cap| &cap.0));
             restriction.limit_end(own, latest_free_end(limited, job, end, schedule.makespan));

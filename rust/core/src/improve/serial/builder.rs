@@ -95,8 +95,7 @@ impl<'a> Builder<'a> {
         let mut pinned: Vec<_> =
             tasks.clone().filter(|&task| is_pinned(&operations[task])).collect();
         pinned.sort_by_key(|&task| problem.releases[task]);
-        let arcs = tasks.flat_map(|task| instance.incoming.of(task));
-        let arcs = arcs.map(|arc| (instance.task_of(arc.from), instance.task_of(arc.to)));
+        let arcs = tasks.flat_map(|to| instance.predecessors(to).map(move |from| (from, to)));
         Self {
             groups: Groups::new(model.tasks.len(), arcs),
             pinned,
@@ -155,10 +154,8 @@ impl<'a> Builder<'a> {
         let (mut tasks, mut eligible) = (Vec::new(), Vec::new());
         let mut recent = [0; RECENT_GROUPS];
         while let Some(group) = self.next_group(&mut ready, &mut eligible, list) {
-            tasks.clear();
-            tasks.extend(
-                self.groups.tasks[group].iter().filter(|&&task| self.placements[task].is_none()),
-            );
+            tasks.clone_from(&self.groups.tasks[group]);
+            tasks.retain(|&task| self.placements[task].is_none());
             let is_free = |&task: &TaskId| {
                 let window = workshop.operations[task].window;
                 window.latest_start.or(window.deadline).is_none_or(|time| time >= problem.horizon)
@@ -213,8 +210,8 @@ impl<'a> Builder<'a> {
         list: &PriorityList,
         context: &mut dyn SearchContext,
     ) -> Option<()> {
-        for tried in 1..=2 * TRIES {
-            self.retries = tried - 1;
+        for retries in 0..2 * TRIES {
+            self.retries = retries;
             tasks.iter().try_for_each(|&task| self.book(task, list))?;
             if self.effort >= TICKS_PER_REPORT {
                 context.spend(std::mem::take(&mut self.effort));
@@ -225,7 +222,7 @@ impl<'a> Builder<'a> {
                 return Some(());
             }
             tasks.iter().for_each(|&task| self.cancel(task));
-            if tried == TRIES {
+            if retries + 1 == TRIES {
                 let end = self.timelines.iter().map(Timeline::end).max().unwrap_or(0);
                 for &task in tasks {
                     self.releases[task] = self.releases[task].max(end.into());
@@ -281,19 +278,14 @@ impl<'a> Builder<'a> {
         for choice in preferred(&operation.machines, machine) {
             for index in 0..operators.len().max(1) {
                 let operator = operators.get(index).map(|operator| operator.machine);
-                let Some((start, placement, setup)) =
-                    self.find_place(task, choice, operator, least)
-                else {
-                    continue;
-                };
+                let place = self.find_place(task, choice, operator, least);
+                let Some((start, placement, setup)) = place else { continue };
                 let is_late = operation.window.latest_start.is_some_and(|t| t < start);
                 let busy = i64::from(choice.duration) + i64::from(setup);
                 // A wait is what breaks a maximum lag.
                 let wait = if self.retries > 1 { i64::from(start - least[0]) << 12 } else { 0 };
-                let score = i64::from(placement.end)
-                    + list.work_weight * busy
-                    + wait
-                    + (i64::from(is_late) << 50);
+                let penalty = wait + (i64::from(is_late) << 50);
+                let score = i64::from(placement.end) + list.work_weight * busy + penalty;
                 if best.is_none_or(|best| score < best.0) {
                     best = Some((score, start, placement));
                 }
@@ -340,9 +332,9 @@ impl<'a> Builder<'a> {
             from = start;
             for resource in self.instance.resources(task, start, placement) {
                 let setups = workshop.setups.get(resource).unwrap_or(&no_setups);
-                let booking = Booking { start, end, family };
-                let (gap, setup) =
-                    self.timelines[resource].gap_for(booking, setups, &mut self.effort);
+                let (timeline, wanted) =
+                    (&self.timelines[resource], Booking { start, end, family });
+                let (gap, setup) = timeline.gap_for(wanted, setups, &mut self.effort);
                 (from, longest_setup) = (from.max(gap), longest_setup.max(setup));
             }
             if from == start {

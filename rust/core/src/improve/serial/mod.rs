@@ -7,8 +7,7 @@ mod search;
 mod timeline;
 mod warm_start;
 
-pub(super) use builder::{Builder, Priority};
+pub use builder::{Builder, Priority};
 pub use groups::tied_groups;
 pub(super) use search::PrioritySearch;
 pub use search::list_schedules;
-pub use warm_start::warm_start;

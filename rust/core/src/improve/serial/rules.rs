@@ -7,7 +7,7 @@ use index_vec::{IndexVec, index_vec};
 
 use super::builder::{Priority, PriorityList};
 use crate::compile::{Previous, Problem, Workshop};
-use crate::model::{Cost, Family, JobId, TaskId, Time};
+use crate::model::{Family, Job, JobId, TaskId, Time};
 
 /// Keys are this much finer than time, so that small changes can break ties.
 const KEYS_PER_STEP: f64 = 1024.0;
@@ -43,7 +43,7 @@ pub(super) struct Rule {
     /// Whether a job's keys are spread out in time, or equal.
     is_spread: bool,
     work_weight: i64,
-    breadth: usize,
+    pub breadth: usize,
     rank_penalty: f64,
 }
 
@@ -65,11 +65,6 @@ pub(super) const RULES: [Rule; 11] = [
 impl Rule {
     const fn new(ranking: Ranking, is_spread: bool, work_weight: i64, breadth: usize) -> Self {
         Self { ranking, is_spread, work_weight, breadth, rank_penalty: 0.05 }
-    }
-
-    /// Whether the keys alone decide the order.
-    pub fn is_cheap(&self) -> bool {
-        self.breadth == 1
     }
 
     /// The rule with its rank penalty changed, and perhaps another parameter.
@@ -124,10 +119,8 @@ impl<'a> Jobs<'a> {
         family.map_or(0, |family| self.family_ranks[&family])
     }
 
-    pub fn list(
-        &self,
-        Rule { ranking, is_spread, work_weight, breadth, rank_penalty }: Rule,
-    ) -> PriorityList {
+    pub fn list(&self, rule: Rule) -> PriorityList {
+        let Rule { ranking, is_spread, work_weight, breadth, rank_penalty } = rule;
         let Workshop { jobs, operations, is_permutation, .. } = self.workshop;
         let length = |task: TaskId| keys(self.problem.durations[task]);
         let works: IndexVec<JobId, f64> =
@@ -155,8 +148,8 @@ impl<'a> Jobs<'a> {
         let mut ranked: Vec<_> = jobs.indices().map(|job| (rank(job), job)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         if ranking == Ranking::MooreHodgson {
-            ranked =
-                moore_hodgson(ranked, |job| works[job] * self.span / total, |job| jobs[job].weight);
+            let late = late_jobs(&ranked, jobs, |job| works[job] * self.span / total);
+            ranked.sort_by_key(|(_, job)| late.contains(job));
         }
         let (mut priorities, mut offset) = (index_vec![Priority::default(); operations.len()], 0.0);
         for (rank, job) in ranked {
@@ -172,12 +165,8 @@ impl<'a> Jobs<'a> {
             offset += 1.0 + works[job] * self.span / total;
         }
         let most = if *is_permutation { 1 } else { (MOST_LOOKS / operations.len()).max(1) };
-        PriorityList {
-            priorities,
-            work_weight,
-            breadth: breadth.min(most),
-            rank_penalty: rank_penalty * self.mean_duration / KEYS_PER_STEP,
-        }
+        let rank_penalty = rank_penalty * self.mean_duration / KEYS_PER_STEP;
+        PriorityList { priorities, work_weight, breadth: breadth.min(most), rank_penalty }
     }
 }
 
@@ -196,15 +185,15 @@ fn family_ranks(workshop: &Workshop) -> BTreeMap<Family, usize> {
     places
 }
 
-/// Moore and Hodgson's rule on jobs in order of their due dates, with the shop as one machine.
-fn moore_hodgson(
-    by_due: Vec<(f64, JobId)>,
+/// The jobs that Moore and Hodgson's rule gives up, with the shop as one machine.
+fn late_jobs(
+    by_due: &[(f64, JobId)],
+    jobs: &IndexVec<JobId, Job>,
     length: impl Fn(JobId) -> f64,
-    weight: impl Fn(JobId) -> Cost,
-) -> Vec<(f64, JobId)> {
+) -> BTreeSet<JobId> {
     let (mut kept, mut late, mut now) = (BinaryHeap::new(), BTreeSet::new(), 0.0);
-    for &(due, job) in &by_due {
-        kept.push(((length(job) / (weight(job) as f64).max(1e-3)).to_bits(), job));
+    for &(due, job) in by_due {
+        kept.push(((length(job) / (jobs[job].weight as f64).max(1e-3)).to_bits(), job));
         now += length(job);
         while now > due + 0.5
             && let Some((_, heaviest)) = kept.pop()
@@ -213,9 +202,7 @@ fn moore_hodgson(
             late.insert(heaviest);
         }
     }
-    let (behind, ahead): (Vec<_>, Vec<_>) =
-        by_due.into_iter().partition(|(_, job)| late.contains(job));
-    [ahead, behind].concat()
+    late
 }
 
 /// A time in keys.

@@ -20,13 +20,11 @@ const RULES_PER_ROOT: usize = 2;
 pub fn list_schedules(model: &Model, problem: &Problem, context: &mut dyn SearchContext) {
     let Some(mut search) = PrioritySearch::new(model, problem, 0) else { return };
     let until = context.spent() + QUICK_TICKS;
-    let is_quick = |search: &PrioritySearch, context: &dyn SearchContext| {
-        context.spent() < until && RULES[search.steps].is_cheap()
-    };
-    while search.steps < RULES.len()
-        && (context.best().is_none() || is_quick(&search, context))
-        && !context.is_over()
-    {
+    for rule in RULES {
+        let is_quick = context.spent() < until && rule.breadth == 1;
+        if context.is_over() || context.best().is_some() && !is_quick {
+            return;
+        }
         search.step(context);
     }
 }
@@ -101,7 +99,7 @@ impl<'a> PrioritySearch<'a> {
         }
         if overrun == 0
             && schedule.cost <= context.limit().min(self.record - 1)
-            && let Some(feasible) = self.builder.instance.make_feasible(schedule, context)
+            && let Some(feasible) = self.builder.instance.repair(schedule, context)
         {
             self.record = value.1;
             context.offer(feasible);

@@ -4,27 +4,18 @@ use index_vec::IndexVec;
 
 use super::builder::{Builder, Priority};
 use crate::check::check;
-use crate::compile::Problem;
 use crate::context::SearchContext;
 use crate::improve::instance::Instance;
-use crate::model::{Hint, Model, Placement, Schedule, TaskId};
+use crate::model::{Hint, Placement, Schedule, TaskId};
 
 type Hints = IndexVec<TaskId, Option<Hint>>;
 
-/// A feasible schedule from hints, and "kept" or "repaired".
-pub fn warm_start(
-    model: &Model,
-    problem: &Problem,
-    hints: &Hints,
-    context: &mut dyn SearchContext,
-) -> Option<(Schedule, &'static str)> {
-    Builder::new(model, problem).start_from(hints, context)
-}
-
 impl Builder<'_> {
+    /// A feasible schedule from hints, and "kept" or "repaired".
+    ///
     /// A repair books the tasks in the order of the hints, and new ones last: first each on its old
     /// machine, and then wherever it ends first.
-    pub fn start_from(
+    pub fn warm_start(
         &mut self,
         hints: &Hints,
         context: &mut dyn SearchContext,
@@ -44,7 +35,7 @@ impl Builder<'_> {
             self.build_in_order(priority, context)
         });
         let best = repairs.min_by_key(|schedule| schedule.cost)?;
-        Some((self.instance.make_feasible(best, context)?, "repaired"))
+        Some((self.instance.repair(best, context)?, "repaired"))
     }
 }
 
@@ -59,8 +50,11 @@ fn as_it_is(Instance { problem, workshop, .. }: &Instance, hints: &Hints) -> Opt
         let start = Some(start).filter(|start| (0..=problem.horizon).contains(start))?;
         let (_, end) = workshop.work(task, choice, operator, false).place(start);
         starts.push(start);
-        placements
-            .push(Some(Placement { end, machine, operator }).filter(|_| end <= problem.horizon)?);
+        placements.push((end <= problem.horizon).then_some(Placement {
+            end,
+            machine,
+            operator,
+        })?);
     }
     Some(Schedule::placed(workshop, starts, placements))
 }

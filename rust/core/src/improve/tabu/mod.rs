@@ -17,21 +17,22 @@ use super::packing::Packing;
 use crate::compile::{Network, Problem};
 use crate::context::{SearchContext, Ticks};
 use crate::model::Model;
+use relaxed::Relaxation;
 pub(super) use relaxed::RelaxedSearch;
 use relinking::Relinking;
 
-/// On an open shop, packing works alone for this long,
-const HEAD_START: Ticks = 300_000;
+/// On an open shop, packing works alone for this many ticks,
+const HEAD_START: i64 = 300_000;
 /// and then this many times as long as the tabu search.
-const PACKING_SHARE: Ticks = 7;
+const PACKING_SHARE: i64 = 7;
 
 /// A resumable search for shorter schedules. The same seed and slices give the same run.
 #[derive(Debug)]
 pub struct TabuSearch<'a> {
     relinking: Relinking<'a>,
     packing: Option<Packing>,
-    relinking_ticks: Ticks,
-    packing_ticks: Ticks,
+    /// The ticks that packing is owed.
+    packing_credit: i64,
 }
 
 impl<'a> TabuSearch<'a> {
@@ -50,34 +51,24 @@ impl<'a> TabuSearch<'a> {
         Self::on(model, relaxed::relax(&Instance::new(model, problem))?, seed)
     }
 
-    fn on(
-        model: &'a Model,
-        (plain, choices): (Cow<'a, Problem>, Choices),
-        seed: u64,
-    ) -> Option<Self> {
-        let network = Network::new(&plain).filter(|network| network.left_out.is_empty())?;
-        (!plain.resources.is_empty()).then(|| Self {
-            packing: choices.is_empty().then(|| Packing::new(&plain, &network, seed)).flatten(),
-            relinking: Relinking::new(model, plain, network, choices, seed),
-            relinking_ticks: 0,
-            packing_ticks: 0,
-        })
+    fn on(model: &'a Model, plain: Relaxation<'a>, seed: u64) -> Option<Self> {
+        let (problem, choices) = &plain;
+        let network = Network::new(problem).filter(|network| network.left_out.is_empty())?;
+        (!problem.resources.is_empty()).then_some(())?;
+        let packing = choices.is_empty().then(|| Packing::new(problem, &network, seed)).flatten();
+        let relinking = Relinking::new(model, plain, network, seed);
+        Some(Self { relinking, packing, packing_credit: HEAD_START })
     }
 
     /// Works for about `ticks`. The tabu search continues from any better schedule that others have found.
     pub fn advance(&mut self, context: &mut dyn SearchContext, ticks: Ticks) {
         let began = context.spent();
-        match &mut self.packing {
-            Some(packing)
-                if self.packing_ticks <= PACKING_SHARE * self.relinking_ticks + HEAD_START =>
-            {
-                packing.advance(context, ticks);
-                self.packing_ticks += context.spent() - began;
-            }
-            _ => {
-                self.relinking.advance(context, ticks);
-                self.relinking_ticks += context.spent() - began;
-            }
+        if let Some(packing) = self.packing.as_mut().filter(|_| self.packing_credit >= 0) {
+            packing.advance(context, ticks);
+            self.packing_credit -= (context.spent() - began) as i64;
+        } else {
+            self.relinking.advance(context, ticks);
+            self.packing_credit += PACKING_SHARE * (context.spent() - began) as i64;
         }
     }
 }

@@ -8,7 +8,8 @@
 
 use fastrand::Rng;
 
-use crate::improve::graph::{AFTER, BEFORE, Graph, Move, Reassignment};
+use crate::context::Ticks;
+use crate::improve::graph::{AFTER, BEFORE, Graph, Move, Step};
 use crate::model::TaskId;
 
 /// The longest paths through consecutive tasks of one resource, by where they enter and leave.
@@ -49,44 +50,37 @@ impl Segment {
     }
 }
 
-/// A change of a task's place on its resource, or of its machine.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
-    Move(Move),
-    Reassignment(Reassignment),
-}
-
 /// The moves from one schedule.
 #[derive(Debug, Default)]
 pub(super) struct Neighbourhood {
     /// Each with its estimated makespan. A few may close a cycle, which the graph then refuses.
     pub moves: Vec<(i64, Step)>,
-    /// How many tasks the critical path had, and how many places on other machines were tried.
-    pub path_length: usize,
-    pub places_tried: usize,
     /// The block being collected, last task first.
     block: Vec<TaskId>,
 }
 
 impl Neighbourhood {
-    /// Lists the moves, in time linear in the critical path.
-    pub fn collect(&mut self, graph: &Graph, rng: &mut Rng) {
+    /// Lists the moves, in time linear in the critical path, and returns the effort.
+    pub fn collect(&mut self, graph: &Graph, rng: &mut Rng) -> Ticks {
         self.moves.clear();
         self.block.clear();
-        (self.path_length, self.places_tried) = (0, 0);
+        let (mut path_length, mut places_tried) = (0, 0);
         let mut coins = rng.u64(..);
         let ties = graph.critical_ends().count();
         let mut current = graph.critical_ends().nth(rng.usize(..ties.max(1)));
         let mut block_slot = 0;
         while let Some(task) = current {
-            self.path_length += 1;
-            self.add_reassignments(graph, task);
+            path_length += 1;
+            for mode in (0..graph.choices(task).len() as u32).filter(|&it| it != graph.modes[task])
+            {
+                self.moves.extend(graph.best_place(task, mode, &mut places_tried));
+            }
             coins = coins.rotate_left(1);
             let head = graph.distance(BEFORE, task);
             let is_tight = |slot| graph.link_reach(BEFORE, task, slot) == head;
             let slot = usize::from(is_tight(1) & (!is_tight(0) | (coins & 1 == 1)));
             let previous = graph.link(BEFORE, task, slot).filter(|_| is_tight(slot));
-            let on_resource = previous.filter(|_| graph.resources(task)[slot].is_some());
+            let on_resource = previous.filter(|_| graph.resources[task][slot].is_some());
             if on_resource.is_none() || slot != block_slot {
                 self.close_block(graph, block_slot);
             }
@@ -99,17 +93,7 @@ impl Neighbourhood {
             }
             current = previous.or_else(|| graph.tight_arc(task));
         }
-    }
-
-    fn add_reassignments(&mut self, graph: &Graph, task: TaskId) {
-        for mode in 0..graph.choices(task).len() as u32 {
-            if mode != graph.modes()[task]
-                && let Some((estimate, reassign)) =
-                    graph.best_reassignment(task, mode, &mut self.places_tried)
-            {
-                self.moves.push((estimate, Step::Reassignment(reassign)));
-            }
-        }
+        7 * path_length + places_tried as Ticks * 3 / 2
     }
 
     fn close_block(&mut self, graph: &Graph, slot: usize) {
@@ -143,10 +127,8 @@ impl Neighbourhood {
             if let Some(passed) = passed
                 && looks_acyclic(graph, outwards)
             {
-                self.moves.push((
-                    inner.then(outer).then(passed).between(before, after),
-                    Step::Move(outwards),
-                ));
+                let estimate = inner.then(outer).then(passed).between(before, after);
+                self.moves.push((estimate, Step::Move(outwards)));
             }
             let all = passed.map_or(inner, |passed| passed.then(inner));
             let inwards = Move { task: end, target: task, slot, side: SIDE };

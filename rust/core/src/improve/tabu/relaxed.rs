@@ -7,20 +7,27 @@
 use std::borrow::Cow;
 
 use super::TabuSearch;
-use crate::compile::{Arc, Owner, Problem, Resource, ResourceId};
+use crate::compile::{Arc, Owner, Problem, Resource};
 use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::improve::graph::Choices;
 use crate::improve::instance::Instance;
 use crate::improve::serial::Builder;
 use crate::model::{Hint, Model, TaskId};
 
-/// The plain problem with every task on its first machine, in which every machine is the resource
-/// of its own number, and the choices if there are any.
+/// A plain problem, and its tasks' choices of machines if there are any.
+pub(super) type Relaxation<'a> = (Cow<'a, Problem>, Choices);
+
+/// Every task is on its first machine, and every machine is the resource of its own number.
 ///
 /// `None` where a change of machine would change the gap of an arc, or free a task of its resource.
-pub(super) fn relax(instance: &Instance) -> Option<(Cow<'static, Problem>, Choices)> {
+pub(super) fn relax(instance: &Instance) -> Option<Relaxation<'static>> {
     let Instance { model, problem, workshop, .. } = instance;
     let first = |task: TaskId| workshop.operations[task].machines[0];
+    // How long after its task's start a time variable lies.
+    let offset = |variable: TaskId| match instance.task_of(variable) {
+        task if task == variable => 0,
+        task => first(task).duration,
+    };
     let mut plain = Problem {
         durations: model.tasks.indices().map(|task| first(task).duration).collect(),
         releases: problem.releases.iter().copied().take(model.tasks.len()).collect(),
@@ -36,12 +43,6 @@ pub(super) fn relax(instance: &Instance) -> Option<(Cow<'static, Problem>, Choic
                 && outgoing.iter().all(|arc| arc.from != task);
         let is_lasting = problem.durations[task] > 0;
         (operation.machines.len() == 1 || keeps_its_gaps && is_lasting).then_some(())?;
-        let offset = |variable| {
-            plain
-                .durations
-                .get::<TaskId>(variable)
-                .map_or(first(instance.task_of(variable)).duration, |_| 0)
-        };
         for &Arc { from, to, lag } in incoming {
             let lag = (lag - offset(to) + offset(from)).max(-problem.horizon);
             plain.arcs.push(Arc { from: instance.task_of(from), to: task, lag });
@@ -49,8 +50,7 @@ pub(super) fn relax(instance: &Instance) -> Option<(Cow<'static, Problem>, Choic
         let held = [first(task).machine.index()].into_iter().chain(instance.job_resource(task));
         held.filter(|_| is_lasting).for_each(|resource| resources[resource].tasks.push(task));
         let lasting = operation.machines.iter().filter(|_| is_lasting);
-        choices
-            .push(lasting.map(|it| (ResourceId::new(it.machine.index()), it.duration)).collect());
+        choices.push(lasting.map(|it| (it.machine.index().into(), it.duration)).collect());
     }
     resources.retain(|it| matches!(it.owner, Owner::Machine(_)) || it.tasks.len() > 1);
     plain.resources = resources.into();
@@ -86,7 +86,7 @@ impl<'a> RelaxedSearch<'a> {
             Some(Hint { start, machine: Some(best.placement(model, task).machine), operator: None })
         };
         let hints = best.starts.iter_enumerated().map(hint).collect();
-        if let Some((schedule, _)) = self.builder.start_from(&hints, context) {
+        if let Some((schedule, _)) = self.builder.warm_start(&hints, context) {
             context.offer(schedule);
         }
     }

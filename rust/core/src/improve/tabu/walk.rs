@@ -7,9 +7,9 @@
 use fastrand::Rng;
 use index_vec::{IndexVec, index_vec};
 
-use super::moves::{Neighbourhood, Step};
+use super::moves::Neighbourhood;
 use crate::context::Ticks;
-use crate::improve::graph::{AFTER, Graph, Move, Solution};
+use crate::improve::graph::{AFTER, Graph, Move, Solution, Step};
 use crate::model::{TaskId, Time};
 
 const LEAST_TENURE: u32 = 4;
@@ -31,11 +31,6 @@ impl TabuList {
     fn new(tasks: usize) -> Self {
         let size = (16 * tasks).clamp(1 << 8, 1 << 20).next_power_of_two();
         Self { expiries: vec![0; size], shift: 64 - size.ilog2(), now: 0 }
-    }
-
-    fn clear(&mut self) {
-        self.expiries.fill(0);
-        self.now = 0;
     }
 
     /// The entry for `task` lying on `side` of `other`.
@@ -74,10 +69,10 @@ impl Walk {
     pub fn new(graph: Graph) -> Self {
         Self {
             best: Solution::default(),
-            tabu_until: index_vec![0; graph.modes().len()],
+            tabu_until: index_vec![0; graph.modes.len()],
             best_makespan: Time::MAX,
             stall: u64::MAX,
-            list: TabuList::new(graph.order().len()),
+            list: TabuList::new(graph.order.len()),
             neighbourhood: Neighbourhood::default(),
             reversed: Vec::new(),
             graph,
@@ -88,39 +83,36 @@ impl Walk {
     pub fn restart(&mut self, solution: &Solution) {
         self.graph.load(solution);
         self.tabu_until.raw.fill(0);
-        self.list.clear();
+        self.list.expiries.fill(0);
+        self.list.now = 0;
         self.best_makespan = Time::MAX;
         self.keep_if_best();
     }
 
     /// Remembers the graph's schedule if it is the best of this run.
     fn keep_if_best(&mut self) {
-        if self.graph.makespan() < self.best_makespan {
-            self.graph.save(&mut self.best);
-            self.best_makespan = self.graph.makespan();
+        if self.graph.makespan < self.best_makespan {
+            self.best.order.clone_from(&self.graph.order);
+            self.best.modes.raw.clone_from(&self.graph.modes.raw);
+            self.best_makespan = self.graph.makespan;
             self.stall = 0;
         }
     }
 
     /// Makes one move and returns the effort. Without a move, the stall becomes endless.
     pub fn step(&mut self, rng: &mut Rng) -> Ticks {
-        self.neighbourhood.collect(&self.graph, rng);
-        let tasks = self.graph.order().len() as Ticks;
-        let mut ticks = 40 + 7 * self.neighbourhood.path_length as Ticks + tasks * 3 / 4;
-        ticks += self.neighbourhood.places_tried as Ticks * 3 / 2;
+        let tasks = self.graph.order.len() as Ticks;
+        let mut ticks = 40 + tasks * 3 / 4 + self.neighbourhood.collect(&self.graph, rng);
         self.list.now += 1;
-        loop {
-            let Some(step) = self.choose(rng) else {
-                self.stall = u64::MAX;
-                return ticks;
-            };
+        while let Some(step) = self.choose(rng) {
             if self.take(step, rng) {
-                break;
+                self.stall += 1;
+                self.keep_if_best();
+                return ticks;
             }
             ticks += 10 + self.reversed.len() as Ticks;
         }
-        self.stall += 1;
-        self.keep_if_best();
+        self.stall = u64::MAX;
         ticks
     }
 
