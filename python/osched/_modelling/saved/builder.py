@@ -192,7 +192,7 @@ class Builder:
             listed += [self._span(given["time"], "time")] if "time" in given else []
             add = getattr(model, f"add_{kind}")
             if len(listed) != len(names := signature(add).parameters):
-                raise OschedError(f"{kind} must give these, and no more: {', '.join(names)}")
+                raise OschedError(f"its machines, tasks and time must be just: {', '.join(names)}")
             add(*listed)
 
     def _variable(self, row: object) -> None:

@@ -23,11 +23,12 @@ class ScaledShop:
         """The step also divides `on_steps`, and tasks may start at least as late as `reach`."""
         self.data, data.is_snapshot = data, True
         whole = WholeModel(data, on_steps, reach)
-        # Without work, nothing else would keep the step from being as fine as some deadline.
-        has_work = any(data.durations) or any(any(c.values()) for c in data.task_choices.values())
-        times = on_steps if has_work else [*on_steps, 1]
+        divides = gcd(*map(whole.unit.count, on_steps))
         with self.refusals():
-            self.core = _core.Model(whole.text, gcd(*map(whole.unit.count, times)))
+            self.core = _core.Model(whole.text, divides)
+            if self.core.step == 1 and not any(data.durations):
+                # If no time delays a task, any step will do, and the user's unit is the best.
+                self.core = _core.Model(whole.text, gcd(divides, whole.unit.denominator))
             self.step: Step = whole.unit.multiple(self.core.step or 1)
             require_coarse(map(max, self.core.weights()), "the objective's weights")
             self.core.validate()
