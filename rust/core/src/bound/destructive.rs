@@ -6,7 +6,7 @@
 //! The paper does not say how limits are chosen. Here each level starts from the bound of the level
 //! below, doubles its stride until a limit survives, and then bisects.
 
-use super::shaving::{shave_pairs, shave_windows};
+use super::shaving::{shave_pairs, shave_window};
 use crate::context::SearchContext;
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
@@ -62,12 +62,12 @@ fn try_to_refute(
     engine.propagate(context)?;
     if level >= Level::Shaving {
         shave_pairs(&mut engine, context)?;
-        shave_windows(&mut engine, context)?;
+        engine.problem.tasks().try_for_each(|task| shave_window(&mut engine, task, context))?;
     }
     if level >= Level::Sequencing {
         let brancher = Rank::new(&mut engine).only_the_tightest(MOST_FAILURES);
         let mut probe = Probe::new(context, limit);
-        let search = DepthFirst::new(engine, brancher, Restarts::Never, false);
+        let search = DepthFirst::new(engine, Box::new(brancher), Restarts::Never, false);
         search.finish(&mut probe, &mut Counters::default());
         if probe.is_refuted() {
             return Err(Halt::Conflict);

@@ -1,6 +1,7 @@
 //! A bound on the makespan from the work that a group of machines must do.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::iter::zip;
 
 use crate::compile::{Calendar, Problem, Workshop};
 use crate::disjunctive::Distances;
@@ -19,9 +20,7 @@ pub(super) fn group_bound(problem: &Problem, workshop: &Workshop, distances: &Di
     for (task, operation) in workshop.operations.iter_enumerated() {
         let load =
             [problem.durations[task], distances.heads[task], distances.tails[operation.end.task]];
-        for (choices, union) in
-            [&operation.machines, &operation.operators].into_iter().zip(&mut unions)
-        {
+        for (choices, union) in zip([&operation.machines, &operation.operators], &mut unions) {
             if load[0] > 0 && !choices.is_empty() {
                 let mut machines: Vec<_> = choices.iter().map(|choice| choice.machine).collect();
                 machines.sort_unstable();

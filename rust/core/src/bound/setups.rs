@@ -24,9 +24,8 @@ pub(super) fn setup_bound(workshop: &Workshop, resource: &Resource, distances: &
     let Owner::Machine(machine) = resource.owner else { return 0 };
     let setups = &workshop.setups[machine];
     let (mut classes, mut load, mut tail) = (BTreeMap::new(), 0, Time::MAX);
-    for (&task, interval) in
-        resource.tasks.iter().zip(&resource.intervals).filter(|_| !setups.is_empty())
-    {
+    let members = resource.tasks.iter().zip(&resource.intervals);
+    for (&task, interval) in members.filter(|_| !setups.is_empty()) {
         let (family, end) = (workshop.operations[task].family, workshop.operations[task].end);
         let opening = distances.heads[task].max(setups.time(Previous::Nothing, family)).into();
         let class = classes.entry(family).or_insert(Class { family, least: 0, most: 0, opening });

@@ -8,10 +8,7 @@ use crate::model::{Cost, TaskId};
 use crate::state::{Direction, Lit, PairId, Reason, SignedVar};
 
 /// Tries each open pair in both orders.
-pub(super) fn shave_pairs(
-    engine: &mut Engine,
-    context: &mut dyn SearchContext,
-) -> Result<(), Halt> {
+pub fn shave_pairs(engine: &mut Engine, context: &mut dyn SearchContext) -> Result<(), Halt> {
     for pair in (0..engine.state.orders().pair_count()).map(PairId::new) {
         let lit = engine.state.orders().lit(pair);
         for order in [lit, !lit] {
@@ -23,16 +20,8 @@ pub(super) fn shave_pairs(
     Ok(())
 }
 
-/// Shaves each task's window.
-pub(super) fn shave_windows(
-    engine: &mut Engine,
-    context: &mut dyn SearchContext,
-) -> Result<(), Halt> {
-    engine.problem.tasks().try_for_each(|task| shave_window(engine, task, context))
-}
-
 /// Bisects each end of a window for the longest stretch in which the task cannot start.
-fn shave_window(
+pub fn shave_window(
     engine: &mut Engine,
     task: TaskId,
     context: &mut dyn SearchContext,
@@ -80,7 +69,6 @@ impl<'a> Shaver<'a> {
         Self { tasks_left: engine.problem.task_count(), engine, limit, next: 0 }
     }
 
-    /// Whether there is nothing more to shave.
     pub fn is_done(&self) -> bool {
         self.tasks_left == 0
     }

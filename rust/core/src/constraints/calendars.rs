@@ -4,149 +4,127 @@
 //! the best choice that is left. Once all is chosen, its end follows from its start and its start
 //! from its end. Each bound is explained by the weakest start that gives it, and by the choices.
 
-use crate::compile::{Choice, Workshop};
-use crate::model::{MachineId, TaskId, Time};
-use crate::state::{Conflict, Direction, Lit, State, TimeVar};
+use crate::compile::{Choice, Work, Workshop};
+use crate::engine::Context;
+use crate::model::{TaskId, Time};
+use crate::state::{Conflict, Lit, State, TimeVar};
 
-pub(super) fn lit_of(state: &State, choice: &Choice) -> Option<Lit> {
-    choice.presence.map(|presence| state.orders().presence(presence))
-}
-
-fn is_left(state: &State, choice: &Choice) -> bool {
-    lit_of(state, choice).is_none_or(|lit| !state.is_false(lit))
-}
-
-pub(super) fn chosen<'a>(state: &State, choices: &'a [Choice]) -> Option<&'a Choice> {
-    choices.iter().find(|choice| lit_of(state, choice).is_none_or(|lit| state.is_true(lit)))
-}
+/// A machine, and the operator if there is one.
+type Mode<'a> = (&'a Choice, Option<&'a Choice>);
 
 /// A task in one direction of time.
 struct View<'a> {
     workshop: &'a Workshop,
     task: TaskId,
-    direction: Direction,
+    is_mirrored: bool,
     start: TimeVar,
     end: TimeVar,
+    state: &'a mut State,
+    reasons: &'a mut Vec<Lit>,
 }
 
 impl View<'_> {
-    fn place(&self, choice: &Choice, operator: Option<MachineId>, from: Time) -> (Time, Time) {
-        let is_mirrored = self.direction == Direction::Backward;
-        self.workshop.work(self.task, choice, operator, is_mirrored).place(from)
+    fn work(&self, (machine, operator): Mode, is_mirrored: bool) -> Work<'_> {
+        self.workshop.work(self.task, machine, operator.map(|own| own.machine), is_mirrored)
+    }
+
+    /// Its earliest start and end.
+    fn place(&self, mode: Mode, from: Time) -> (Time, Time) {
+        self.work(mode, self.is_mirrored).place(from)
     }
 
     /// The least start that makes it end at `end` or later.
-    fn threshold(&self, choice: &Choice, operator: Option<MachineId>, end: Time) -> Time {
-        let is_mirrored = self.direction == Direction::Forward;
-        1 - self.workshop.work(self.task, choice, operator, is_mirrored).place(1 - end).1
+    fn threshold(&self, mode: Mode, end: Time) -> Time {
+        1 - self.work(mode, !self.is_mirrored).place(1 - end).1
     }
 
     /// Drops a choice, `suspect`, if the task would end too late with it.
-    fn test(
-        &self,
-        state: &mut State,
-        (machine, operator): (&Choice, Option<&Choice>),
-        suspect: Lit,
-        reasons: &mut Vec<Lit>,
-    ) -> Result<(), Conflict> {
-        let (lct, other) = (self.end.upper(state), operator.map(|operator| operator.machine));
-        if self.place(machine, other, self.start.lower(state)).1 <= lct {
+    fn test(&mut self, mode: Mode, suspect: Lit) -> Result<(), Conflict> {
+        let lct = self.end.upper(self.state);
+        if self.place(mode, self.start.lower(self.state)).1 <= lct {
             return Ok(());
         }
-        reasons.clear();
-        reasons.push(self.start.at_least(self.threshold(machine, other, lct + 1)));
-        reasons.push(self.end.at_most(lct));
-        let choices = [Some(machine), operator].into_iter().flatten();
-        reasons.extend(choices.filter_map(|c| lit_of(state, c)).filter(|&lit| lit != suspect));
-        state.imply(!suspect, reasons)
+        let from = self.threshold(mode, lct + 1);
+        let choices = [Some(mode.0), mode.1].into_iter().filter_map(|c| self.state.presence(c?));
+        self.reasons.clear();
+        self.reasons.extend([self.start.at_least(from), self.end.at_most(lct)]);
+        self.reasons.extend(choices.filter(|&lit| lit != suspect));
+        self.state.imply(!suspect, self.reasons)
     }
 
     /// Raises the start and the end to the earliest on any machine that is left.
-    fn push(
-        &self,
-        state: &mut State,
-        operator: Option<&Choice>,
-        reasons: &mut Vec<Lit>,
-    ) -> Result<(), Conflict> {
+    fn push(&mut self, operator: Option<&Choice>) -> Result<(), Conflict> {
         let machines = &self.workshop.operations[self.task].machines;
-        let (est, other) = (self.start.lower(state), operator.map(|operator| operator.machine));
-        let left = machines.iter().filter(|choice| is_left(state, choice));
-        let places = left.map(|choice| self.place(choice, other, est));
+        let est = self.start.lower(self.state);
+        let left = machines.iter().filter(|choice| self.state.is_left(choice));
+        let places = left.map(|choice| self.place((choice, operator), est));
         let Some((start, end)) = places.reduce(|a, b| (a.0.min(b.0), a.1.min(b.1))) else {
             return Ok(());
         };
         for (is_end, lit) in [(false, self.start.at_least(start)), (true, self.end.at_least(end))] {
-            if state.is_true(lit) {
+            if self.state.is_true(lit) {
                 continue;
             }
-            let taken = chosen(state, machines);
+            let taken = self.state.chosen(machines);
             let (mut from, mut is_linear) = (Time::MIN, is_end);
-            reasons.clear();
-            reasons.push(lit);
-            reasons.extend(taken.into_iter().chain(operator).filter_map(|c| lit_of(state, c)));
+            let choices = taken.into_iter().chain(operator).filter_map(|c| self.state.presence(c));
+            self.reasons.clear();
+            self.reasons.push(lit);
+            self.reasons.extend(choices);
             for choice in taken.map_or(&machines[..], std::slice::from_ref) {
-                let place = self.place(choice, other, est);
+                let place = self.place((choice, operator), est);
                 if if is_end { place.1 < end } else { place.0 < start } {
-                    reasons.extend(lit_of(state, choice).map(|lit| !lit));
+                    self.reasons.extend(self.state.presence(choice).map(|lit| !lit));
                     continue;
                 }
-                from = from.max(self.threshold(choice, other, if is_end { end } else { place.1 }));
-                is_linear &= self.workshop.work(self.task, choice, other, false).meets_no_stop();
+                let end = if is_end { end } else { place.1 };
+                from = from.max(self.threshold((choice, operator), end));
+                is_linear &= self.work((choice, operator), false).meets_no_stop();
             }
-            reasons[0] = self.start.at_least(from);
+            self.reasons[0] = self.start.at_least(from);
+            let Self { state, reasons, .. } = self;
             if is_linear { state.shift(lit, reasons) } else { state.imply(lit, reasons) }?;
         }
         Ok(())
     }
 
     /// With all chosen, starts it late enough to end no earlier than it must.
-    fn pull(
-        &self,
-        state: &mut State,
-        (machine, operator): (&Choice, Option<&Choice>),
-        reasons: &mut Vec<Lit>,
-    ) -> Result<(), Conflict> {
-        let (ect, other) = (self.end.lower(state), operator.map(|operator| operator.machine));
-        let lit = self.start.at_least(self.threshold(machine, other, ect));
-        if state.is_true(lit) {
+    fn pull(&mut self, mode: Mode) -> Result<(), Conflict> {
+        let ect = self.end.lower(self.state);
+        let lit = self.start.at_least(self.threshold(mode, ect));
+        if self.state.is_true(lit) {
             return Ok(());
         }
+        let is_linear = self.work(mode, false).meets_no_stop();
+        let Self { state, reasons, end, .. } = self;
         reasons.clear();
-        reasons.push(self.end.at_least(ect));
-        reasons.extend([Some(machine), operator].into_iter().filter_map(|c| lit_of(state, c?)));
-        let is_linear = self.workshop.work(self.task, machine, other, false).meets_no_stop();
+        reasons.push(end.at_least(ect));
+        reasons.extend([Some(mode.0), mode.1].into_iter().filter_map(|c| state.presence(c?)));
         if is_linear { state.shift(lit, reasons) } else { state.imply(lit, reasons) }
     }
 }
 
-pub(super) fn filter(
-    workshop: &Workshop,
-    task: TaskId,
-    state: &mut State,
-    reasons: &mut Vec<Lit>,
-) -> Result<(), Conflict> {
-    let operation = &workshop.operations[task];
-    let (machine, operator) =
-        (chosen(state, &operation.machines), chosen(state, &operation.operators));
+pub fn filter(workshop: &Workshop, task: TaskId, context: &mut Context) -> Result<(), Conflict> {
+    let (Context { state, reasons, .. }, operation) = (context, &workshop.operations[task]);
+    let [machine, operator] = [&operation.machines, &operation.operators].map(|c| state.chosen(c));
     let (start, end) = (TimeVar::start(task), TimeVar::of(operation.end));
-    let forward = View { workshop, task, direction: Direction::Forward, start, end };
-    let backward = View { direction: Direction::Backward, start: -end, end: -start, ..forward };
     let is_settled = operator.is_some() || operation.operators.is_empty();
-    for view in [&forward, &backward] {
+    for (is_mirrored, start, end) in [(false, start, end), (true, -end, -start)] {
+        let mut view = View { workshop, task, is_mirrored, start, end, state, reasons };
         if let Some(machine) = machine.filter(|_| is_settled && operation.end.task != task) {
-            view.pull(state, (machine, operator), reasons)?;
+            view.pull((machine, operator))?;
         }
-        view.push(state, operator, reasons)?;
+        view.push(operator)?;
     }
     let undecided = match machine {
         None => &operation.machines[..],
         Some(_) if !is_settled => &operation.operators,
         Some(_) => &[],
     };
+    let mut view = View { workshop, task, is_mirrored: false, start, end, state, reasons };
     for choice in undecided {
-        if let Some(suspect) = lit_of(state, choice).filter(|&lit| !state.is_false(lit)) {
-            let pair = machine.map_or((choice, operator), |machine| (machine, Some(choice)));
-            forward.test(state, pair, suspect, reasons)?;
+        if let Some(suspect) = view.state.presence(choice).filter(|_| view.state.is_left(choice)) {
+            view.test(machine.map_or((choice, operator), |own| (own, Some(choice))), suspect)?;
         }
     }
     Ok(())

@@ -9,9 +9,8 @@ use crate::disjunctive::lanes::{Kernel, Lanes};
 use crate::disjunctive::{Candidates, PastResource, Windows};
 use crate::engine::{Context, Propagator, Watches};
 use crate::model::Time;
-use crate::state::{Conflict, Direction, Lit, Past, State, Unaries, Unary, members};
-
-const FORWARD: Direction = Direction::Forward;
+use crate::state::Direction::Forward;
+use crate::state::{Conflict, Lit, Past, State, Unaries, Unary, members};
 
 /// Each resource with an optional interval is a constraint.
 #[derive(Clone, Debug)]
@@ -56,10 +55,10 @@ impl Pass<'_> {
         self.reasons.clear();
         self.reasons.extend(unary.presence(other));
         for (first, second) in [(member, other), (other, member)] {
-            let lct = unary.lct(self.state, FORWARD, second);
-            let from = unary.est(self.state, FORWARD, first).midpoint(lct + 1 - load);
-            self.reasons.push(unary.starts_from(FORWARD, first, from));
-            self.reasons.push(unary.ends_by(FORWARD, second, from + load - 1));
+            let lct = unary.lct(self.state, Forward, second);
+            let from = unary.est(self.state, Forward, first).midpoint(lct + 1 - load);
+            self.reasons.push(unary.starts_from(Forward, first, from));
+            self.reasons.push(unary.ends_by(Forward, second, from + load - 1));
         }
         self.state.imply(absent, self.reasons)
     }
@@ -68,14 +67,14 @@ impl Pass<'_> {
         let (Some(absent), unary) = (self.open_absence(member), self.unary) else { return Ok(()) };
         let state = &*self.state;
         let past = Past { state, position: state.trail().len() };
-        let past = PastResource { past, unary, direction: FORWARD, assumed: Some(member) };
-        let inside = (0..unary.size()).filter(|&other| unary.lct(state, FORWARD, other) <= lct);
+        let past = PastResource { past, unary, direction: Forward, assumed: Some(member) };
+        let inside = (0..unary.size()).filter(|&other| unary.lct(state, Forward, other) <= lct);
         let block = past.block(inside, lct + 1, self.candidates);
         let (from, by) = block.widest_span(lct);
         self.reasons.clear();
         for other in block.members() {
-            self.reasons.push(unary.starts_from(FORWARD, other, from));
-            self.reasons.push(unary.ends_by(FORWARD, other, by));
+            self.reasons.push(unary.starts_from(Forward, other, from));
+            self.reasons.push(unary.ends_by(Forward, other, by));
             self.reasons.extend(unary.presence(other).filter(|_| other != member));
         }
         self.state.imply(absent, self.reasons)
@@ -94,7 +93,7 @@ impl Kernel for (Pass<'_>, &mut Windows) {
             return Ok(());
         }
         pass.state.ticks += (8 + 3 * size + size * size.div_ceil(8)) as Ticks;
-        windows.load_if::<L>(pass.state, unary, FORWARD, |state, lit| !state.is_false(lit));
+        windows.load_if::<L>(pass.state, unary, Forward, |state, lit| !state.is_false(lit));
         let mut result = Ok(());
         for first in (0..size).step_by(L::WIDTH) {
             let used = windows.used_lanes::<L>(first);
@@ -106,7 +105,8 @@ impl Kernel for (Pass<'_>, &mut Windows) {
             let lst = lct.minus(ect.minus(L::load(&windows.est[first..])));
             let mut latest = lct;
             for window in windows.by_est() {
-                if !unary.is_present(pass.state, window.member as usize) {
+                let member = window.member as usize;
+                if !unary.is_present(pass.state, member) {
                     continue;
                 }
                 let outside = L::splat(window.lct).above(lct);
@@ -114,8 +114,7 @@ impl Kernel for (Pass<'_>, &mut Windows) {
                 let (too_long, too_late) =
                     (ect.above(L::splat(window.lst())), L::splat(window.ect()).above(lst));
                 for lane in members(&[L::bits(L::both(too_long, too_late)) & open]) {
-                    result =
-                        result.and(pass.exclude_for_clash(first + lane, window.member as usize));
+                    result = result.and(pass.exclude_for_clash(first + lane, member));
                 }
             }
             // `done` is ECT of the present tasks passed so far; the rest must start by `latest`.

@@ -4,7 +4,7 @@
 //! Unless some machine sees all jobs, these Booleans are also kept transitive. Each pair of jobs is
 //! a constraint.
 
-use std::collections::BTreeSet;
+use itertools::Itertools;
 
 use crate::compile::{Owner, Problem, Workshop};
 use crate::context::Ticks;
@@ -25,9 +25,7 @@ impl Permutation {
     pub fn new(problem: &Problem, workshop: &Workshop, state: &mut State) -> Self {
         // Only jobs that meet others are numbered.
         let tasks = problem.resources.iter().flat_map(|resource| &resource.tasks);
-        let met = Vec::from_iter(
-            tasks.map(|&task| workshop.operations[task].job).collect::<BTreeSet<_>>(),
-        );
+        let met = tasks.map(|&task| workshop.operations[task].job).sorted().dedup().collect_vec();
         let machines = problem.resources.iter().filter(|r| matches!(r.owner, Owner::Machine(_)));
         let members = machines.clone().map(|resource| {
             let mut members = vec![None; met.len()];
@@ -55,11 +53,8 @@ impl Permutation {
     /// On each machine that the two jobs share, the literal that puts them in this order.
     fn orders(&self, unaries: &Unaries, first: usize, second: usize) -> impl Iterator<Item = Lit> {
         unaries.iter().zip(&self.members).filter_map(move |(unary, members)| {
-            Some(unary.precedes(
-                Direction::Forward,
-                members[first]?.into(),
-                members[second]?.into(),
-            ))
+            let (first, second) = (members[first]?.into(), members[second]?.into());
+            Some(unary.precedes(Direction::Forward, first, second))
         })
     }
 }

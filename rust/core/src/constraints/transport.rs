@@ -9,7 +9,6 @@ use std::collections::BTreeSet;
 
 use itertools::{Itertools, chain, iproduct};
 
-use super::calendars::lit_of;
 use crate::compile::{Arc, Choice, Workshop};
 use crate::context::Ticks;
 use crate::engine::{ConditionalArc, Context, Propagator, Watches};
@@ -60,22 +59,19 @@ impl<'a> Transports<'a> {
     fn presences(&self, pair: usize, state: &State) -> impl Iterator<Item = Lit> {
         let (before, after, _) = self.pairs[pair];
         let choices = [before, after].map(|task| &self.workshop.operations[task].machines);
-        choices.into_iter().flatten().filter_map(|choice| lit_of(state, choice))
+        choices.into_iter().flatten().filter_map(|choice| state.presence(choice))
     }
 
     /// The arcs that hold while the machines that are ruled out stay so.
     fn arcs(&self, pair: usize, state: &State) -> impl Iterator<Item = Arc> + use<> {
         let (before, after, is_no_wait) = self.pairs[pair];
-        let is_left =
-            |choice: &&Choice| lit_of(state, choice).is_none_or(|lit| !state.is_false(lit));
         let end = self.workshop.operations[before].end;
-        let range = self.trips(before, after, is_left).minmax().into_option();
+        let range =
+            self.trips(before, after, |choice| state.is_left(choice)).minmax().into_option();
         range.into_iter().flat_map(move |(shortest, longest)| {
             let latest = Arc { from: after, to: end.task, lag: -end.offset - longest };
-            chain(
-                [Arc { from: end.task, to: after, lag: end.offset + shortest }],
-                is_no_wait.then_some(latest),
-            )
+            let earliest = Arc { from: end.task, to: after, lag: end.offset + shortest };
+            chain([earliest], is_no_wait.then_some(latest))
         })
     }
 

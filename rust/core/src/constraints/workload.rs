@@ -7,6 +7,7 @@
 //! it.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use crate::compile::{Choice, Operation, PresenceId, Workshop};
 use crate::context::Ticks;
@@ -22,7 +23,8 @@ const HIGHEST_PRICE: f64 = 65_536.0;
 /// The prices add up to no more, so that the price of all machines for any time fits a [`Cost`].
 const HIGHEST_RATE: f64 = (1 << 30) as f64;
 
-/// A shop's work at some prices.
+type ByMachine<T> = IndexVec<MachineId, T>;
+
 #[derive(Clone, Debug)]
 pub struct Workload {
     /// The price of a step on all machines together.
@@ -37,8 +39,7 @@ impl Workload {
     /// `None` unless some task has a choice of machines.
     pub fn new(workshop: &Workshop, distances: &Distances) -> Option<Self> {
         workshop.operations.iter().find(|operation| operation.machines.len() > 1)?;
-        let mut margins: IndexVec<MachineId, Option<[Time; 2]>> =
-            index_vec![None; workshop.setups.len()];
+        let mut margins: ByMachine<Option<[Time; 2]>> = index_vec![None; workshop.setups.len()];
         for (task, operation) in workshop.operations.iter_enumerated() {
             let (head, tail) = (distances.heads[task], distances.tails[operation.end.task]);
             for choice in &operation.machines {
@@ -54,10 +55,8 @@ impl Workload {
         let cost = |choice: &Choice| prices[choice.machine] * Cost::from(choice.duration);
         for Operation { machines, .. } in &workshop.operations {
             let least = machines.iter().map(cost).min().unwrap_or(0);
-            let mut own = Vec::from_iter(
-                machines.iter().filter_map(|c| Some((c.presence?, cost(c) - least))),
-            );
-            own.sort_by_key(|&(_, extra)| extra);
+            let extras = machines.iter().filter_map(|c| Some((c.presence?, cost(c) - least)));
+            let own = extras.sorted_by_key(|&(_, extra)| extra).collect_vec();
             least_cost += least;
             choices.extend((own.len() > 1).then_some(own));
         }
@@ -120,18 +119,13 @@ impl Propagator for Workload {
 
 /// Raises the price of each machine that the cheapest choices overload. `idle` is `None` for a
 /// machine that no task can use.
-fn find_prices(
-    workshop: &Workshop,
-    idle: &IndexVec<MachineId, Option<Time>>,
-) -> IndexVec<MachineId, Cost> {
+fn find_prices(workshop: &Workshop, idle: &ByMachine<Option<Time>>) -> ByMachine<Cost> {
     let looks: usize = workshop.operations.iter().map(|operation| operation.machines.len()).sum();
     let rounds = (MOST_LOOKS / (looks + idle.len())).clamp(1, MOST_ROUNDS);
-    let mut prices: IndexVec<MachineId, f64> =
-        idle.iter().map(|idle| idle.is_some().into()).collect();
+    let mut prices: ByMachine<f64> = idle.iter().map(|idle| idle.is_some().into()).collect();
     let mut best = (-1.0, prices.clone());
     for round in 0..rounds {
-        let mut loads: IndexVec<MachineId, f64> =
-            idle.iter().map(|idle| idle.unwrap_or(0).into()).collect();
+        let mut loads: ByMachine<f64> = idle.iter().map(|idle| idle.unwrap_or(0).into()).collect();
         let cost = |choice: &&Choice| prices[choice.machine] * f64::from(choice.duration);
         for operation in &workshop.operations {
             let cheapest = operation.machines.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));

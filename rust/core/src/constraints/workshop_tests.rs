@@ -175,7 +175,7 @@ fn is_obeyed(root: &mut Engine, limit: Cost, lits: &[Lit]) -> bool {
         let (mut engine, mut context) = (root.clone(), LocalContext::new(limit, 100_000));
         post(&mut engine);
         let brancher = FailureDirected::new(&engine, 0);
-        DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true)
+        DepthFirst::new(engine, Box::new(brancher), FailureDirected::RESTARTS, true)
             .advance(&mut context, 100_000);
         context.best().is_some()
     }

@@ -5,11 +5,8 @@
 use super::{Pass, Scratch, Windows};
 use crate::state::{Conflict, Reason};
 
-pub(super) fn filter(
-    pass: &mut Pass,
-    windows: &Windows,
-    Scratch { theta, sorted: [by_ect, by_lst], .. }: &mut Scratch,
-) -> Result<(), Conflict> {
+pub fn filter(pass: &mut Pass, windows: &Windows, scratch: &mut Scratch) -> Result<(), Conflict> {
+    let Scratch { theta, sorted: [by_ect, by_lst], .. } = scratch;
     windows.sort_ranks(by_ect, |window| window.ect());
     windows.sort_ranks(by_lst, |window| window.lst());
     let by_est = windows.by_est();

@@ -40,10 +40,7 @@ pub(super) fn filter_with_tree(
 }
 
 #[inline(always)]
-pub(super) fn filter_with_lanes<L: Lanes>(
-    pass: &mut Pass,
-    windows: &Windows,
-) -> Result<(), Conflict> {
+pub fn filter_with_lanes<L: Lanes>(pass: &mut Pass, windows: &Windows) -> Result<(), Conflict> {
     for first in (0..pass.unary.size()).step_by(L::WIDTH) {
         let used = windows.used_lanes::<L>(first);
         let lct = L::load(&windows.lct[first..]);

@@ -28,12 +28,8 @@ impl Disjunctive {
             Reason::Path => {
                 let (id, first, second) = order();
                 let graph = self.graph.as_ref().expect("only the graph finds paths");
-                return graph.explain(
-                    past,
-                    unaries[id].tasks[first],
-                    unaries[id].tasks[second],
-                    reasons,
-                );
+                let tasks = &unaries[id].tasks;
+                return graph.explain(past, tasks[first], tasks[second], reasons);
             }
             Reason::Pair => {
                 let (id, first, second) = order();
@@ -53,13 +49,8 @@ impl Disjunctive {
             Reason::EdgeFinding(slot) => {
                 let (id, first, second) = order();
                 let pair = [(first, second), (second, first)][slot.direction as usize];
-                edge_finding::explain(
-                    &resource(slot),
-                    pair,
-                    slot.member.into(),
-                    candidates,
-                    reasons,
-                );
+                let last = slot.member.into();
+                edge_finding::explain(&resource(slot), pair, last, candidates, reasons);
                 (id, [Some(first), Some(second)])
             }
             Reason::NotLast(slot) => {

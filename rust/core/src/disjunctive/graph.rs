@@ -156,14 +156,9 @@ impl PrecedenceGraph {
         result
     }
 
-    fn set_orders(
-        &self,
-        state: &mut State,
-        earlier: TaskId,
-        later: TaskId,
-    ) -> Result<(), Conflict> {
-        for &(resource, first) in &self.memberships[earlier] {
-            for &(_, second) in self.memberships[later].iter().filter(|other| other.0 == resource) {
+    fn set_orders(&self, state: &mut State, from: TaskId, to: TaskId) -> Result<(), Conflict> {
+        for &(resource, first) in &self.memberships[from] {
+            for &(_, second) in self.memberships[to].iter().filter(|other| other.0 == resource) {
                 let lit = state.unaries[resource].precedes(Direction::Forward, first, second);
                 state.set(lit, Reason::Path)?;
             }
@@ -229,8 +224,7 @@ impl PrecedenceGraph {
 
     /// The orders along a shortest path between two tasks, among those that were known.
     pub fn explain(&self, past: Past, from: TaskId, to: TaskId, reasons: &mut Vec<Lit>) {
-        let mut entered_by: IndexVec<TaskId, Option<(TaskId, Option<Lit>)>> =
-            index_vec![None; self.place.len()];
+        let mut entered_by: IndexVec<TaskId, _> = index_vec![None; self.place.len()];
         let mut queue = VecDeque::from([from]);
         while let Some(task) = queue.pop_front().filter(|&task| task != to) {
             for edge in &self.edges[Direction::Forward as usize][task] {

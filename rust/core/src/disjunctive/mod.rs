@@ -19,7 +19,6 @@ mod past;
 mod paths;
 mod precedences;
 mod propagate;
-mod quadratic_not_last;
 mod rules;
 mod symmetry;
 mod theta_lambda_tree;
@@ -63,7 +62,6 @@ enum Rule {
     PrecedenceGraph,
 }
 
-/// The kernel's data and buffers.
 #[derive(Clone, Debug)]
 pub(crate) struct Disjunctive {
     /// The rules in force.
@@ -166,9 +164,8 @@ fn order_along_chains(problem: &Problem, state: &mut State) -> Result<(), Confli
     }
     for unary in state.unaries.clone().iter() {
         for (second, &later) in unary.tasks.iter().enumerate() {
-            for first in
-                (0..second).filter(|&first| chain_of[unary.tasks[first]] == chain_of[later])
-            {
+            let is_in_chain = |&first: &usize| chain_of[unary.tasks[first]] == chain_of[later];
+            for first in (0..second).filter(is_in_chain) {
                 state.set(unary.precedes(Direction::Forward, first, second), Reason::Model)?;
             }
         }
@@ -177,6 +174,6 @@ fn order_along_chains(problem: &Problem, state: &mut State) -> Result<(), Confli
 }
 
 #[cfg(test)]
-mod twin_tests;
+mod reference_tests;
 #[cfg(test)]
 mod untrailed_tests;

@@ -5,11 +5,8 @@
 use super::{Candidates, Pass, PastResource, Scratch, Windows};
 use crate::state::{Conflict, Lit, Reason};
 
-pub(super) fn filter(
-    pass: &mut Pass,
-    windows: &Windows,
-    Scratch { theta, sorted: [by_lct, _], .. }: &mut Scratch,
-) -> Result<(), Conflict> {
+pub fn filter(pass: &mut Pass, windows: &Windows, scratch: &mut Scratch) -> Result<(), Conflict> {
+    let Scratch { theta, sorted: [by_lct, _], .. } = scratch;
     windows.sort_ranks(by_lct, |window| window.lct);
     theta.reset(by_lct.len());
     for &rank in by_lct.iter() {
@@ -23,15 +20,10 @@ pub(super) fn filter(
 }
 
 /// Why the tasks that end by the latest end of `last` do not fit.
-pub(super) fn explain(
-    past: &PastResource,
-    last: usize,
-    candidates: &mut Candidates,
-    reasons: &mut Vec<Lit>,
-) {
+pub fn explain(past: &PastResource, last: usize, buffer: &mut Candidates, reasons: &mut Vec<Lit>) {
     let lct = past.lct(last);
     let inside = (0..past.unary.size()).filter(|&member| past.lct(member) <= lct);
-    let block = past.block(inside, lct + 1, candidates);
+    let block = past.block(inside, lct + 1, buffer);
     let (from, by) = block.widest_span(lct);
     for member in block.members() {
         reasons.extend([past.starts_from(member, from), past.ends_by(member, by)]);

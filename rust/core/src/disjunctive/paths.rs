@@ -6,7 +6,7 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::compile::{Arc, Problem};
+use crate::compile::{Adjacency, Arc, Problem};
 use crate::model::{MAX_TIME, TaskId, Time};
 
 /// For each task, lower bounds on the time before its start and after its end.
@@ -76,29 +76,21 @@ pub(crate) fn longest_paths(
 
 /// The arcs by their origin, with origins in reverse postorder along the arcs of no negative lag.
 fn topological_arc_order(tasks: usize, arcs: &[Arc]) -> Vec<usize> {
-    const END: usize = usize::MAX;
-    let mut first_arc: IndexVec<TaskId, usize> = index_vec![END; tasks];
-    let next_arc: Vec<usize> = (0..arcs.len())
-        .map(|index| std::mem::replace(&mut first_arc[arcs[index].from], index))
-        .collect();
+    let leaving = Adjacency::new(tasks, arcs.iter().map(|arc| arc.from).zip(0..arcs.len()));
     let mut seen: IndexVec<TaskId, bool> = index_vec![false; tasks];
-    let mut order = Vec::with_capacity(arcs.len());
-    let mut stack = Vec::new();
-    for root in first_arc.indices() {
+    let (mut order, mut stack) = (Vec::with_capacity(arcs.len()), Vec::new());
+    for root in seen.indices() {
         if !std::mem::replace(&mut seen[root], true) {
-            stack.push((root, first_arc[root]));
+            stack.push((root, leaving.of(root).iter()));
         }
-        while let Some((task, index)) = stack.pop() {
-            if index == END {
-                let indices =
-                    std::iter::successors(Some(first_arc[task]), |&i| next_arc.get(i).copied());
-                order.extend(indices.take_while(|&index| index != END));
-                continue;
-            }
-            stack.push((task, next_arc[index]));
-            let Arc { to, lag, .. } = arcs[index];
-            if lag >= 0 && !std::mem::replace(&mut seen[to], true) {
-                stack.push((to, first_arc[to]));
+        while let Some((task, rest)) = stack.last_mut() {
+            let mut onward = rest.map(|&index| arcs[index]);
+            if let Some(Arc { to, .. }) = onward.find(|arc| arc.lag >= 0 && !seen[arc.to]) {
+                seen[to] = true;
+                stack.push((to, leaving.of(to).iter()));
+            } else {
+                order.extend(leaving.of(*task));
+                stack.pop();
             }
         }
     }

@@ -57,11 +57,7 @@ impl Disjunctive {
     }
 
     #[inline(always)]
-    pub(super) fn follow_bound(
-        &mut self,
-        state: &mut State,
-        start: SignedVar,
-    ) -> Result<(), Conflict> {
+    pub fn follow_bound(&mut self, state: &mut State, start: SignedVar) -> Result<(), Conflict> {
         self.wakeups.after_bound(start);
         self.arcs.propagate(state, start)
     }

@@ -8,7 +8,6 @@ use crate::compile::Problem;
 use crate::model::{TaskId, Time};
 use crate::state::{Direction, Lit, SignedVar, Unaries, Unary};
 
-/// A way to break the symmetry of time reversal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ReversalCut {
     /// The longest task lies in the first half. The paper rounds up; rounding down is sound too.

@@ -12,7 +12,7 @@ const GROUP_BITS: u64 = (1 << PLACES) - 1;
 /// The bit that stands for all resources outside the groups.
 const SINGLE: u64 = 1 << (PLACES * MOST_GROUPS);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Wakeups {
     resource_bits: IndexVec<ResourceId, u64>,
     task_bits: IndexVec<TaskId, u64>,
@@ -55,21 +55,10 @@ impl Wakeups {
             let presences = problem.resources[id].intervals.iter().filter_map(|own| own.presence);
             presences.for_each(|presence| hosts[presence] = Some(id));
         }
-        Self {
-            resource_bits,
-            task_bits,
-            singles,
-            hosts,
-            moved: 0,
-            group_sweeps: 0,
-            group_checks: 0,
-            later_groups: 0,
-            sweeps: Fifo::new(2 * resources),
-            set_checks: Fifo::new(resources),
-        }
+        let (sweeps, set_checks) = (Fifo::new(2 * resources), Fifo::new(resources));
+        Self { resource_bits, task_bits, singles, hosts, sweeps, set_checks, ..Self::default() }
     }
 
-    /// A signed start has risen.
     #[inline(always)]
     pub fn after_bound(&mut self, var: SignedVar) {
         let task = TaskId::new(var.index() / 2);
@@ -83,7 +72,6 @@ impl Wakeups {
         }
     }
 
-    /// A pair has been ordered.
     #[inline(always)]
     pub fn after_order(&mut self, resource: ResourceId) {
         match self.resource_bits[resource] {

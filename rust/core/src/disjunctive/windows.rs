@@ -10,7 +10,6 @@ const LEFT_OUT: Time = Time::MAX - 1;
 /// Up to this size, each member's rank is counted in lanes, which needs no branch.
 const MOST_RANKED_BY_COUNTING: usize = 64;
 
-/// One member's window.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Window {
     pub est: Time,
@@ -113,12 +112,9 @@ impl Windows {
         let (est, lct) = (&self.est[..size], &self.lct[..size]);
         let ranks = if by_counting { &self.ranks[..size] } else { &self.numbers[..size] };
         for member in 0..size {
-            self.sorted[ranks[member] as usize] = Window {
-                est: est[member],
-                lct: lct[member],
-                duration: durations[member],
-                member: member as u32,
-            };
+            let (est, lct, duration) = (est[member], lct[member], durations[member]);
+            self.sorted[ranks[member] as usize] =
+                Window { est, lct, duration, member: member as u32 };
         }
         if !by_counting {
             self.sorted[..size].sort_unstable_by_key(|window| (window.est, window.member));

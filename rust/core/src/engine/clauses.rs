@@ -2,10 +2,11 @@
 
 use index_vec::IndexVec;
 
+use super::Engine;
 use crate::context::Ticks;
 use crate::counters::Tally;
 use crate::model::Time;
-use crate::state::{ClauseId, Conflict, Event, Lit, Reason, SignedVar, State};
+use crate::state::{ClauseId, Conflict, Event, Lit, PairId, Reason, SignedVar, State};
 
 /// Clauses over at most this many levels are the last to go. Those of the problem have no glue.
 const PRECIOUS_GLUE: u32 = 2;
@@ -27,7 +28,6 @@ struct Usage {
     activity: f32,
 }
 
-/// The clause store.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Clauses {
     /// Each clause is a header, then its literals with the two watched ones first. The header is
@@ -47,25 +47,12 @@ impl Clauses {
         Self { bump: 1.0, next_event: 1, ..Self::default() }
     }
 
-    pub fn droppable(&self) -> usize {
-        self.usages.len() - self.permanent
-    }
-
-    pub fn literal_count(&self) -> usize {
-        self.arena.len()
-    }
-
     pub fn lits(&self, clause: ClauseId) -> &[Lit] {
         &self.arena[clause.index() + 1..][..self.arena[clause.index()].var.index()]
     }
 
-    /// The clauses that are not the problem's own.
-    pub fn learnt(&self) -> impl Iterator<Item = &[Lit]> {
-        self.usages.iter().filter(|usage| usage.glue > 0).map(|usage| self.lits(usage.clause))
-    }
-
     /// Stores a clause over distinct signed variables and watches its first two literals.
-    pub fn add(&mut self, state: &State, lits: &[Lit], glue: u32) -> ClauseId {
+    fn add(&mut self, state: &State, lits: &[Lit], glue: u32) -> ClauseId {
         self.watches.resize(state.signed_var_count(), Vec::new());
         let clause = ClauseId::new(self.arena.len());
         self.arena.push(SignedVar::new(lits.len()).at_least(self.usages.len() as Time));
@@ -141,13 +128,8 @@ impl Clauses {
         result
     }
 
-    /// Notes that a clause took part in a conflict.
-    pub fn bump(&mut self, clause: ClauseId) {
-        self.usages[self.arena[clause.index()].bound as usize].activity += self.bump;
-    }
-
     /// Makes earlier uses count for less than later ones.
-    pub fn decay(&mut self) {
+    fn decay(&mut self) {
         self.bump *= 1.001;
         if self.bump > 1e20 {
             self.usages.iter_mut().for_each(|usage| usage.activity /= self.bump);
@@ -156,16 +138,12 @@ impl Clauses {
     }
 
     /// At the root's fixpoint: keeps the `keep` best clauses, less all that the root decides.
-    pub fn reduce(&mut self, state: &State, keep: usize) {
+    fn reduce(&mut self, state: &State, keep: usize) {
         debug_assert_eq!(state.trail().len(), 1, "no event may refer to a clause");
-        let empty = Self {
-            watches: std::mem::take(&mut self.watches),
-            bump: self.bump,
-            tally: self.tally,
-            ..Self::new()
-        };
-        let old = std::mem::replace(self, empty);
-        self.watches.iter_mut().for_each(|watches| *watches = Vec::new());
+        let mut old = std::mem::replace(self, Self::new());
+        (self.bump, self.tally) = (old.bump, old.tally);
+        self.watches = std::mem::take(&mut old.watches);
+        self.watches.raw.fill(Vec::new());
         let is_open =
             |usage: &&Usage| !old.lits(usage.clause).iter().any(|&lit| state.is_true(lit));
         let mut ranked: Vec<&Usage> = old.usages.iter().filter(is_open).collect();
@@ -182,5 +160,76 @@ impl Clauses {
             self.add(state, &lits, usage.glue);
             self.usages.last_mut().expect("just added").activity = usage.activity;
         }
+    }
+}
+
+impl Engine<'_> {
+    /// Adds a clause whose first literal is open and whose others are false, the second having
+    /// become so last, and makes the first true. `glue` is the number of levels that it spanned.
+    pub fn learn(&mut self, lits: &[Lit], glue: u32) -> Result<(), Conflict> {
+        #[cfg(test)]
+        super::audit::clause(self, lits);
+        self.clauses.decay();
+        let reason = match lits {
+            [_] => Reason::Learnt,
+            _ => Reason::Clause(self.clauses.add(&self.state, lits, glue)),
+        };
+        self.state.set(lits[0], reason)
+    }
+
+    /// At the root, adds any clause that holds within the current limit. With no glue, it stays.
+    pub fn add_clause(&mut self, mut lits: Vec<Lit>, glue: u32) -> Result<(), Conflict> {
+        debug_assert_eq!(self.state.level(), 0);
+        #[cfg(test)]
+        super::audit::clause(self, &lits);
+        if lits.iter().any(|&lit| self.state.is_true(lit)) {
+            return Ok(());
+        }
+        lits.retain(|&lit| !self.state.is_false(lit));
+        // Of two bounds on one variable, the weaker is enough.
+        lits.sort_unstable();
+        lits.dedup_by_key(|lit| lit.var);
+        let reason = if glue == 0 { Reason::Model } else { Reason::Learnt };
+        match lits[..] {
+            [] => self.state.fail(reason),
+            [lit] => self.state.set(lit, reason),
+            _ => {
+                self.clauses.add(&self.state, &lits, glue);
+                Ok(())
+            }
+        }
+    }
+
+    /// Credits the clause behind an inference, if there is one, with a part in a conflict.
+    #[inline]
+    pub fn credit(&mut self, reason: Reason) {
+        if let Reason::Clause(clause) = reason {
+            let Clauses { arena, usages, bump, .. } = &mut self.clauses;
+            usages[arena[clause.index()].bound as usize].activity += *bump;
+        }
+    }
+
+    /// How many clauses there are that may be dropped.
+    pub fn clause_count(&self) -> usize {
+        self.clauses.usages.len() - self.clauses.permanent
+    }
+
+    /// At the root's fixpoint, drops all but the `keep` most useful clauses.
+    pub fn reduce_clauses(&mut self, keep: usize) {
+        self.charge(self.clauses.arena.len() as u64 / 2);
+        self.clauses.reduce(&self.state, keep);
+    }
+
+    /// At the root's fixpoint: its bounds and orders as unit clauses, and the `most` best clauses.
+    pub fn export_clauses(&mut self, most: usize) -> Vec<Vec<Lit>> {
+        self.reduce_clauses(most);
+        let (state, starts) = (&self.state, 2 * self.problem.task_count());
+        let bounds = (0..starts).map(SignedVar::new).map(|var| var.at_least(state.lower(var)));
+        let decisions = (0..state.orders().decision_count()).map(PairId::new);
+        let branches = decisions.map(|pair| state.orders().lit(pair)).flat_map(|lit| [lit, !lit]);
+        let facts = bounds.chain(branches.filter(|&lit| state.is_true(lit)));
+        let learnt = self.clauses.usages.iter().filter(|usage| usage.glue > 0);
+        let learnt = learnt.map(|usage| self.clauses.lits(usage.clause).to_vec());
+        facts.map(|lit| vec![lit]).chain(learnt).collect()
     }
 }

@@ -6,7 +6,6 @@
 mod clauses;
 mod explain;
 mod fixpoint;
-mod learnt;
 mod propagator;
 mod queue;
 mod snapshot;
@@ -15,7 +14,7 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 
-use crate::compile::{Choice, Problem, ResourceId};
+use crate::compile::{Problem, ResourceId};
 use crate::context::Ticks;
 use crate::counters::{Counters, Tally};
 use crate::disjunctive::{Cut, Disjunctive, Distances, ReversalCut, Rules};
@@ -46,13 +45,10 @@ impl From<Conflict> for Halt {
 /// A problem's state with the rules that narrow it.
 #[derive(Clone, Debug)]
 pub struct Engine<'a> {
-    /// The problem.
     pub problem: &'a Problem,
     /// The bounds. Whatever is set here propagates on the next call of [`Self::propagate`].
     pub state: State,
-    /// The variables of each resource.
     pub unaries: Rc<Unaries>,
-    /// The heads and tails that the arcs give.
     pub distances: Distances,
     /// By resource and member: its position there. It is empty unless the rules keep positions.
     pub positions: IndexVec<ResourceId, Vec<Domain>>,
@@ -206,10 +202,7 @@ impl<'a> Engine<'a> {
         let Some(workshop) = &self.problem.workshop else {
             return Schedule::new(self.problem, starts.collect());
         };
-        let is_taken = |choice: &&Choice| {
-            choice.presence.is_none_or(|s| state.is_true(state.orders().presence(s)))
-        };
-        let taken = |choices: &[Choice]| choices.iter().find(is_taken).map(|choice| choice.machine);
+        let taken = |choices| state.chosen(choices).map(|choice| choice.machine);
         let placements = workshop.operations.iter().map(|operation| Placement {
             end: TimeVar::of(operation.end).lower(state),
             machine: taken(&operation.machines).expect("every choice is made"),
@@ -239,7 +232,6 @@ impl<'a> Engine<'a> {
         self.state.ticks += ticks;
     }
 
-    /// Adds the counters of the rules.
     pub fn report(&self, counters: &mut Counters) {
         self.kernel.report(counters);
         self.clauses.tally.report("clauses", counters);

@@ -77,7 +77,6 @@ pub enum Priority {
 
 /// What a propagator works with.
 pub struct Context<'a> {
-    /// The bounds and the limit.
     pub state: &'a mut State,
     /// The state's resources, borrowed apart from it.
     pub unaries: &'a Unaries,
@@ -105,17 +104,14 @@ impl Context<'_> {
 pub struct Watches(pub(super) Vec<(Trigger, u32)>);
 
 impl Watches {
-    /// Wakes it when the limit on the cost falls.
     pub fn limit(&mut self, constraint: usize) {
         self.0.push((Trigger::Limit, constraint as u32));
     }
 
-    /// Wakes it when a signed variable rises.
     pub fn lower_bound(&mut self, var: SignedVar, constraint: usize) {
         self.0.push((Trigger::Var(var), constraint as u32));
     }
 
-    /// Wakes it when either bound of a variable moves.
     pub fn bounds(&mut self, var: SignedVar, constraint: usize) {
         self.lower_bound(var, constraint);
         self.lower_bound(-var, constraint);
@@ -126,10 +122,8 @@ impl Watches {
         for member in 0..unary.size() {
             let [start, end] = Direction::BOTH.map(|way| unary.start(way, member).var);
             let presence = unary.presence(member).map(|lit| lit.var);
-            for var in [Some(start), (end != -start).then_some(end), presence].into_iter().flatten()
-            {
-                self.bounds(var, unary.id.index());
-            }
+            let vars = [Some(start), (end != -start).then_some(end), presence];
+            vars.into_iter().flatten().for_each(|var| self.bounds(var, unary.id.index()));
         }
     }
 

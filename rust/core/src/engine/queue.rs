@@ -154,7 +154,6 @@ impl<'a> Queue<'a> {
         Ok(has_run)
     }
 
-    /// Follows the state back to an earlier fixpoint.
     pub fn backtrack(&mut self, state: &State) {
         (self.waiting, self.next_event) = (0, state.trail().len());
         for (entry, propagator) in self.entries.iter_mut().zip(&mut self.propagators) {

@@ -59,8 +59,8 @@ impl Engine<'_> {
                 snapshot.positions.push((task, resource.owner, domain.numbers(state).collect()));
             }
         }
-        for (task, holes) in state.holes.iter_enumerated() {
-            snapshot.holes.extend(holes.all(state).iter().map(|&(from, to)| (task, from, to)));
+        for task in problem.tasks() {
+            snapshot.holes.extend(state.holes_of(task).iter().map(|&(from, to)| (task, from, to)));
         }
         self.queue.propagators.iter().for_each(|own| own.describe(state, &mut snapshot));
         snapshot.holes.retain(|&(task, from, to)| {

@@ -124,7 +124,9 @@ pub(crate) fn nogoods(
     has_failed: bool,
 ) -> Vec<(Reason, Vec<Lit>)> {
     let mut nogoods = Vec::new();
-    for position in engine.state.level_start() + 1..engine.state.trail().len() {
+    for position in
+        engine.state.start_of_level(engine.state.level()) + 1..engine.state.trail().len()
+    {
         let (mut lits, event) = (Vec::new(), engine.state.trail()[position]);
         if event.reason.is_posted() {
             continue;

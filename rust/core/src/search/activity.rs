@@ -25,7 +25,7 @@ struct Pair {
     weight: f32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Activity {
     open: OpenPairs,
     pairs: IndexVec<PairId, Pair>,
@@ -56,9 +56,7 @@ impl Activity {
             activities,
             views: index_vec![[0.0; 2]; durations.len()],
             increment: 1.0,
-            guide: None,
-            is_guide_mirrored: false,
-            guide_presences: IndexVec::new(),
+            ..Self::default()
         }
     }
 

@@ -20,7 +20,6 @@ pub enum Node {
 }
 
 impl Node {
-    /// A literal, and then its negation.
     pub fn either(lit: Lit) -> Self {
         Self::Split(vec![lit], vec![!lit])
     }
@@ -34,11 +33,12 @@ impl Node {
     }
 }
 
+/// [`Halt::Interrupted`] ends the search without a proof.
+pub type SplitResult = Result<Node, Halt>;
+
 /// A branching rule. It keeps what backtracking must restore in variables of the engine's state.
 pub trait Brancher {
-    /// Splits the current node. [`Halt::Interrupted`] ends the search without a proof.
-    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext)
-    -> Result<Node, Halt>;
+    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext) -> SplitResult;
 
     /// Sees the result of propagating a branch, which is the engine's current level.
     fn observe(&mut self, _engine: &Engine, _branch: &[Lit], _has_failed: bool) {}
@@ -51,27 +51,5 @@ pub trait Brancher {
     /// A bound on the number of splits from the last one down to a leaf, that one included.
     fn most_splits_left(&self) -> usize {
         usize::MAX
-    }
-}
-
-impl Brancher for Box<dyn Brancher + '_> {
-    fn split(
-        &mut self,
-        engine: &mut Engine,
-        context: &mut dyn SearchContext,
-    ) -> Result<Node, Halt> {
-        self.as_mut().split(engine, context)
-    }
-
-    fn observe(&mut self, engine: &Engine, branch: &[Lit], has_failed: bool) {
-        self.as_mut().observe(engine, branch, has_failed);
-    }
-
-    fn would_restart(&self, depth: usize) -> bool {
-        self.as_ref().would_restart(depth)
-    }
-
-    fn most_splits_left(&self) -> usize {
-        self.as_ref().most_splits_left()
     }
 }

@@ -9,7 +9,7 @@
 use super::nogoods::Nogoods;
 use super::root::Root;
 use super::{Brancher, ExactSearch, Exchange, Node, Restarts};
-use crate::context::{SearchContext, Ticks};
+use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
 use crate::model::Cost;
@@ -31,11 +31,10 @@ enum Sibling {
     Refuted(Vec<Lit>),
 }
 
-/// A resumable depth-first search.
 #[derive(Debug)]
-pub struct DepthFirst<'a, S> {
+pub struct DepthFirst<'a, S: ?Sized> {
     root: Root<'a>,
-    brancher: S,
+    pub brancher: Box<S>,
     restarts: Restarts,
     records_nogoods: bool,
     /// The nogoods, where those that others subsume are dropped.
@@ -47,11 +46,10 @@ pub struct DepthFirst<'a, S> {
     nogoods: u64,
 }
 
-impl<'a, S: Brancher> DepthFirst<'a, S> {
-    /// A search from the root of `engine`.
+impl<'a, S: Brancher + ?Sized> DepthFirst<'a, S> {
     pub fn new(
         mut engine: Engine<'a>,
-        brancher: S,
+        brancher: Box<S>,
         restarts: Restarts,
         records_nogoods: bool,
     ) -> Self {
@@ -74,27 +72,11 @@ impl<'a, S: Brancher> DepthFirst<'a, S> {
         Self { store: Some(Nogoods::default()), ..self }
     }
 
-    /// The branching rule.
-    pub fn brancher(&self) -> &S {
-        &self.brancher
-    }
-
     /// Searches until there is a proof or the context is over, and gives the branching rule back.
-    pub fn finish(mut self, context: &mut dyn SearchContext, counters: &mut Counters) -> S {
+    pub fn finish(mut self, context: &mut dyn SearchContext, counters: &mut Counters) -> Box<S> {
         self.advance(context, Ticks::MAX);
         self.report(counters);
         self.brancher
-    }
-
-    fn descend(
-        &mut self,
-        branch: Vec<Lit>,
-        sibling: Sibling,
-        context: &mut dyn SearchContext,
-    ) -> Result<bool, Halt> {
-        self.root.decisions += 1;
-        self.path.push(Choice { branch, sibling, limit: self.root.limit });
-        self.try_branch(context)
     }
 
     /// Propagates the branch at the end of the path, and tells whether it survives.
@@ -174,29 +156,29 @@ impl<'a, S: Brancher> DepthFirst<'a, S> {
     }
 }
 
-impl<S: Brancher> ExactSearch for DepthFirst<'_, S> {
+impl<S: Brancher + ?Sized> ExactSearch for DepthFirst<'_, S> {
     fn search(&mut self, context: &mut dyn SearchContext, ticks: Ticks) -> Result<(), Halt> {
         let until = context.spent().saturating_add(ticks);
         if self.path.is_empty() {
             self.root.restart(context)?;
         }
         while context.spent() < until && !context.is_over() {
-            let survives = match self.brancher.split(&mut self.root.engine, context)? {
-                Node::Split(first, second) => {
-                    self.descend(first, Sibling::Waiting(second), context)?
-                }
-                Node::Forced(branch) => self.descend(branch, Sibling::None, context)?,
-                // The limit now excludes this leaf, so it counts as a dead end.
-                Node::Solved(schedule) => {
-                    context.offer(schedule);
-                    false
-                }
-                Node::DeadEnd => {
-                    self.root.failures += 1;
-                    false
+            let (branch, sibling) = match self.brancher.split(&mut self.root.engine, context)? {
+                Node::Split(first, second) => (first, Sibling::Waiting(second)),
+                Node::Forced(branch) => (branch, Sibling::None),
+                leaf => {
+                    // The limit excludes a schedule once it is offered, so that is a dead end too.
+                    match leaf {
+                        Node::Solved(schedule) => context.offer(schedule),
+                        _ => self.root.failures += 1,
+                    }
+                    self.recover(context)?;
+                    continue;
                 }
             };
-            if !survives {
+            self.root.decisions += 1;
+            self.path.push(Choice { branch, sibling, limit: self.root.limit });
+            if !self.try_branch(context)? {
                 self.recover(context)?;
             }
         }
@@ -207,12 +189,8 @@ impl<S: Brancher> ExactSearch for DepthFirst<'_, S> {
         self.root.limit
     }
 
-    fn export_clauses(
-        &mut self,
-        context: &mut dyn SearchContext,
-        most: usize,
-    ) -> Result<Vec<Vec<Lit>>, Halt> {
-        self.restart(context)?;
+    fn export_clauses(&mut self, limit: Cost, most: usize) -> Result<Vec<Vec<Lit>>, Halt> {
+        self.restart(&mut LocalContext::new(limit, Ticks::MAX))?;
         Ok(self.root.engine.export_clauses(most))
     }
 

@@ -7,10 +7,10 @@
 //! Departure: a proof rests on one probe that skipped nothing, never on several together. So it
 //! holds even where a rule prefers another branch from one probe to the next.
 
-use super::{Brancher, DepthFirst, Node, Probe, Restarts};
+use super::{Brancher, DepthFirst, Node, Probe, Restarts, SplitResult};
 use crate::context::SearchContext;
 use crate::counters::Counters;
-use crate::engine::{Engine, Halt};
+use crate::engine::Engine;
 use crate::model::{MAX_TIME, Time};
 use crate::state::{Lit, SignedVar};
 
@@ -28,9 +28,9 @@ pub enum Discrepancy {
 }
 
 /// Searches to a proof or to the end of the context. `start` gives a fresh root and its rule.
-pub fn search_by_discrepancies<'a, S: Brancher>(
+pub fn search_by_discrepancies<'a>(
     when: Discrepancy,
-    mut start: impl FnMut() -> (Engine<'a>, S),
+    mut start: impl FnMut() -> (Engine<'a>, Box<dyn Brancher + 'a>),
     context: &mut dyn SearchContext,
     counters: &mut Counters,
 ) {
@@ -41,8 +41,8 @@ pub fn search_by_discrepancies<'a, S: Brancher>(
         let limited = Limited { inner, when, quota, taken, has_refused: false, has_skipped: false };
         let limit = context.limit();
         let mut probe = Probe::new(context, limit);
-        let search = DepthFirst::new(engine, limited, Restarts::Never, false);
-        let Limited { has_refused, has_skipped, .. } = search.finish(&mut probe, counters);
+        let search = DepthFirst::new(engine, Box::new(limited), Restarts::Never, false);
+        let Limited { has_refused, has_skipped, .. } = *search.finish(&mut probe, counters);
         counters.add("discrepancy_probes", 1);
         if probe.has_schedule() {
             quota_of_best = quota.replace(0).unwrap_or(0);
@@ -60,8 +60,8 @@ pub fn search_by_discrepancies<'a, S: Brancher>(
 }
 
 /// A branching rule held to a number of discrepancies.
-struct Limited<S> {
-    inner: S,
+struct Limited<'a> {
+    inner: Box<dyn Brancher + 'a>,
     when: Discrepancy,
     /// `None` allows any number.
     quota: Option<Time>,
@@ -72,12 +72,8 @@ struct Limited<S> {
     has_skipped: bool,
 }
 
-impl<S: Brancher> Brancher for Limited<S> {
-    fn split(
-        &mut self,
-        engine: &mut Engine,
-        context: &mut dyn SearchContext,
-    ) -> Result<Node, Halt> {
+impl Brancher for Limited<'_> {
+    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext) -> SplitResult {
         let (preferred, mut other, quota) = match (self.inner.split(engine, context)?, self.quota) {
             (Node::Split(preferred, other), Some(quota)) => (preferred, other, quota),
             (node, _) => return Ok(node),

@@ -3,7 +3,7 @@
 //! A solution is a value for each integer variable and an order for each pair, with every task as
 //! early as those orders allow. Between two calls, only the path to the last solution is kept.
 
-use super::{Brancher, DepthFirst, Node, Probe, Restarts};
+use super::{Brancher, DepthFirst, Node, Probe, Restarts, SplitResult};
 use crate::context::{SearchContext, Ticks};
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
@@ -46,7 +46,7 @@ impl Cursor {
         };
         let limit = context.limit();
         let mut probe = Probe::new(context, limit);
-        let search = DepthFirst::new(engine, collector, Restarts::Never, false);
+        let search = DepthFirst::new(engine, Box::new(collector), Restarts::Never, false);
         let solutions = search.finish(&mut probe, &mut Counters::default()).solutions;
         self.is_finished = probe.is_refuted();
         solutions
@@ -64,11 +64,7 @@ struct Collector<'a, S> {
 }
 
 impl<S: Brancher> Brancher for Collector<'_, S> {
-    fn split(
-        &mut self,
-        engine: &mut Engine,
-        context: &mut dyn SearchContext,
-    ) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext) -> SplitResult {
         let count = self.solutions.len();
         if count >= self.most || (count > 0 && context.spent() >= self.until) {
             return Err(Halt::Interrupted);

@@ -10,9 +10,9 @@ use fastrand::Rng;
 use index_vec::IndexVec;
 
 use super::open_pairs::OpenPairs;
-use super::{Brancher, Node, Restarts};
+use super::{Brancher, Node, Restarts, SplitResult};
 use crate::context::{SearchContext, Ticks};
-use crate::engine::{Engine, Halt};
+use crate::engine::Engine;
 use crate::state::{Lit, PairId};
 
 /// A rating starts here, less the weighted durations as shares of the longest.
@@ -27,7 +27,6 @@ const RATING_RATE: f32 = 0.005;
 const FIRST_CUTOFF: f64 = 300.0;
 const CUTOFF_GROWTH: f64 = 1.2;
 
-/// The ratings of all pairs.
 #[derive(Clone, Debug)]
 pub struct FailureDirected {
     open: OpenPairs,
@@ -58,7 +57,6 @@ impl FailureDirected {
         Self { open: OpenPairs::new(engine), ratings, means: Vec::new() }
     }
 
-    /// The ratings, for [`Self::with_ratings`].
     pub fn ratings(&self) -> Vec<f32> {
         self.ratings.raw.as_flattened().to_vec()
     }
@@ -97,7 +95,7 @@ impl FailureDirected {
 }
 
 impl Brancher for FailureDirected {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> SplitResult {
         Ok(Node::choice_or_leaf(self.choose(engine), engine))
     }
 
@@ -120,7 +118,7 @@ impl Brancher for FailureDirected {
 fn remaining_share(engine: &Engine) -> f32 {
     let (state, starts) = (&engine.state, 2 * engine.problem.task_count());
     let mut share = 1.0f32;
-    for event in &state.trail()[state.level_start()..] {
+    for event in &state.trail()[state.start_of_level(state.level())..] {
         let beyond = state.upper(event.lit.var) + 1;
         let ratio = (beyond - event.lit.bound) as f32 / (beyond - event.old) as f32;
         share *= if event.lit.var.index() < starts { ratio } else { 1.0 };

@@ -160,7 +160,7 @@ fn cases() -> impl Iterator<Item = (u64, Case)> {
     (0..600).filter_map(|seed| Some((seed, Case::new(seed)?)))
 }
 
-fn depth_first(engine: Engine, brancher: impl Brancher, context: &mut dyn SearchContext) {
+fn depth_first(engine: Engine, brancher: Box<dyn Brancher + '_>, context: &mut dyn SearchContext) {
     let restarts = Restarts::Geometric { first: 2.0, factor: 1.5 };
     DepthFirst::new(engine, brancher, restarts, true).advance(context, Ticks::MAX);
 }
@@ -199,7 +199,8 @@ fn both_exact_searches_and_every_branching_rule_find_the_optimum() {
 #[test]
 fn probes_find_the_optimum() {
     for (seed, case) in cases() {
-        let start = || (case.engine(false), Slack::new(SlackMeasure::Min));
+        let slack = || -> Box<dyn Brancher> { Box::new(Slack::new(SlackMeasure::Min)) };
+        let start = || (case.engine(false), slack());
         case.assert_solved_by(&format!("seed {seed}, bisection"), |context| {
             bisect(context, |probe| depth_first(start().0, start().1, probe));
         });

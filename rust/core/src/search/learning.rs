@@ -7,7 +7,7 @@ use super::activity::Activity;
 use super::analysis::Analysis;
 use super::root::Root;
 use super::{ExactSearch, Exchange};
-use crate::context::{SearchContext, Ticks};
+use crate::context::{LocalContext, SearchContext, Ticks};
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt, Leaf};
 use crate::model::Cost;
@@ -21,7 +21,6 @@ const FIRST_CAPACITY: usize = 2000;
 const CAPACITY_GROWTH: usize = 20;
 const LONGEST_PUBLISHED: usize = 3;
 
-/// A resumable search with clause learning.
 #[derive(Debug)]
 pub struct Learning<'a> {
     root: Root<'a>,
@@ -102,12 +101,8 @@ impl ExactSearch for Learning<'_> {
         self.root.limit
     }
 
-    fn export_clauses(
-        &mut self,
-        context: &mut dyn SearchContext,
-        most: usize,
-    ) -> Result<Vec<Vec<Lit>>, Halt> {
-        self.root.restart(context)?;
+    fn export_clauses(&mut self, limit: Cost, most: usize) -> Result<Vec<Vec<Lit>>, Halt> {
+        self.root.restart(&mut LocalContext::new(limit, Ticks::MAX))?;
         Ok(self.root.engine.export_clauses(most))
     }
 

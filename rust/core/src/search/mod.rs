@@ -17,7 +17,7 @@ mod root;
 mod shared_prefix;
 mod subproblem;
 
-pub use brancher::{Brancher, Node};
+pub use brancher::{Brancher, Node, SplitResult};
 pub use branching::{
     Block, Choice, Heuristic, Position, Profile, Rank, Selector, SetTimes, Slack, SlackMeasure,
     UserBranching, ValueOrder,

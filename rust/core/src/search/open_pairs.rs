@@ -3,7 +3,7 @@
 use crate::engine::Engine;
 use crate::state::{Lit, PairId, State};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct OpenPairs {
     /// The pairs and the presence literals. Those open at each level form a prefix.
     pairs: Vec<PairId>,
@@ -25,7 +25,7 @@ impl OpenPairs {
         };
         let with_presences = if engine.problem.presence_count() > 0 { &pairs[..] } else { &[] };
         let presences = with_presences.iter().map(presences).collect();
-        Self { pairs, counts: Vec::new(), presences, ready: Vec::new() }
+        Self { pairs, presences, ..Self::default() }
     }
 
     /// The open presence literals, and the open pairs of present members. It must have been called

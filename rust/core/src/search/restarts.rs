@@ -3,20 +3,16 @@
 /// A sequence of cutoffs, counted in failures.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Restarts {
-    /// The search runs once, to its end.
     Never,
     /// `first`, `first * factor`, `first * factor²`, and so on: Walsh's, or fixed with factor 1.
     Geometric {
-        /// The first cutoff.
         first: f64,
-        /// The growth from one run to the next.
         factor: f64,
     },
-    /// `unit` times Luby's sequence, as Malapert et al. (2009, §4.3) extend it to any base.
+    /// `unit` times Luby's sequence, as Malapert et al. (2009, §4.3) extend it to any base from 2
+    /// on: it repeats `base` times before a term that is `base` times greater.
     Luby {
-        /// The shortest cutoff.
         unit: f64,
-        /// How often the sequence repeats before a term this many times greater. At least 2.
         base: u64,
     },
 }

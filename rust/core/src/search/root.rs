@@ -21,17 +21,12 @@ pub trait ExactSearch {
     /// The least limit that any inference has assumed, so the one that a finished search refutes.
     fn limit(&self) -> Cost;
 
-    /// Restarts, and gives the root's facts and up to `most` clauses. The context must not end.
-    fn export_clauses(
-        &mut self,
-        context: &mut dyn SearchContext,
-        most: usize,
-    ) -> Result<Vec<Vec<Lit>>, Halt>;
+    /// Restarts under a limit, and gives the root's facts and up to `most` clauses.
+    fn export_clauses(&mut self, limit: Cost, most: usize) -> Result<Vec<Vec<Lit>>, Halt>;
 
     /// The clauses that it takes from and gives to other searches of the same problem and cut.
     fn exchange(&mut self) -> &mut Exchange;
 
-    /// Adds its counters.
     fn report(&self, counters: &mut Counters);
 }
 

@@ -7,9 +7,9 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use super::{Brancher, FailureDirected, Node};
+use super::{Brancher, FailureDirected, Node, SplitResult};
 use crate::context::SearchContext;
-use crate::engine::{Engine, Halt};
+use crate::engine::Engine;
 use crate::state::Lit;
 
 /// The opening decisions, by depth. Each stays until one of its branches is refuted.
@@ -69,7 +69,7 @@ impl<'a> WithPrefix<'a> {
 }
 
 impl Brancher for WithPrefix<'_> {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> SplitResult {
         Ok(Node::choice_or_leaf(self.choose(engine), engine))
     }
 

@@ -8,8 +8,9 @@ use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
 use crate::model::{Model, Value, Variables};
 use crate::search::{
-    Block, Brancher, DepthFirst, Discrepancy, FailureDirected, Heuristic, Node, Position, Profile,
-    Rank, Restarts, SetTimes, Slack, SlackMeasure, UserBranching, bisect, search_by_discrepancies,
+    Block, Brancher, DepthFirst, Discrepancy, FailureDirected, Heuristic, Position, Profile, Rank,
+    Restarts, SetTimes, Slack, SlackMeasure, SplitResult, UserBranching, bisect,
+    search_by_discrepancies,
 };
 
 /// Searches for schedules, once the integer variables have their values.
@@ -85,7 +86,7 @@ pub(super) fn assign_variables(
         };
         engine.add_variables(&model.variables);
         let brancher = UntilAssigned { inner: UserBranching::new(heuristic), values: None };
-        let search = DepthFirst::new(engine, brancher, Restarts::Never, false);
+        let search = DepthFirst::new(engine, Box::new(brancher), Restarts::Never, false);
         let values = search.finish(context, counters).values?;
         assert!(model.variables.admit(&values), "the solver gave the variables wrong values");
         Some(values)
@@ -106,11 +107,7 @@ struct UntilAssigned<'a> {
 }
 
 impl Brancher for UntilAssigned<'_> {
-    fn split(
-        &mut self,
-        engine: &mut Engine,
-        context: &mut dyn SearchContext,
-    ) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext) -> SplitResult {
         self.values = engine.values();
         if self.values.is_some() {
             return Err(Halt::Interrupted);

@@ -110,7 +110,7 @@ impl<'a> Portfolio<'a> {
             _ => {
                 let brancher = FailureDirected::new(&engine, seed);
                 let (number, count) = (threads - 1 - thread, shares.directed_threads(threads));
-                let brancher = WithPrefix::new(brancher, &shared.prefix, number, count);
+                let brancher = Box::new(WithPrefix::new(brancher, &shared.prefix, number, count));
                 Box::new(DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true))
             }
         };

@@ -8,7 +8,7 @@ use super::rounds::{Rounds, in_rounds, too_large_to_share};
 use super::shares::{Role, Shares};
 use super::{Observer, Options, Outcome, SolveError, SolveResult, StopReason};
 use crate::compile::Problem;
-use crate::context::{LocalContext, SearchContext, Ticks};
+use crate::context::SearchContext;
 use crate::counters::Counters;
 use crate::engine::{Engine, Halt};
 use crate::model::Model;
@@ -146,7 +146,8 @@ fn search(
     let mut shares = Shares::new(engine.problem, options.settings.search, 0, 1);
     [Role::LocalSearch, Role::LowerBoundSearch].into_iter().for_each(|role| shares.give_up(role));
     let brancher = FailureDirected::new(&engine, options.seed).with_ratings(ratings);
-    let mut directed = DepthFirst::new(engine.clone(), brancher, FailureDirected::RESTARTS, true);
+    let mut directed =
+        DepthFirst::new(engine.clone(), Box::new(brancher), FailureDirected::RESTARTS, true);
     let mut learning = Learning::new(engine, options.seed);
     let mut result = Ok(());
     while result.is_ok()
@@ -160,15 +161,15 @@ fn search(
         };
         shares.record(role, context.spent() - began, false);
     }
-    *ratings = directed.brancher().ratings();
+    *ratings = directed.brancher.ratings();
     directed.report(counters);
     learning.report(counters);
     if result == Err(Halt::Conflict) {
         return None;
     }
-    let mut unlimited = LocalContext::new(context.limit().max(0), Ticks::MAX);
-    let mut clauses = directed.export_clauses(&mut unlimited, CLAUSES_KEPT).ok()?;
-    clauses.extend(learning.export_clauses(&mut unlimited, CLAUSES_KEPT).ok()?);
+    let limit = context.limit().max(0);
+    let mut clauses = directed.export_clauses(limit, CLAUSES_KEPT).ok()?;
+    clauses.extend(learning.export_clauses(limit, CLAUSES_KEPT).ok()?);
     clauses.iter_mut().for_each(|clause| clause.sort_unstable());
     clauses.sort_unstable();
     clauses.dedup();

@@ -25,22 +25,18 @@ impl Domain {
         self.numbers(state).map(move |n| self.lacks(n).var).chain([self.bounds, -self.bounds])
     }
 
-    /// Its least number.
     pub fn least(self, state: &State) -> usize {
         state.lower(self.bounds) as usize
     }
 
-    /// Its greatest number.
     pub fn greatest(self, state: &State) -> usize {
         state.upper(self.bounds) as usize
     }
 
-    /// Whether one number is left.
     pub fn is_fixed(self, state: &State) -> bool {
         state.is_fixed(self.bounds)
     }
 
-    /// Whether a number is left.
     pub fn contains(self, state: &State, number: usize) -> bool {
         (self.least(state)..=self.greatest(state)).contains(&number)
             && !state.is_true(self.lacks(number))
@@ -66,7 +62,6 @@ impl Domain {
         (self.bounds + 2 * (1 + number)).at_least(1)
     }
 
-    /// Removes a number, if it is left.
     pub fn remove(self, state: &mut State, number: usize) -> Result<(), Conflict> {
         if !self.contains(state, number) {
             return Ok(());
@@ -105,7 +100,6 @@ pub struct Integer {
 }
 
 impl Integer {
-    /// Its value, if only one is left.
     pub fn value(&self, state: &State) -> Option<Value> {
         self.domain.is_fixed(state).then(|| self.values[self.domain.least(state)])
     }

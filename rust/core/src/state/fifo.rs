@@ -1,6 +1,6 @@
 //! A first-in, first-out queue of small numbers that holds each at most once.
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Fifo {
     /// Its length is a power of two above the number of items, so the place at `tail` is free.
     ring: Vec<u32>,

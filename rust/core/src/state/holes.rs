@@ -11,13 +11,6 @@ pub struct Holes {
     stack: Vec<(Time, Time)>,
 }
 
-impl Holes {
-    /// The holes that stand.
-    pub fn all(&self, state: &State) -> &[(Time, Time)] {
-        &self.stack[..state.lower(self.height) as usize]
-    }
-}
-
 impl State {
     /// Lets the starts of this many tasks have holes.
     pub fn allow_holes(&mut self, tasks: usize) {
@@ -26,8 +19,8 @@ impl State {
             .collect();
     }
 
-    fn holes_of(&self, task: TaskId) -> &[(Time, Time)] {
-        self.holes.get(task).map_or(&[], |holes| holes.all(self))
+    pub fn holes_of(&self, task: TaskId) -> &[(Time, Time)] {
+        self.holes.get(task).map_or(&[], |holes| &holes.stack[..self.lower(holes.height) as usize])
     }
 
     /// The time nearest to `time`, in one direction, that is in no hole of the task.

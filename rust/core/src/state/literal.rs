@@ -42,7 +42,7 @@ impl Neg for SignedVar {
 /// The statement `var >= bound`.
 ///
 /// ```
-/// use osched_core::state::SignedVar;
+/// use osched_core::solve::SignedVar;
 ///
 /// let start = SignedVar::start(0.into());
 /// assert_eq!(!start.at_least(5), start.at_most(4));
@@ -66,14 +66,11 @@ impl Not for Lit {
 /// A direction of time. Rules are written going forward; backward, an end `e` is a start at `-e`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
-    /// Time as it is.
     Forward,
-    /// Time mirrored at 0.
     Backward,
 }
 
 impl Direction {
-    /// Both directions.
     pub const BOTH: [Self; 2] = [Self::Forward, Self::Backward];
 
     /// Forward for even numbers and backward for odd ones.

@@ -8,7 +8,8 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::groups::{self, LANES};
-use super::{Direction, SignedVar, TimeVar, Unaries, Unary};
+use super::trail::Bounds;
+use super::{Direction, SignedVar, State, TimeVar, Unaries, Unary};
 use crate::compile::ResourceId;
 use crate::model::Time;
 
@@ -20,7 +21,6 @@ pub(super) struct Layout {
     pub member_stride: usize,
 }
 
-/// Resources that are filtered together.
 #[derive(Clone, Debug)]
 pub struct ResourceGroup {
     /// Resource `r` has lane `2r` going forward and the next going backward.
@@ -33,7 +33,7 @@ pub struct ResourceGroup {
 /// When a variable's bound changes, `old ^ new` times each factor is flipped in each word.
 /// One rule for all variables keeps a branch that cannot be predicted out of every event.
 #[derive(Clone, Copy, Debug, Default)]
-struct Link {
+pub(super) struct Link {
     words: [u32; 2],
     factors: [u32; 2],
 }
@@ -42,17 +42,17 @@ struct Link {
 pub(super) struct VectorMirror {
     /// Word 0 takes the flips that have no other place.
     words: Vec<u32>,
-    links: IndexVec<SignedVar, Link>,
-    pub groups: Vec<ResourceGroup>,
+    pub links: IndexVec<SignedVar, Link>,
+    groups: Vec<ResourceGroup>,
 }
 
 impl VectorMirror {
     /// Lays out the resources, with every pair open.
-    pub fn new(unaries: &mut Unaries, lower: &IndexVec<SignedVar, Time>) -> Self {
+    pub fn new(unaries: &mut Unaries, lower: &Bounds) -> Self {
         let links = index_vec![Link::default(); lower.len()];
         let mut mirror = Self { words: vec![0], links, groups: Vec::new() };
         for resources in groups::partition(unaries, lower.len()) {
-            mirror.add_group(&resources, unaries, lower);
+            mirror.add_group(resources, unaries, lower);
         }
         for unary in unaries {
             if unary.layout.first_word == 0 {
@@ -66,22 +66,14 @@ impl VectorMirror {
         mirror
     }
 
-    fn add_group(
-        &mut self,
-        resources: &[ResourceId],
-        unaries: &mut Unaries,
-        lower: &IndexVec<SignedVar, Time>,
-    ) {
+    fn add_group(&mut self, resources: Vec<ResourceId>, unaries: &mut Unaries, lower: &Bounds) {
         let rows = resources.iter().map(|&id| unaries[id].size()).max().unwrap_or(0);
         let first_word = self.words.len();
         self.words.resize(first_word + 2 * rows * LANES, 0);
         for (place, &id) in resources.iter().enumerate() {
             let (unary, lane) = (&mut unaries[id], first_word + 2 * place);
-            unary.layout = Layout {
-                first_word: lane + rows * LANES,
-                direction_stride: 1,
-                member_stride: LANES,
-            };
+            let first_word = lane + rows * LANES;
+            unary.layout = Layout { first_word, direction_stride: 1, member_stride: LANES };
             for direction in Direction::BOTH {
                 for (member, &TimeVar { var, .. }) in unary.starts(direction).iter().enumerate() {
                     let (word, link) =
@@ -92,7 +84,7 @@ impl VectorMirror {
                 }
             }
         }
-        self.groups.push(ResourceGroup { resources: resources.to_vec(), rows, first_word });
+        self.groups.push(ResourceGroup { resources, rows, first_word });
     }
 
     fn link_orders(&mut self, unary: &Unary) {
@@ -111,11 +103,6 @@ impl VectorMirror {
         }
     }
 
-    /// Takes note of a variable that it does not mirror.
-    pub fn add_var(&mut self) {
-        self.links.extend([Link::default(); 2]);
-    }
-
     /// Follows a bound from one value to the other, in either direction.
     #[inline(always)]
     pub fn follow(&mut self, var: SignedVar, old: Time, new: Time) {
@@ -123,16 +110,29 @@ impl VectorMirror {
         self.words[words[0] as usize] ^= change.wrapping_mul(factors[0]);
         self.words[words[1] as usize] ^= change.wrapping_mul(factors[1]);
     }
+}
 
+impl State {
+    /// The members known to follow `member`, as a bit set.
     #[inline(always)]
-    pub fn words_from(&self, first: usize) -> &[u32] {
-        &self.words[first..]
+    pub fn successors(&self, unary: &Unary, direction: Direction, member: usize) -> &[u32] {
+        &self.mirror.words[unary.row(direction, member)..][..unary.words()]
     }
 
-    /// A group's rows of the lower bounds of its starts, and its rows of sets.
+    /// Words that begin with the successors of member 0, and the distance to the next member's.
     #[inline(always)]
-    pub fn rows(&self, group: usize) -> (&[[u32; LANES]], &[[u32; LANES]]) {
-        let ResourceGroup { rows, first_word, .. } = self.groups[group];
-        self.words[first_word..].as_chunks().0[..2 * rows].split_at(rows)
+    pub fn all_successors(&self, unary: &Unary, direction: Direction) -> (&[u32], usize) {
+        (&self.mirror.words[unary.row(direction, 0)..], unary.layout.member_stride)
+    }
+
+    pub fn groups(&self) -> &[ResourceGroup] {
+        &self.mirror.groups
+    }
+
+    /// By member of a group: the lower bounds of the starts' variables, and the successors.
+    #[inline(always)]
+    pub fn group_rows(&self, group: usize) -> (&[[u32; LANES]], &[[u32; LANES]]) {
+        let ResourceGroup { rows, first_word, .. } = self.mirror.groups[group];
+        self.mirror.words[first_word..].as_chunks().0[..2 * rows].split_at(rows)
     }
 }

@@ -2,9 +2,9 @@
 
 use index_vec::IndexVec;
 
-use super::{Lit, SignedVar, Unaries, Unary};
-use crate::compile::{PresenceId, Problem, ResourceId};
-use crate::model::{Time, index_type};
+use super::{Lit, SignedVar, State, Unaries, Unary};
+use crate::compile::{Choice, PresenceId, Problem, ResourceId};
+use crate::model::index_type;
 
 index_type! {
     /// A pair of tasks on a resource. The numbers after those stand for presence literals.
@@ -14,15 +14,11 @@ index_type! {
 /// What an order literal says: on `resource`, member `first` precedes member `second`.
 #[derive(Clone, Copy, Debug)]
 pub struct Order {
-    /// The resource.
     pub resource: ResourceId,
-    /// The earlier member.
     pub first: u16,
-    /// The later member.
     pub second: u16,
 }
 
-/// The order variables and the presence literals.
 #[derive(Clone, Debug)]
 pub struct Orders {
     first_var: SignedVar,
@@ -39,19 +35,14 @@ impl Orders {
         let mut unaries = IndexVec::with_capacity(problem.resources.len());
         let first_presence = first_var + 2 * problem.pair_count();
         for resource in problem.resources.indices() {
-            let unary = Unary::new(problem, resource, [first_var + meanings.len(), first_presence]);
-            let order = |first: usize, second: usize| Order {
-                resource,
-                first: first as u16,
-                second: second as u16,
-            };
+            let unary = Unary::new(problem, resource, first_var + meanings.len(), first_presence);
+            let order = |a: usize, b: usize| Order { resource, first: a as u16, second: b as u16 };
             pairs(unary.size()).for_each(|(a, b)| meanings.extend([order(a, b), order(b, a)]));
             unaries.push(unary);
         }
         (Self { first_var, meanings, presence_count: problem.presence_count() }, unaries)
     }
 
-    /// How many pairs there are.
     pub fn pair_count(&self) -> usize {
         self.meanings.len() / 2
     }
@@ -86,9 +77,21 @@ impl Orders {
     pub fn meaning(&self, var: SignedVar) -> Option<Order> {
         self.meanings.get(var.index().wrapping_sub(self.first_var.index())).copied()
     }
+}
 
-    /// The lower bounds of the signed variables of an open pair.
-    pub(super) const OPEN: [Time; 2] = [0, -1];
+impl State {
+    /// The literal that takes a machine or an operator, unless the task has no other.
+    pub fn presence(&self, choice: &Choice) -> Option<Lit> {
+        choice.presence.map(|presence| self.orders().presence(presence))
+    }
+
+    pub fn is_left(&self, choice: &Choice) -> bool {
+        self.presence(choice).is_none_or(|lit| !self.is_false(lit))
+    }
+
+    pub fn chosen<'a>(&self, choices: &'a [Choice]) -> Option<&'a Choice> {
+        choices.iter().find(|choice| self.presence(choice).is_none_or(|lit| self.is_true(lit)))
+    }
 }
 
 /// All pairs of numbers below `count`, each with the lower first, in the order of their variables.
@@ -96,7 +99,6 @@ pub fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|high| (0..high).map(move |low| (low, high)))
 }
 
-/// Whether a bit set has a member.
 pub fn contains(set: &[u32], member: usize) -> bool {
     set[member / 32] >> (member % 32) & 1 == 1
 }

@@ -16,11 +16,8 @@ index_type! {
 /// A member of a resource, seen in one direction of time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot {
-    /// The resource.
     pub resource: ResourceId,
-    /// The place of the task among the resource's tasks.
     pub member: u16,
-    /// The direction in which the rule ran.
     pub direction: Direction,
 }
 

@@ -9,9 +9,7 @@ use crate::model::{TaskId, Time};
 /// The time `var + offset`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TimeVar {
-    /// What it moves with.
     pub var: SignedVar,
-    /// Its distance from that.
     pub offset: Time,
 }
 
@@ -21,7 +19,6 @@ impl TimeVar {
         Self { var: SignedVar::start(task), offset }
     }
 
-    /// A task's start, going forward.
     pub fn start(task: TaskId) -> Self {
         Self::of(TimePoint { task, offset: 0 })
     }
@@ -31,25 +28,21 @@ impl TimeVar {
         TimePoint { task: (self.var.index() / 2).into(), offset: self.offset }
     }
 
-    /// Its least value.
     #[inline(always)]
     pub fn lower(self, state: &State) -> Time {
         state.lower(self.var) + self.offset
     }
 
-    /// Its greatest value.
     #[inline(always)]
     pub fn upper(self, state: &State) -> Time {
         state.upper(self.var) + self.offset
     }
 
-    /// The literal `self >= time`.
     #[inline(always)]
     pub fn at_least(self, time: Time) -> Lit {
         self.var.at_least(time.saturating_sub(self.offset))
     }
 
-    /// The literal `self <= time`.
     #[inline(always)]
     pub fn at_most(self, time: Time) -> Lit {
         (-self).at_least(-time)

@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 
-use super::mirror::VectorMirror;
-use super::{
-    Direction, Holes, LANES, Lit, Orders, Reason, ResourceGroup, SignedVar, TimeVar, Unaries, Unary,
-};
+use super::mirror::{Link, VectorMirror};
+use super::{Holes, Lit, Orders, Reason, SignedVar, TimeVar, Unaries};
 use crate::compile::Problem;
 use crate::context::Ticks;
 use crate::model::{Cost, TaskId, Time};
+
+pub(super) type Bounds = IndexVec<SignedVar, Time>;
 
 /// Propagation emptied a domain. [`State::conflict`] tells how.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,6 @@ pub struct Conflict;
 /// One raise of a lower bound.
 #[derive(Clone, Copy, Debug)]
 pub struct Event {
-    /// What became true.
     pub lit: Lit,
     /// The lower bound before.
     pub old: Time,
@@ -27,7 +26,6 @@ pub struct Event {
     pub previous: u32,
     /// How many decisions stood at the time.
     pub level: u32,
-    /// Why it happened.
     pub reason: Reason,
 }
 
@@ -36,7 +34,7 @@ pub struct Event {
 /// Position 0 of the trail is a placeholder that stands for all that holds at the root.
 #[derive(Clone, Debug)]
 pub struct State {
-    lower: IndexVec<SignedVar, Time>,
+    lower: Bounds,
     /// The position of each variable's latest event.
     latest: IndexVec<SignedVar, u32>,
     trail: Vec<Event>,
@@ -46,9 +44,8 @@ pub struct State {
     /// length and its `bound` the one that was inferred.
     stored: Vec<Lit>,
     orders: Orders,
-    mirror: VectorMirror,
+    pub(super) mirror: VectorMirror,
     conflict: (Option<Lit>, Reason),
-    /// The variables of each resource.
     pub unaries: Rc<Unaries>,
     /// By task. It is empty unless position shaving leaves holes.
     pub holes: IndexVec<TaskId, Holes>,
@@ -61,14 +58,12 @@ pub struct State {
 /// The state just before an event, from which that event is explained.
 #[derive(Clone, Copy, Debug)]
 pub struct Past<'a> {
-    /// The state now.
     pub state: &'a State,
     /// The event's place on the trail.
     pub position: usize,
 }
 
 impl Past<'_> {
-    /// The least value that a time had.
     #[inline(always)]
     pub fn lower(self, time: TimeVar) -> Time {
         self.state.lower_before(time.var, self.position).0 + time.offset
@@ -86,8 +81,8 @@ impl State {
     pub fn new(problem: &Problem) -> Self {
         let (orders, mut unaries) = Orders::new(problem);
         let starts = problem.durations.iter().map(|duration| [0, duration - problem.horizon]);
-        let pairs = std::iter::repeat_n(Orders::OPEN, orders.decision_count());
-        let lower: IndexVec<SignedVar, Time> = starts.chain(pairs).flatten().collect();
+        let pairs = std::iter::repeat_n([0, -1], orders.decision_count());
+        let lower: Bounds = starts.chain(pairs).flatten().collect();
         let lit = SignedVar::new(0).at_least(0);
         Self {
             latest: index_vec![0; lower.len()],
@@ -110,84 +105,51 @@ impl State {
         let var = self.lower.next_idx();
         self.lower.extend([lower, -upper]);
         self.latest.extend([0, 0]);
-        self.mirror.add_var();
+        self.mirror.links.extend([Link::default(); 2]);
         var
     }
 
-    /// How many signed variables there are.
     pub fn signed_var_count(&self) -> usize {
         self.lower.len()
     }
 
-    /// The order variables.
     pub fn orders(&self) -> &Orders {
         &self.orders
     }
 
-    /// The members known to follow `member`, as a bit set.
-    #[inline(always)]
-    pub fn successors(&self, unary: &Unary, direction: Direction, member: usize) -> &[u32] {
-        &self.mirror.words_from(unary.row(direction, member))[..unary.words()]
-    }
-
-    /// Words that begin with the successors of member 0, and the distance to the next member's.
-    #[inline(always)]
-    pub fn all_successors(&self, unary: &Unary, direction: Direction) -> (&[u32], usize) {
-        (self.mirror.words_from(unary.row(direction, 0)), unary.layout.member_stride)
-    }
-
-    /// The groups of small resources.
-    pub fn groups(&self) -> &[ResourceGroup] {
-        &self.mirror.groups
-    }
-
-    /// By member of a group: the lower bounds of the starts' variables, and the successors.
-    #[inline(always)]
-    pub fn group_rows(&self, group: usize) -> (&[[u32; LANES]], &[[u32; LANES]]) {
-        self.mirror.rows(group)
-    }
-
-    /// A variable's least value.
     #[inline(always)]
     pub fn lower(&self, var: SignedVar) -> Time {
         self.lower[var]
     }
 
-    /// A variable's greatest value.
     #[inline(always)]
     pub fn upper(&self, var: SignedVar) -> Time {
         -self.lower[-var]
     }
 
-    /// A task's earliest start.
     pub fn est(&self, task: TaskId) -> Time {
         self.lower(SignedVar::start(task))
     }
 
-    /// A task's latest start.
     pub fn lst(&self, task: TaskId) -> Time {
         self.upper(SignedVar::start(task))
     }
 
-    /// Whether a literal holds.
     #[inline(always)]
     pub fn is_true(&self, lit: Lit) -> bool {
         self.lower[lit.var] >= lit.bound
     }
 
-    /// Whether a literal's negation holds.
     #[inline(always)]
     pub fn is_false(&self, lit: Lit) -> bool {
         self.upper(lit.var) < lit.bound
     }
 
-    /// Whether a variable has one value left.
     #[inline(always)]
     pub fn is_fixed(&self, var: SignedVar) -> bool {
         self.lower(var) == self.upper(var)
     }
 
-    /// Makes a literal true.
     #[inline(always)]
     pub fn set(&mut self, lit: Lit, reason: Reason) -> Result<(), Conflict> {
         let old = self.lower[lit.var];
@@ -261,17 +223,11 @@ impl State {
         self.levels.len()
     }
 
-    /// The position of the current level's first event.
-    pub fn level_start(&self) -> usize {
-        self.start_of_level(self.level())
-    }
-
     /// The position of a level's first event.
     pub fn start_of_level(&self, level: usize) -> usize {
         level.checked_sub(1).map_or(1, |below| self.levels[below].0)
     }
 
-    /// Opens a level.
     pub fn push_level(&mut self) {
         self.levels.push((self.trail.len(), self.stored.len(), self.limit));
     }

@@ -1,13 +1,13 @@
 //! The variables of one resource.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use super::mirror::Layout;
 use super::{Direction, Lit, SignedVar, State, TimeVar, members};
 use crate::compile::{Interval, Problem, Resource, ResourceId, TimePoint};
 use crate::model::{TaskId, Time};
 
-/// The variables of all resources.
 pub type Unaries = IndexVec<ResourceId, Unary>;
 
 /// By task: its resources, each with the task's number as a member.
@@ -24,9 +24,7 @@ pub fn memberships(unaries: &Unaries, tasks: usize) -> IndexVec<TaskId, Vec<(Res
 /// A resource's tasks, called its members and numbered from 0, with their variables.
 #[derive(Clone, Debug)]
 pub struct Unary {
-    /// The resource.
     pub id: ResourceId,
-    /// Each member's task.
     pub tasks: Vec<TaskId>,
     /// Each member's least duration, which is positive.
     pub durations: Vec<Time>,
@@ -40,16 +38,12 @@ pub struct Unary {
 }
 
 impl Unary {
-    pub(super) fn new(
-        problem: &Problem,
-        id: ResourceId,
-        [first_order, first_presence]: [SignedVar; 2],
-    ) -> Self {
+    /// Its order variables begin at `orders`, and the problem's presence literals at `presences`.
+    pub fn new(problem: &Problem, id: ResourceId, orders: SignedVar, presences: SignedVar) -> Self {
         let Resource { tasks, intervals, .. } = &problem.resources[id];
-        let duration = |member: usize| {
-            intervals
-                .get(member)
-                .map_or(problem.durations[tasks[member]], |interval| interval.duration)
+        let duration = |member: usize| match intervals.get(member) {
+            Some(interval) => interval.duration,
+            None => problem.durations[tasks[member]],
         };
         let end = |task: TaskId| match &problem.workshop {
             Some(workshop) => workshop.operations[task].end,
@@ -57,19 +51,15 @@ impl Unary {
         };
         let forward = tasks.iter().map(|&task| TimeVar::start(task));
         let backward = tasks.iter().map(|&task| -TimeVar::of(end(task)));
-        let presence = |interval: &Interval| {
-            interval.presence.map(|s| (first_presence + 2 * s.index()).at_least(1))
-        };
+        let presence = |own: &Interval| Some((presences + 2 * own.presence?.index()).at_least(1));
         Self {
             id,
             tasks: tasks.clone(),
             durations: (0..tasks.len()).map(duration).collect(),
-            optional: (0..intervals.len())
-                .filter(|&member| intervals[member].presence.is_some())
-                .collect(),
+            optional: intervals.iter().positions(|own| own.presence.is_some()).collect(),
             presences: intervals.iter().map(presence).collect(),
             starts: [forward.collect(), backward.collect()],
-            first_order,
+            first_order: orders,
             layout: Layout::default(),
         }
     }
@@ -80,7 +70,6 @@ impl Unary {
         *self.presences.get(member)?
     }
 
-    /// Whether a member is known to be on the resource.
     #[inline(always)]
     pub fn is_present(&self, state: &State, member: usize) -> bool {
         self.presence(member).is_none_or(|lit| state.is_true(lit))
@@ -93,49 +82,41 @@ impl Unary {
         first: usize,
         second: usize,
     ) -> impl Iterator<Item = Lit> + use<> {
-        [Some(self.precedes(direction, first, second)), self.presence(first), self.presence(second)]
-            .into_iter()
-            .flatten()
+        let order = self.precedes(direction, first, second);
+        [Some(order), self.presence(first), self.presence(second)].into_iter().flatten()
     }
 
     /// The pairs of present members whose order is known, the earlier first.
     pub fn known_orders(&self, state: &State) -> impl Iterator<Item = (usize, usize)> {
-        let successors = |first| members(state.successors(self, Direction::Forward, first));
-        let pairs = (0..self.size())
-            .flat_map(move |first| successors(first).map(move |second| (first, second)));
-        pairs.filter(|&(first, second)| {
-            self.is_present(state, first) && self.is_present(state, second)
+        let is_present = |&member: &usize| self.is_present(state, member);
+        (0..self.size()).filter(is_present).flat_map(move |first| {
+            let later = members(state.successors(self, Direction::Forward, first));
+            later.filter(is_present).map(move |second| (first, second))
         })
     }
 
-    /// A member's start.
     #[inline(always)]
     pub fn start(&self, direction: Direction, member: usize) -> TimeVar {
         self.starts(direction)[member]
     }
 
-    /// A member's end.
     #[inline(always)]
     pub fn end(&self, direction: Direction, member: usize) -> TimeVar {
         -self.start(!direction, member)
     }
 
-    /// How many members it has.
     pub fn size(&self) -> usize {
         self.tasks.len()
     }
 
-    /// Each member's start.
     pub fn starts(&self, direction: Direction) -> &[TimeVar] {
         &self.starts[direction as usize]
     }
 
-    /// A member's earliest start.
     pub fn est(&self, state: &State, direction: Direction, member: usize) -> Time {
         self.start(direction, member).lower(state)
     }
 
-    /// A member's latest end.
     pub fn lct(&self, state: &State, direction: Direction, member: usize) -> Time {
         -self.est(state, !direction, member)
     }
@@ -150,7 +131,6 @@ impl Unary {
         self.starts_from(!direction, member, -time)
     }
 
-    /// The literal "member `first` precedes member `second`".
     pub fn precedes(&self, direction: Direction, first: usize, second: usize) -> Lit {
         debug_assert_ne!(first, second);
         let (low, high) = (first.min(second), first.max(second));

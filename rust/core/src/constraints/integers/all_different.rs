@@ -5,6 +5,8 @@
 //! values. A call is linear in the sizes of the domains, once more for each variable that has lost
 //! its value. The matching stays valid on backtracking, so it is not on the trail.
 
+use itertools::Itertools;
+
 use super::components::Components;
 use crate::context::Ticks;
 use crate::engine::{Context, Propagator, Watches};
@@ -52,9 +54,7 @@ struct Matching {
 
 impl Matching {
     fn new(variables: &[(Domain, &[Value])]) -> Self {
-        let mut all: Vec<Value> = variables.iter().flat_map(|v| v.1).copied().collect();
-        all.sort_unstable();
-        all.dedup();
+        let all = variables.iter().flat_map(|v| v.1).copied().sorted().dedup().collect_vec();
         let rank = |value: &Value| all.partition_point(|other| other < value) as u32;
         Self {
             domains: variables.iter().map(|variable| variable.0).collect(),

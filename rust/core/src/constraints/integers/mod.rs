@@ -2,15 +2,15 @@
 //!
 //! For d values, = takes O(d log d) and the other two O(log d).
 
-use crate::context::Ticks;
-use crate::engine::{Context, Propagator, Watches};
-use crate::model::{Comparison, Relation, Value};
-use crate::state::{Conflict, Integer, Reason, State};
 mod all_different;
 mod components;
 
 use std::rc::Rc;
 
+use crate::context::Ticks;
+use crate::engine::{Context, Propagator, Watches};
+use crate::model::{Comparison, Relation};
+use crate::state::{Conflict, Integer, Reason, State};
 pub(super) use all_different::AllDifferent;
 pub(crate) use components::Components;
 
@@ -60,15 +60,23 @@ fn revise(state: &mut State, integers: &[Integer], relation: Relation) -> Result
         return if holds { Ok(()) } else { state.fail(Reason::Unexplained) };
     }
     let (left, right) = (&integers[left], &integers[right]);
+    let sides = [(left, right, offset), (right, left, -offset)];
     match comparison {
         Comparison::Equal => {
             state.ticks += (left.values.len() + right.values.len()) as Ticks;
-            keep_matched(state, left, right, offset)?;
-            keep_matched(state, right, left, -offset)
+            for (own, other, offset) in sides {
+                for number in own.domain.least(state)..=own.domain.greatest(state) {
+                    if other.number_of(state, own.values[number] - offset).is_none() {
+                        own.domain.remove(state, number)?;
+                    }
+                }
+            }
         }
         Comparison::Different => {
-            avoid_fixed(state, left, right, offset)?;
-            avoid_fixed(state, right, left, -offset)
+            for (own, other, offset) in sides {
+                let equal = other.value(state).and_then(|v| own.number_of(state, v + offset));
+                equal.map_or(Ok(()), |number| own.domain.remove(state, number))?;
+            }
         }
         Comparison::AtMost => {
             let most = right.values[right.domain.greatest(state)] + offset;
@@ -76,35 +84,8 @@ fn revise(state: &mut State, integers: &[Integer], relation: Relation) -> Result
             left.domain.narrow(state, left.domain.below(beyond))?;
             let least = left.values[left.domain.least(state)] - offset;
             let first = right.values.partition_point(|&value| value < least);
-            right.domain.narrow(state, right.domain.at_least(first))
-        }
-    }
-}
-
-/// Removes the values of `own` that are no value of `other + offset`.
-fn keep_matched(
-    state: &mut State,
-    own: &Integer,
-    other: &Integer,
-    offset: Value,
-) -> Result<(), Conflict> {
-    for number in own.domain.least(state)..=own.domain.greatest(state) {
-        if other.number_of(state, own.values[number] - offset).is_none() {
-            own.domain.remove(state, number)?;
+            right.domain.narrow(state, right.domain.at_least(first))?;
         }
     }
     Ok(())
-}
-
-/// Removes `other + offset` from `own`, once `other` is fixed.
-fn avoid_fixed(
-    state: &mut State,
-    own: &Integer,
-    other: &Integer,
-    offset: Value,
-) -> Result<(), Conflict> {
-    match other.value(state).and_then(|value| own.number_of(state, value + offset)) {
-        Some(number) => own.domain.remove(state, number),
-        None => Ok(()),
-    }
 }

@@ -141,16 +141,10 @@ impl Shaving {
         }
     }
 
-    /// The earliest and latest start of the member last scheduled around, in one position.
-    pub fn window(
-        &self,
-        state: &State,
-        unary: &Unary,
-        member: usize,
-        place: usize,
-    ) -> (Time, Time) {
+    /// The earliest and latest start of the member last scheduled around, at one position.
+    pub fn window(&self, state: &State, unary: &Unary, member: usize, at: usize) -> (Time, Time) {
         let task = unary.tasks[member];
-        match (self.ects[0].get(place), self.ects[1].get(unary.size() - 1 - place)) {
+        match (self.ects[0].get(at), self.ects[1].get(unary.size() - 1 - at)) {
             (Some(&before), Some(&after)) => {
                 let lct = unary.lct(state, Direction::Forward, member).min(after.saturating_neg());
                 (state.est(task).max(before), lct - unary.durations[member])

@@ -16,12 +16,7 @@ pub(super) use forbidden::ForbiddenIntervals;
 pub(super) use makespan_bound::MakespanBound;
 
 /// Fills `windows` with those of the members, by earliest start.
-pub(super) fn load_by_est(
-    state: &State,
-    unary: &Unary,
-    direction: Direction,
-    windows: &mut Vec<Window>,
-) {
+pub fn load_by_est(state: &State, unary: &Unary, direction: Direction, windows: &mut Vec<Window>) {
     windows.clear();
     windows.extend(unary.durations.iter().enumerate().map(|(member, &duration)| {
         let (est, lct) = (unary.est(state, direction, member), unary.lct(state, direction, member));

@@ -13,6 +13,7 @@ use crate::compile::{Arc, Problem, Workshop};
 use crate::disjunctive::lanes::{Kernel, Lanes};
 use crate::engine::{ConditionalArc, Context, Propagator, Watches};
 use crate::model::Time;
+use crate::state::Direction::Forward;
 use crate::state::{Conflict, Direction, Lit, State, Unary, members};
 use transitions::Transitions;
 
@@ -43,22 +44,26 @@ impl Propagator for Setups {
         let Some(transitions) = &self.transitions[resource] else { return Ok(()) };
         let (unary, buffers) = (&unaries[resource], &mut self.buffers);
         state.ticks += transitions.ticks();
-        instruction_set.run(Pass { transitions, unary, state, buffers, reasons })
+        instruction_set.run(Pass {
+            transitions,
+            unary,
+            direction: Forward,
+            state,
+            buffers,
+            reasons,
+        })
     }
 
     fn implied_arcs(&self, state: &State, arcs: &mut Vec<ConditionalArc>) {
         for (unary, transitions) in state.unaries.iter().zip(&*self.transitions) {
             let Some(Transitions { least, stride, direct, .. }) = transitions else { continue };
             let arc = |earlier: usize, later: usize, time: Time| {
-                let end = unary.end(Direction::Forward, earlier).point();
+                let end = unary.end(Forward, earlier).point();
                 Arc { from: end.task, to: unary.tasks[later], lag: end.offset + time }
             };
             for (earlier, later) in unary.known_orders(state) {
-                let conditions = unary.order_conditions(Direction::Forward, earlier, later);
-                arcs.push((
-                    arc(earlier, later, least[0][earlier * stride + later]),
-                    conditions.collect(),
-                ));
+                let conditions = unary.order_conditions(Forward, earlier, later).collect();
+                arcs.push((arc(earlier, later, least[0][earlier * stride + later]), conditions));
             }
             for &(earlier, later, setup) in direct {
                 let (Some(earlier), mut conditions) = (earlier, Vec::new()) else { continue };
@@ -78,22 +83,20 @@ fn are_adjacent(
     later: usize,
     reasons: &mut Vec<Lit>,
 ) -> bool {
-    let precedes = |first, second| unary.precedes(Direction::Forward, first, second);
+    let precedes = |first, second| unary.precedes(Forward, first, second);
     match earlier {
-        Some(earlier) => reasons.extend(unary.order_conditions(Direction::Forward, earlier, later)),
+        Some(earlier) => reasons.extend(unary.order_conditions(Forward, earlier, later)),
         None => reasons.extend(unary.presence(later)),
     }
+    let mut others = (0..unary.size()).filter(|&other| other != later && Some(other) != earlier);
     reasons.iter().all(|&lit| state.is_true(lit))
-        && (0..unary.size()).filter(|&other| other != later && Some(other) != earlier).all(
-            |other| {
-                let absent = unary.presence(other).map(|lit| !lit);
-                let excuses =
-                    [absent, Some(precedes(later, other)), earlier.map(|k| precedes(other, k))];
-                let excuse = excuses.into_iter().flatten().find(|&lit| state.is_true(lit));
-                reasons.extend(excuse);
-                excuse.is_some()
-            },
-        )
+        && others.all(|other| {
+            let absent = unary.presence(other).map(|lit| !lit);
+            let ways = [absent, Some(precedes(later, other)), earlier.map(|k| precedes(other, k))];
+            let reason = ways.into_iter().flatten().find(|&lit| state.is_true(lit));
+            reasons.extend(reason);
+            reason.is_some()
+        })
 }
 
 /// By member, padded to whole vectors. Nothing exceeds the bounds of one that is not present.
@@ -107,6 +110,7 @@ struct Buffers {
 struct Pass<'a> {
     transitions: &'a Transitions,
     unary: &'a Unary,
+    direction: Direction,
     state: &'a mut State,
     buffers: &'a mut Buffers,
     reasons: &'a mut Vec<Lit>,
@@ -114,8 +118,8 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     #[inline(always)]
-    fn sweep<L: Lanes>(&mut self, direction: Direction) -> Result<(), Conflict> {
-        let (unary, stride) = (self.unary, self.transitions.stride);
+    fn sweep<L: Lanes>(&mut self) -> Result<(), Conflict> {
+        let (unary, direction, stride) = (self.unary, self.direction, self.transitions.stride);
         let Buffers { est, lst, present } = &mut *self.buffers;
         for bounds in [&mut *est, &mut *lst] {
             bounds.clear();
@@ -141,54 +145,41 @@ impl Pass<'_> {
                 let (pushed, open) =
                     (pushed & known(direction), !(known(direction) | known(!direction)));
                 for later in members(&[pushed]).map(|lane| first + lane) {
-                    self.push(direction, earlier, later, lags[later])?;
+                    self.push(earlier, later, lags[later])?;
                 }
                 for other in members(&[too_late & open & !itself]).map(|lane| first + lane) {
-                    self.reverse(direction, earlier, other, lags[other])?;
+                    self.reverse(earlier, other, lags[other])?;
                 }
             }
         }
         Ok(())
     }
 
-    fn push(
-        &mut self,
-        direction: Direction,
-        earlier: usize,
-        later: usize,
-        lag: Time,
-    ) -> Result<(), Conflict> {
-        let end = self.unary.end(direction, earlier);
+    fn push(&mut self, earlier: usize, later: usize, lag: Time) -> Result<(), Conflict> {
+        let (unary, direction) = (self.unary, self.direction);
+        let end = unary.end(direction, earlier);
         let time = end.lower(self.state);
         self.buffers.est[later] = time + lag;
         self.reasons.clear();
         self.reasons.push(end.at_least(time));
-        self.reasons.extend(self.unary.order_conditions(direction, earlier, later));
-        self.state.shift(self.unary.start(direction, later).at_least(time + lag), self.reasons)
+        self.reasons.extend(unary.order_conditions(direction, earlier, later));
+        self.state.shift(unary.start(direction, later).at_least(time + lag), self.reasons)
     }
 
     /// Puts `member` after `other`, which could not start in time after it.
-    fn reverse(
-        &mut self,
-        direction: Direction,
-        member: usize,
-        other: usize,
-        lag: Time,
-    ) -> Result<(), Conflict> {
-        let (end, start) = (self.unary.end(direction, member), self.unary.start(direction, other));
+    fn reverse(&mut self, member: usize, other: usize, lag: Time) -> Result<(), Conflict> {
+        let (unary, direction) = (self.unary, self.direction);
+        let (end, start) = (unary.end(direction, member), unary.start(direction, other));
         let time = end.lower(self.state).midpoint(start.upper(self.state).saturating_add(1 - lag));
         self.reasons.clear();
         self.reasons.extend([end.at_least(time), start.at_most(time + lag - 1)]);
-        self.reasons.extend([member, other].into_iter().filter_map(|k| self.unary.presence(k)));
-        self.state.imply(self.unary.precedes(direction, other, member), self.reasons)
+        self.reasons.extend([member, other].into_iter().filter_map(|k| unary.presence(k)));
+        self.state.imply(unary.precedes(direction, other, member), self.reasons)
     }
 
     fn apply_initial_setups(&mut self) -> Result<(), Conflict> {
         for &member in &self.buffers.present {
-            let lit = self
-                .unary
-                .start(Direction::Forward, member)
-                .at_least(self.transitions.initial[member]);
+            let lit = self.unary.starts_from(Forward, member, self.transitions.initial[member]);
             self.state.imply(lit, self.unary.presence(member).as_slice())?;
         }
         Ok(())
@@ -197,8 +188,8 @@ impl Pass<'_> {
     fn apply_direct_setups(&mut self) -> Result<(), Conflict> {
         let (unary, state, reasons) = (self.unary, &mut *self.state, &mut *self.reasons);
         for &(earlier, later, setup) in &self.transitions.direct {
-            let start = unary.start(Direction::Forward, later.into());
-            let end = earlier.map(|earlier| unary.end(Direction::Forward, earlier.into()));
+            let start = unary.start(Forward, later.into());
+            let end = earlier.map(|earlier| unary.end(Forward, earlier.into()));
             let lit = start.at_least(end.map_or(0, |end| end.lower(state)) + setup);
             let back = end.map(|end| end.at_most(start.upper(state) - setup));
             if state.is_true(lit) && back.is_none_or(|back| state.is_true(back)) {
@@ -232,12 +223,11 @@ impl Kernel for Pass<'_> {
         self.apply_initial_setups()?;
         for direction in Direction::BOTH {
             let before = self.state.trail().len();
-            self.sweep::<L>(direction)?;
-            if let Some(tours) =
-                self.transitions.tours.as_ref().filter(|_| self.state.trail().len() == before)
-            {
-                let windows = (&self.buffers.present[..], &self.buffers.est[..]);
-                tours.filter(self.state, (self.unary, direction), windows, self.reasons)?;
+            self.direction = direction;
+            self.sweep::<L>()?;
+            let is_at_rest = self.state.trail().len() == before;
+            if is_at_rest && let Some(tours) = &self.transitions.tours {
+                tours.filter(&mut self)?;
             }
         }
         self.apply_direct_setups()

@@ -4,18 +4,22 @@
 //! must a tour of setups through their families that ends at its own. The shortest tour through
 //! each set of families is tabled. A pass is quadratic, and the predecessors explain the bound.
 
+use super::{Buffers, Pass};
 use crate::model::{MAX_TIME, Time};
-use crate::state::{Conflict, Direction, Lit, State, Unary, contains};
+use crate::state::{Conflict, contains};
 
 /// The table doubles with each family. Those that are cheapest to enter are left out.
 const MOST_FAMILIES: usize = 8;
+
+/// By set of families and last family. The last column is for any end.
+type Lengths = Vec<[Time; MOST_FAMILIES + 1]>;
 
 #[derive(Debug)]
 pub(super) struct Tours {
     /// By member: the bit of its family, if that is tabled.
     bits: Vec<Option<u8>>,
-    /// By direction, set of families and last family. The last column is for any end.
-    lengths: [Vec<[Time; MOST_FAMILIES + 1]>; 2],
+    /// By direction.
+    lengths: [Lengths; 2],
 }
 
 impl Tours {
@@ -37,14 +41,10 @@ impl Tours {
         (longest > Some(&0)).then(|| Self { bits: classes.iter().map(bit).collect(), lengths })
     }
 
-    /// `present` must be sorted by earliest start, as `est` has it.
-    pub fn filter(
-        &self,
-        state: &mut State,
-        (unary, direction): (&Unary, Direction),
-        (present, est): (&[usize], &[Time]),
-        reasons: &mut Vec<Lit>,
-    ) -> Result<(), Conflict> {
+    /// Follows a sweep, which leaves the present members sorted by earliest start.
+    pub fn filter(&self, pass: &mut Pass) -> Result<(), Conflict> {
+        let Pass { unary, direction, ref mut state, ref mut reasons, .. } = *pass;
+        let Buffers { present, est, .. } = &*pass.buffers;
         for (rank, &member) in present.iter().enumerate().skip(2) {
             let predecessors = state.successors(unary, !direction, member);
             let is_predecessor = |&&other: &&usize| contains(predecessors, other);
@@ -62,9 +62,8 @@ impl Tours {
             let (start, Some(first)) = best else { continue };
             reasons.clear();
             reasons.extend(unary.presence(member));
-            for &other in
-                present[..rank].iter().skip_while(|&&other| other != first).filter(is_predecessor)
-            {
+            let from_first = present[..rank].iter().skip_while(|&&other| other != first);
+            for &other in from_first.filter(is_predecessor) {
                 reasons.push(unary.precedes(direction, other, member));
                 reasons.push(unary.starts_from(direction, other, est[first]));
                 reasons.extend(unary.presence(other));
@@ -76,10 +75,7 @@ impl Tours {
 }
 
 /// Held and Karp's recursion. The ways obey the triangle inequality, so each family is met once.
-fn shortest_tours(
-    count: usize,
-    way: impl Fn(usize, usize) -> Time,
-) -> Vec<[Time; MOST_FAMILIES + 1]> {
+fn shortest_tours(count: usize, way: impl Fn(usize, usize) -> Time) -> Lengths {
     let mut lengths = vec![[0 as Time; MOST_FAMILIES + 1]; 1 << count];
     for set in 1_usize..1 << count {
         let inside = (0..count).filter(|family| set >> family & 1 == 1);

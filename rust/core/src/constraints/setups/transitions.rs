@@ -3,6 +3,8 @@
 //! Setups need not obey the triangle inequality, so a transition time is the shortest way between
 //! the two families through any other tasks.
 
+use itertools::Itertools;
+
 use super::tours::Tours;
 use crate::compile::{Owner, Previous, Resource, Setups, Workshop};
 use crate::context::Ticks;
@@ -64,9 +66,7 @@ impl Transitions {
         }
         let family =
             |&task: &TaskId| workshop.operations[task].family.filter(|_| !setups.is_empty());
-        let mut families: Vec<_> = resource.tasks.iter().map(family).collect();
-        families.sort_unstable();
-        families.dedup();
+        let families = resource.tasks.iter().map(family).sorted().dedup().collect_vec();
         let class = |task| families.partition_point(|&other| other < family(task));
         let classes: Vec<usize> = resource.tasks.iter().map(class).collect();
         let mut durations = vec![Time::MAX; families.len()];

@@ -64,7 +64,6 @@ impl Members {
     }
 }
 
-/// One group's data and buffers.
 #[derive(Clone, Debug)]
 pub(crate) struct GroupRules {
     index: usize,
@@ -82,12 +81,8 @@ pub(crate) struct GroupRules {
 impl GroupRules {
     pub fn new(index: usize, group: &ResourceGroup, unaries: &Unaries, horizon: Time) -> Self {
         let (rows, none) = (group.rows, SignedVar::new(0));
-        let absent = Members {
-            vars: [none; LANES],
-            offsets: Row([NOWHERE; LANES]),
-            durations: Row::default(),
-        };
-        let mut members = vec![absent; rows];
+        let (offsets, durations) = (Row([NOWHERE; LANES]), Row::default());
+        let mut members = vec![Members { vars: [none; LANES], offsets, durations }; rows];
         let mut orders = vec![none; group.resources.len() * rows * rows];
         for (place, unary) in group.resources.iter().map(|&id| &unaries[id]).enumerate() {
             for (member, row) in members.iter_mut().enumerate().take(unary.size()) {

@@ -72,10 +72,7 @@ impl Network {
 
 /// Sorts up to eight rows in registers, with each comparator written out.
 #[inline(always)]
-pub(crate) fn sort_unrolled<L: Lanes, const SIZE: usize>(
-    ranked: &mut [Ranked; MOST_ROWS],
-    first: usize,
-) {
+pub fn sort_unrolled<L: Lanes, const SIZE: usize>(ranked: &mut [Ranked; MOST_ROWS], first: usize) {
     let mut rows = [[L::splat(0); 3]; SIZE];
     for (row, ranked) in rows.iter_mut().zip(ranked.iter()) {
         *row = ranked.get(first);

@@ -130,7 +130,12 @@ fn audited(model: &Model, known: Option<Cost>, rounds: u64, work: u64) -> (Cost,
                 Box::new(Learning::new(engine, seed))
             } else {
                 let brancher = FailureDirected::new(&engine, seed);
-                Box::new(DepthFirst::new(engine, brancher, FailureDirected::RESTARTS, true))
+                Box::new(DepthFirst::new(
+                    engine,
+                    Box::new(brancher),
+                    FailureDirected::RESTARTS,
+                    true,
+                ))
             };
             let mut context = LocalContext::new(optimum, 100 * work);
             context.raise_bound(optimum);

@@ -13,12 +13,13 @@ use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 
-use crate::compile::ResourceId;
+use crate::compile::{Adjacency, ResourceId};
 use crate::context::{SearchContext, Ticks};
-use crate::engine::{Engine, Halt};
+use crate::engine::Engine;
 use crate::model::{MAX_TIME, Schedule, TaskId, Time};
-use crate::search::{Brancher, Node, Slack, SlackMeasure};
-use crate::state::{Direction, Lit, SignedVar, members, memberships};
+use crate::search::{Brancher, Node, Slack, SlackMeasure, SplitResult};
+use crate::state::Direction::{Backward, Forward};
+use crate::state::{Lit, SignedVar, members, memberships};
 
 #[derive(Clone, Debug)]
 enum Step {
@@ -31,11 +32,10 @@ enum Step {
 /// The task that held another up, and the resource that they share unless it was an arc.
 type Cause = Option<(TaskId, Option<ResourceId>)>;
 
-/// The rule.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Block {
     memberships: IndexVec<TaskId, Vec<(ResourceId, usize)>>,
-    successors: IndexVec<TaskId, Vec<(TaskId, Time)>>,
+    successors: Adjacency,
     /// By level: the children of the node that a chain began at, and the next to take.
     plans: Vec<(Rc<[Step]>, usize)>,
     /// Its lower bound is the last level that continues its parent's chain.
@@ -46,10 +46,8 @@ impl Block {
     /// Adds the rule's variable to the engine.
     pub fn new(engine: &mut Engine) -> Self {
         let memberships = memberships(&engine.unaries, engine.problem.task_count());
-        let mut successors = index_vec![Vec::new(); engine.problem.task_count()];
-        for arc in &engine.problem.arcs {
-            successors[arc.from].push((arc.to, arc.lag));
-        }
+        let arcs = engine.problem.arcs.iter().rev().map(|arc| (arc.from, (arc.to, arc.lag)));
+        let successors = Adjacency::new(engine.problem.task_count(), arcs);
         let continued_at = engine.state.add_var(-1, MAX_TIME);
         Self { memberships, successors, plans: Vec::new(), continued_at }
     }
@@ -60,10 +58,10 @@ impl Block {
         let followers = |task: TaskId| {
             let ordered = self.memberships[task].iter().flat_map(|&(resource, member)| {
                 let unary = &engine.unaries[resource];
-                let set = state.successors(unary, Direction::Forward, member);
+                let set = state.successors(unary, Forward, member);
                 members(set).map(|other| unary.tasks[other])
             });
-            ordered.chain(self.successors[task].iter().map(|arc| arc.0))
+            ordered.chain(self.successors.of(task).iter().map(|arc| arc.0))
         };
         let mut missing: IndexVec<TaskId, usize> = index_vec![0; problem.task_count()];
         problem.tasks().flat_map(followers).for_each(|task| missing[task] += 1);
@@ -76,7 +74,7 @@ impl Block {
         {
             let task = ready.swap_remove(place);
             is_placed[task] = true;
-            let arcs = self.successors[task].iter().map(|&(next, lag)| (next, lag, None));
+            let arcs = self.successors.of(task).iter().map(|&(next, lag)| (next, lag, None));
             let rivals = self.memberships[task].iter().flat_map(|&(resource, _)| {
                 let others = engine.unaries[resource].tasks.iter().filter(|&&t| !is_placed[t]);
                 others.map(move |&other| (other, problem.durations[task], Some(resource)))
@@ -135,23 +133,17 @@ impl Block {
                 others.map(|&other| unary.precedes(direction, own, other)).collect()
             };
             let last = block.len() - 1;
-            steps.extend(block[1..].iter().map(|&own| Step::Try(leads(Direction::Forward, own))));
-            steps.push(Step::Keep(leads(Direction::Forward, block[0])));
-            steps.extend(
-                block[1..last].iter().map(|&own| Step::Try(leads(Direction::Backward, own))),
-            );
-            steps.push(Step::Keep(leads(Direction::Backward, block[last])));
+            steps.extend(block[1..].iter().map(|&own| Step::Try(leads(Forward, own))));
+            steps.push(Step::Keep(leads(Forward, block[0])));
+            steps.extend(block[1..last].iter().map(|&own| Step::Try(leads(Backward, own))));
+            steps.push(Step::Keep(leads(Backward, block[last])));
         }
         Some(steps)
     }
 }
 
 impl Brancher for Block {
-    fn split(
-        &mut self,
-        engine: &mut Engine,
-        context: &mut dyn SearchContext,
-    ) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext) -> SplitResult {
         let level = engine.state.level();
         self.plans.truncate(level);
         let (steps, next) = if engine.state.lower(self.continued_at) == level as Time {

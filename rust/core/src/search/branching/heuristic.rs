@@ -9,7 +9,7 @@ use std::sync::Arc;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt, Snapshot};
 use crate::model::{TaskId, Time, Value};
-use crate::search::{Brancher, Node, Slack, SlackMeasure};
+use crate::search::{Brancher, Node, Slack, SlackMeasure, SplitResult};
 use crate::state::{Direction, SignedVar, Unary};
 
 /// What a call of a selector counts as, so that limits on work hold.
@@ -126,11 +126,7 @@ fn open_order<'a>(engine: &'a Engine, a: TaskId, b: TaskId) -> Option<(&'a Unary
 }
 
 impl Brancher for UserBranching<'_> {
-    fn split(
-        &mut self,
-        engine: &mut Engine,
-        context: &mut dyn SearchContext,
-    ) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, context: &mut dyn SearchContext) -> SplitResult {
         self.settled.resize(engine.state.level(), 0);
         let settled = self.settled.last().copied().unwrap_or(0);
         let mut order = self.heuristic.order[settled..].iter().enumerate();

@@ -11,8 +11,8 @@ use std::cmp::Reverse;
 
 use crate::compile::Owner;
 use crate::context::{SearchContext, Ticks};
-use crate::engine::{Engine, Halt};
-use crate::search::{Brancher, Node};
+use crate::engine::Engine;
+use crate::search::{Brancher, Node, SplitResult};
 use crate::state::Lit;
 
 /// The rule. The engine must keep positions.
@@ -31,7 +31,7 @@ impl Position {
 }
 
 impl Brancher for Position {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> SplitResult {
         engine.charge(engine.state.orders().pair_count() as Ticks / 2);
         let (state, failed_at) = (&engine.state, &self.failed_at);
         let open = engine.unaries.iter().flat_map(|unary| {

@@ -18,9 +18,9 @@ use index_vec::IndexVec;
 use super::open_pairs;
 use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
-use crate::engine::{Engine, Halt};
+use crate::engine::Engine;
 use crate::model::Time;
-use crate::search::{Brancher, Node};
+use crate::search::{Brancher, Node, SplitResult};
 use crate::state::{Direction, State, Unary};
 
 /// The runs that come before any weights, and the least weight.
@@ -83,7 +83,6 @@ impl Curve {
     }
 }
 
-/// The rule.
 #[derive(Clone, Debug)]
 pub struct Profile {
     curves: IndexVec<ResourceId, Curve>,
@@ -93,7 +92,6 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// The rule, with the seed of its coin.
     pub fn new(engine: &Engine, seed: u64) -> Self {
         let curves = engine.unaries.iter().map(|_| Curve::default()).collect();
         Self { curves, pairs: Vec::new(), rng: Rng::with_seed(seed), runs: 0 }
@@ -108,7 +106,7 @@ impl Profile {
 }
 
 impl Brancher for Profile {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> SplitResult {
         if engine.state.level() == 0 {
             self.begin_run();
         }

@@ -11,12 +11,10 @@ use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt};
 use crate::model::Time;
-use crate::search::{Brancher, Node};
+use crate::search::{Brancher, Node, SplitResult};
+use crate::state::Direction::Forward;
 use crate::state::{Direction, Lit, SignedVar, State, Unary, members};
 
-const FORWARD: Direction = Direction::Forward;
-
-/// The rule.
 #[derive(Clone, Debug, Default)]
 pub struct Rank {
     /// By resource and member: its lower bound is a number of tasks that precede the member.
@@ -66,8 +64,8 @@ impl Rank {
         self.find_unranked(state, unary);
         let (mut est, mut lct, mut load) = (Time::MAX, 0, 0);
         for &member in &self.unranked {
-            est = est.min(unary.est(state, FORWARD, member));
-            lct = lct.max(unary.lct(state, FORWARD, member));
+            est = est.min(unary.est(state, Forward, member));
+            lct = lct.max(unary.lct(state, Forward, member));
             load += unary.durations[member];
         }
         lct - est - load
@@ -75,13 +73,13 @@ impl Rank {
 
     /// Whether all other unranked tasks can end in time after this one, by a test of their load.
     fn fits_first(&self, state: &State, unary: &Unary, member: usize) -> bool {
-        let ect = unary.est(state, FORWARD, member) + unary.durations[member];
+        let ect = unary.est(state, Forward, member) + unary.durations[member];
         let (mut lct, mut load) = (0, 0);
         for &other in self.unranked.iter().filter(|&&other| other != member) {
             if state.lst(unary.tasks[other]) < ect {
                 return false;
             }
-            lct = lct.max(unary.lct(state, FORWARD, other));
+            lct = lct.max(unary.lct(state, Forward, other));
             load += unary.durations[other];
         }
         ect <= lct - load
@@ -102,20 +100,20 @@ impl Rank {
             return Node::DeadEnd;
         };
         let others = self.unranked.iter().filter(|&&other| other != next);
-        let first = others.map(|&other| unary.precedes(FORWARD, next, other)).collect();
+        let first = others.map(|&other| unary.precedes(Forward, next, other)).collect();
         let rivals = candidates.iter().filter(|&&other| other != next);
         match rivals.map(|&other| window(other).0 + unary.durations[other]).min() {
             None => Node::Forced(first),
             Some(ect) => {
                 let later = places[next].at_least(place as Time + 1);
-                Node::Split(first, vec![later, unary.starts_from(FORWARD, next, ect)])
+                Node::Split(first, vec![later, unary.starts_from(Forward, next, ect)])
             }
         }
     }
 }
 
 impl Brancher for Rank {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> SplitResult {
         let state = &engine.state;
         let is_open = |unary: &&Unary| open_pairs(state, unary).next().is_some();
         self.path.truncate(state.level());
@@ -126,10 +124,8 @@ impl Brancher for Rank {
             effort += engine.problem.task_count();
         }
         let Some(unary) = current else {
-            return self.failures_left.map_or_else(
-                || Ok(Node::choice_or_leaf(None, engine)),
-                |_| Err(Halt::Interrupted),
-            );
+            let is_whole = self.failures_left.is_none();
+            return is_whole.then(|| Node::choice_or_leaf(None, engine)).ok_or(Halt::Interrupted);
         };
         self.path.push(unary.id);
         let node = self.split_resource(state, unary);

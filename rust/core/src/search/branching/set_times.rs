@@ -9,12 +9,11 @@
 use index_vec::IndexVec;
 
 use crate::context::{SearchContext, Ticks};
-use crate::engine::{Engine, Halt};
+use crate::engine::Engine;
 use crate::model::{TaskId, Time};
-use crate::search::{Brancher, Node};
+use crate::search::{Brancher, Node, SplitResult};
 use crate::state::SignedVar;
 
-/// The rule.
 #[derive(Clone, Debug)]
 pub struct SetTimes {
     /// By task: its lower bound is the earliest start at which the task was last postponed.
@@ -31,7 +30,7 @@ impl SetTimes {
 }
 
 impl Brancher for SetTimes {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> SplitResult {
         engine.charge(engine.problem.task_count() as Ticks);
         let state = &engine.state;
         let (mut best, mut postponed_until) = (None, Time::MAX);

@@ -9,9 +9,9 @@
 
 use super::open_pairs;
 use crate::context::{SearchContext, Ticks};
-use crate::engine::{Engine, Halt};
+use crate::engine::Engine;
 use crate::model::Time;
-use crate::search::{Brancher, Node};
+use crate::search::{Brancher, Node, SplitResult};
 use crate::state::{Direction, State, Unary};
 
 /// What makes a pair critical.
@@ -61,7 +61,6 @@ impl SlackMeasure {
     }
 }
 
-/// Slack-based branching.
 #[derive(Clone, Debug)]
 pub struct Slack {
     measure: SlackMeasure,
@@ -69,14 +68,13 @@ pub struct Slack {
 }
 
 impl Slack {
-    /// The rule with one measure.
     pub fn new(measure: SlackMeasure) -> Self {
         Self { measure, open_count: 0 }
     }
 }
 
 impl Brancher for Slack {
-    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> Result<Node, Halt> {
+    fn split(&mut self, engine: &mut Engine, _: &mut dyn SearchContext) -> SplitResult {
         let (state, measure) = (&engine.state, self.measure);
         let (mut least, mut best) = (f64::INFINITY, None);
         self.open_count = 0;

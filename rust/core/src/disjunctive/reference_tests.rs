@@ -1,5 +1,5 @@
-//! The default rules against a naive twin in 64 bits, on shops of every shape and magnitude that
-//! the vector code tells apart.
+//! The default rules against a naive reference implementation in 128 bits, on shops of every shape
+//! and magnitude that the vector code tells apart.
 
 use fastrand::Rng;
 
@@ -15,28 +15,28 @@ use crate::testing::{job_shop, random_workshop, stretch};
 
 /// Each task's earliest start, going forward and going backward, and the pairs that are ordered.
 #[derive(Clone)]
-struct Twin<'a> {
+struct Reference<'a> {
     problem: &'a Problem,
     est: [Vec<i128>; 2],
     /// By resource, a square matrix by earlier and later member.
     precedes: Vec<Vec<bool>>,
 }
 
-impl<'a> Twin<'a> {
+impl<'a> Reference<'a> {
     /// From an engine that has not propagated yet.
     fn new(engine: &Engine<'a>) -> Self {
         let (problem, orders) = (engine.problem, engine.state.orders());
         let count = problem.task_count();
         let est = [(); 2].map(|()| vec![i128::MIN; count]);
         let precedes = problem.resources.iter().map(|r| vec![false; r.tasks.len().pow(2)]);
-        let mut twin = Self { problem, est, precedes: precedes.collect() };
+        let mut reference = Self { problem, est, precedes: precedes.collect() };
         let starts = (0..2 * count).map(SignedVar::new);
         let pairs = (0..orders.pair_count()).map(|pair| orders.lit(pair.into()));
         let known = pairs.flat_map(|lit| [lit, !lit]).filter(|&lit| engine.state.is_true(lit));
         for lit in starts.map(|var| var.at_least(engine.state.lower(var))).chain(known) {
-            twin.assume(engine, lit);
+            reference.assume(engine, lit);
         }
-        twin
+        reference
     }
 
     fn assume(&mut self, engine: &Engine, lit: Lit) {
@@ -156,7 +156,7 @@ fn next_decision(rng: &mut Rng, engine: &Engine) -> Option<Lit> {
 }
 
 #[test]
-fn every_instruction_set_reaches_the_fixpoint_of_the_naive_twin() {
+fn every_instruction_set_reaches_the_fixpoint_of_the_naive_reference() {
     let (mut fixpoints, mut failures) = (0, 0);
     for seed in 0..700 {
         let rng = &mut Rng::with_seed(seed);
@@ -173,7 +173,7 @@ fn every_instruction_set_reaches_the_fixpoint_of_the_naive_twin() {
         if engine.restrict(limit.into()).is_err() {
             continue;
         }
-        let mut path = vec![Twin::new(&engine)];
+        let mut path = vec![Reference::new(&engine)];
         for _ in 0..16 {
             let found = propagate(&mut engine).is_ok().then(|| windows_of(&engine));
             assert_eq!(found, path.last_mut().unwrap().settle(), "seed {seed}");
@@ -188,14 +188,14 @@ fn every_instruction_set_reaches_the_fixpoint_of_the_naive_twin() {
                 path.pop();
             }
             // Several decisions at once, since one alone seldom fails.
-            let mut twin = path.last().unwrap().clone();
+            let mut reference = path.last().unwrap().clone();
             engine.state.push_level();
             for _ in 0..rng.usize(1..=2 + problem.task_count() / 2) {
                 let Some(lit) = next_decision(rng, &engine) else { continue };
-                twin.assume(&engine, lit);
+                reference.assume(&engine, lit);
                 engine.state.set(lit, Reason::Decision).unwrap();
             }
-            path.push(twin);
+            path.push(reference);
         }
     }
     assert!(fixpoints > 2000 && failures > 1000, "{fixpoints} and {failures}");
