@@ -228,3 +228,15 @@ def test_the_papers_methods_refuse_what_they_do_not_cover(method, change, named)
     change(model)
     with refused(named):
         model.solve(method=method)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total_completion"])
+def test_a_workshop_lists_the_counters_of_rules_that_had_nothing_to_do(model, objective):
+    machine = model.add_machine(setups={("a", "b"): 2, ("b", "a"): 3})
+    for family in "abab":
+        model.add_job().add_task(machine, 4, family=family)
+    model.minimize(objective)
+    method = osched.Settings(search="learning", first_schedule="none")
+    counters = model.solve(method=method, threads=1).stats.counters
+    for rule in ("timing", "costs", "workload"):
+        assert {f"{rule}.calls", f"{rule}.prunings", f"{rule}.failures"} <= counters.keys()

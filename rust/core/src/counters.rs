@@ -13,6 +13,13 @@ impl Counters {
         *self.0.entry(name.into()).or_default() += count;
     }
 
+    /// Lists the counters of a rule, at zero if it has not run.
+    pub(crate) fn declare(&mut self, rule: &str) {
+        for kind in ["calls", "prunings", "failures"] {
+            self.add(format!("{rule}.{kind}"), 0);
+        }
+    }
+
     pub fn merge(&mut self, other: Self) {
         other.0.into_iter().for_each(|(name, count)| self.add(name, count));
     }

@@ -237,6 +237,10 @@ impl<'a> Engine<'a> {
         self.clauses.tally.report("clauses", counters);
         self.cycle_tally.report("cycles", counters);
         self.queue.report(counters);
+        if self.problem.workshop.is_some() {
+            // Users' programs index these counters on any workshop.
+            ["timing", "costs", "workload"].into_iter().for_each(|rule| counters.declare(rule));
+        }
     }
 }
 
