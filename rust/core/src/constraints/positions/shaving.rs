@@ -20,7 +20,7 @@ use crate::counters::Counters;
 use crate::disjunctive::Window;
 use crate::engine::{Context, Halt, Propagator, Watches};
 use crate::model::{TaskId, Time};
-use crate::state::{Conflict, Direction, Reason, SignedVar, State, Unary};
+use crate::state::{Conflict, Direction, Reason, SignedVar, State, Unary, contains};
 
 /// The bit that puts a task behind all mandatory ones.
 const OPTIONAL: u32 = 1 << 31;
@@ -130,12 +130,12 @@ impl Shaving {
     /// In both directions, finds when each number of tasks can be complete ahead of `member`.
     pub fn schedule_others(&mut self, state: &State, unary: &Unary, member: usize) {
         for direction in Direction::BOTH {
-            let others =
-                self.windows[direction as usize].iter().filter(|s| s.member as usize != member);
-            let candidates = others.filter_map(|other| {
-                let before = unary.precedes(direction, other.member as usize, member);
-                (!state.is_false(before))
-                    .then(|| (other.est, other.duration, state.is_true(before)))
+            let after = state.successors(unary, direction, member);
+            let before = state.successors(unary, !direction, member);
+            let candidates = self.windows[direction as usize].iter().filter_map(|window| {
+                let other = window.member as usize;
+                (other != member && !contains(after, other))
+                    .then(|| (window.est, window.duration, contains(before, other)))
             });
             completions(candidates, &mut self.released, &mut self.ects[direction as usize]);
         }
@@ -168,9 +168,15 @@ pub(crate) fn completions(
     let mut tasks = tasks.peekable();
     while let Some((est, duration, is_mandatory)) = tasks.next() {
         now = now.max(est);
-        let key = duration.cast_unsigned() | if is_mandatory { 0 } else { OPTIONAL };
-        released.push(Reverse(key));
         let next_release = tasks.peek().map_or(Time::MAX, |task| task.0);
+        // A task that runs alone and to its end needs no heap.
+        if released.is_empty() && now + duration <= next_release {
+            now += duration;
+            ects.push(now);
+            mandatory_end = if is_mandatory { now } else { mandatory_end };
+            continue;
+        }
+        released.push(Reverse(duration.cast_unsigned() | if is_mandatory { 0 } else { OPTIONAL }));
         while now < next_release
             && let Some(mut running) = released.peek_mut()
         {
