@@ -37,16 +37,12 @@ pub(super) fn objective_bound(
     weight as Cost * makespan
         + cost(Objective { total_completion, ..Objective::NONE })
         + queueing.max().unwrap_or(0)
-        + cost(lateness).max(one_late_job(problem, workshop, distances, lateness))
+        + cost(lateness).max(one_late_job(problem, workshop, distances))
 }
 
 /// What it costs at least that some job is as late as Jackson's schedule of one resource makes it.
-fn one_late_job(
-    problem: &Problem,
-    workshop: &Workshop,
-    distances: &Distances,
-    lateness: Objective,
-) -> Cost {
+fn one_late_job(problem: &Problem, workshop: &Workshop, distances: &Distances) -> Cost {
+    let lateness = Objective { makespan: 0, total_completion: 0, ..workshop.objective };
     let terms: IndexVec<JobId, _> = workshop.jobs.iter().map(|job| lateness.term(job)).collect();
     let priced = terms.iter().filter(|term| !term.is_free());
     if priced.clone().next().is_none() {

@@ -53,7 +53,7 @@ impl<'a> Engine<'a> {
             self.add_propagator("timing", BeforePairs, permutation);
         }
         self.add_propagator("timing", BeforePairs, Modes(workshop));
-        if let Some(transports) = Transports::new(workshop) {
+        if let Some(transports) = Transports::new(workshop, &self.state) {
             self.add_propagator("transport", BeforePairs, transports);
         }
         self.add_propagator("gaps", BeforeClauses, Setups::new(self.problem, workshop));

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use itertools::{Itertools, chain, iproduct};
 
-use crate::compile::{Arc, Choice, Workshop};
+use crate::compile::{Arc, Workshop};
 use crate::context::Ticks;
 use crate::engine::{ConditionalArc, Context, Propagator, Watches};
 use crate::model::{Constraint, TaskId, Time, TransportTimes};
@@ -25,7 +25,7 @@ pub(super) struct Transports<'a> {
 
 impl<'a> Transports<'a> {
     /// `None` if the model has none.
-    pub fn new(workshop: &'a Workshop) -> Option<Self> {
+    pub fn new(workshop: &'a Workshop, state: &State) -> Option<Self> {
         let times = TransportTimes::of(&workshop.constraints)?;
         let no_wait =
             BTreeSet::from_iter(workshop.constraints.iter().filter_map(|each| {
@@ -36,7 +36,7 @@ impl<'a> Transports<'a> {
         for (task, operation) in workshop.operations.iter_enumerated() {
             if let Some(before) = last_of_job[operation.job.index()].replace(task)
                 && workshop.jobs[operation.job].ordered
-                && !this.trips(before, task, |_| true).all_equal()
+                && !this.trips(before, task, state).all_equal()
             {
                 this.pairs.push((before, task, no_wait.contains(&operation.job)));
             }
@@ -44,14 +44,10 @@ impl<'a> Transports<'a> {
         Some(this)
     }
 
-    fn trips(
-        &self,
-        before: TaskId,
-        after: TaskId,
-        is_left: impl Fn(&&Choice) -> bool + Copy,
-    ) -> impl Iterator<Item = Time> {
-        let [sources, targets] = [before, after]
-            .map(|task| self.workshop.operations[task].machines.iter().filter(is_left));
+    /// The times between the machines that are left to two tasks.
+    fn trips(&self, before: TaskId, after: TaskId, state: &State) -> impl Iterator<Item = Time> {
+        let machines = [before, after].map(|task| &self.workshop.operations[task].machines);
+        let [sources, targets] = machines.map(|own| own.iter().filter(|c| state.is_left(c)));
         iproduct!(sources, targets).map(|(a, b)| self.times.between(a.machine, b.machine) as Time)
     }
 
@@ -66,8 +62,7 @@ impl<'a> Transports<'a> {
     fn arcs(&self, pair: usize, state: &State) -> impl Iterator<Item = Arc> + use<> {
         let (before, after, is_no_wait) = self.pairs[pair];
         let end = self.workshop.operations[before].end;
-        let range =
-            self.trips(before, after, |choice| state.is_left(choice)).minmax().into_option();
+        let range = self.trips(before, after, state).minmax().into_option();
         range.into_iter().flat_map(move |(shortest, longest)| {
             let latest = Arc { from: after, to: end.task, lag: -end.offset - longest };
             let earliest = Arc { from: end.task, to: after, lag: end.offset + shortest };

@@ -15,7 +15,8 @@ impl Disjunctive {
     ) {
         let (unaries, candidates) = (&self.unaries, &mut self.candidates);
         let resource = |Slot { resource, direction, .. }| {
-            PastResource::new(past, &unaries[resource], direction)
+            let unary = &unaries[resource];
+            PastResource { past, unary, direction, assumed: None }
         };
         let lit = || lit.expect("the rule set a literal");
         let order = || {

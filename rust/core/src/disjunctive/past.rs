@@ -22,11 +22,7 @@ pub(crate) struct Block<'a> {
 /// A buffer for [`PastResource::block`], which leaves the block in it.
 pub(crate) type Candidates = Vec<Window>;
 
-impl<'p> PastResource<'p> {
-    pub fn new(past: Past<'p>, unary: &'p Unary, direction: Direction) -> Self {
-        Self { past, unary, direction, assumed: None }
-    }
-
+impl PastResource<'_> {
     #[inline(always)]
     fn was_present(&self, member: usize) -> bool {
         let was_true = |lit| self.past.was_decided(lit);

@@ -41,22 +41,21 @@ impl Engine<'_> {
                 self.check_cycles(most_events)?;
                 most_events *= 2;
             }
-            let Self { state, kernel, clauses, queue, .. } = self;
-            if kernel.has_events(state) {
-                kernel.follow_events(state)?;
+            if self.kernel.has_events(&self.state) {
+                self.kernel.follow_events(&mut self.state)?;
                 continue;
             }
-            if queue.run(Priority::BeforePairs, state, kernel)? {
+            if self.run(Priority::BeforePairs)? {
                 continue;
             }
-            let progress = kernel.sweep(state)?;
+            let progress = self.kernel.sweep(&mut self.state)?;
             let has_run = progress != Progress::Idle
-                || queue.run(Priority::BeforeClauses, state, kernel)?
-                || clauses.propagate(state)?
-                || kernel.check_sets(state)?
-                || queue.run(Priority::AfterSets, state, kernel)?
-                || queue.run(Priority::Auxiliary, state, kernel)?
-                || (self.runs_redundant && queue.run(Priority::Redundant, state, kernel)?);
+                || self.run(Priority::BeforeClauses)?
+                || self.clauses.propagate(&mut self.state)?
+                || self.kernel.check_sets(&mut self.state)?
+                || self.run(Priority::AfterSets)?
+                || self.run(Priority::Auxiliary)?
+                || (self.runs_redundant && self.run(Priority::Redundant)?);
             if progress == Progress::Slow {
                 self.check_cycles(most_events)?;
             } else if !has_run {

@@ -107,17 +107,6 @@ impl<'a> Engine<'a> {
         })
     }
 
-    /// Adds a propagator, at the root. Its counters go under `name`.
-    pub fn add_propagator(
-        &mut self,
-        name: &'static str,
-        priority: Priority,
-        propagator: impl Propagator + 'a,
-    ) {
-        self.has_side_constraints |= priority < Priority::Auxiliary;
-        self.queue.add(name, priority, Box::new(propagator), &self.state);
-    }
-
     /// Whether a propagator may reject a schedule that the arcs and resources allow.
     pub fn has_side_constraints(&self) -> bool {
         self.has_side_constraints

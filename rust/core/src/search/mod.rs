@@ -2,7 +2,6 @@
 
 mod activity;
 mod analysis;
-mod brancher;
 mod branching;
 mod depth_first;
 mod discrepancy;
@@ -17,10 +16,9 @@ mod root;
 mod shared_prefix;
 mod subproblem;
 
-pub use brancher::{Brancher, Node, SplitResult};
 pub use branching::{
-    Block, Choice, Heuristic, Position, Profile, Rank, Selector, SetTimes, Slack, SlackMeasure,
-    UserBranching, ValueOrder,
+    Block, Brancher, Choice, Heuristic, Node, Position, Profile, Rank, Selector, SetTimes, Slack,
+    SlackMeasure, SplitResult, UserBranching, ValueOrder,
 };
 pub use depth_first::DepthFirst;
 pub use discrepancy::{Discrepancy, search_by_discrepancies};

@@ -170,29 +170,24 @@ impl State {
     /// Makes a literal true because these true literals imply it.
     #[inline]
     pub fn imply(&mut self, lit: Lit, reasons: &[Lit]) -> Result<(), Conflict> {
-        self.set_storing(lit, reasons, Reason::Stored)
+        self.store(lit, reasons, Reason::Stored)
     }
 
     /// Like [`Self::imply`], where the first reason is a bound at a fixed distance from `lit`.
     #[inline]
     pub fn shift(&mut self, lit: Lit, reasons: &[Lit]) -> Result<(), Conflict> {
-        self.set_storing(lit, reasons, Reason::Shifted)
+        self.store(lit, reasons, Reason::Shifted)
     }
 
     #[inline(always)]
-    fn set_storing(
-        &mut self,
-        lit: Lit,
-        reasons: &[Lit],
-        kind: fn(u32) -> Reason,
-    ) -> Result<(), Conflict> {
+    fn store(&mut self, lit: Lit, causes: &[Lit], kind: fn(u32) -> Reason) -> Result<(), Conflict> {
         if self.is_true(lit) {
             return Ok(());
         }
-        debug_assert!(reasons.iter().all(|&reason| self.is_true(reason)));
+        debug_assert!(causes.iter().all(|&cause| self.is_true(cause)));
         let place = self.stored.len() as u32;
-        self.stored.push(SignedVar::new(reasons.len()).at_least(lit.bound));
-        self.stored.extend_from_slice(reasons);
+        self.stored.push(SignedVar::new(causes.len()).at_least(lit.bound));
+        self.stored.extend_from_slice(causes);
         self.set(lit, kind(place))
     }
 

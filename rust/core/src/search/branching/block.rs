@@ -13,11 +13,11 @@ use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 
+use super::{Brancher, Node, Slack, SlackMeasure, SplitResult};
 use crate::compile::{Adjacency, ResourceId};
 use crate::context::{SearchContext, Ticks};
 use crate::engine::Engine;
 use crate::model::{MAX_TIME, Schedule, TaskId, Time};
-use crate::search::{Brancher, Node, Slack, SlackMeasure, SplitResult};
 use crate::state::Direction::{Backward, Forward};
 use crate::state::{Lit, SignedVar, members, memberships};
 

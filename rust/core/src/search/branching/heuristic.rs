@@ -6,10 +6,10 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::{Brancher, Node, Slack, SlackMeasure, SplitResult};
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt, Snapshot};
 use crate::model::{TaskId, Time, Value};
-use crate::search::{Brancher, Node, Slack, SlackMeasure, SplitResult};
 use crate::state::{Direction, SignedVar, Unary};
 
 /// What a call of a selector counts as, so that limits on work hold.

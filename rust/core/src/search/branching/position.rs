@@ -9,10 +9,10 @@
 
 use std::cmp::Reverse;
 
+use super::{Brancher, Node, SplitResult};
 use crate::compile::Owner;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::Engine;
-use crate::search::{Brancher, Node, SplitResult};
 use crate::state::Lit;
 
 /// The rule. The engine must keep positions.

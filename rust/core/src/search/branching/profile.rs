@@ -15,12 +15,11 @@
 use fastrand::Rng;
 use index_vec::IndexVec;
 
-use super::open_pairs;
+use super::{Brancher, Node, SplitResult, open_pairs};
 use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::Engine;
 use crate::model::Time;
-use crate::search::{Brancher, Node, SplitResult};
 use crate::state::{Direction, State, Unary};
 
 /// The runs that come before any weights, and the least weight.

@@ -6,12 +6,11 @@
 
 use index_vec::IndexVec;
 
-use super::open_pairs;
+use super::{Brancher, Node, SplitResult, open_pairs};
 use crate::compile::ResourceId;
 use crate::context::{SearchContext, Ticks};
 use crate::engine::{Engine, Halt};
 use crate::model::Time;
-use crate::search::{Brancher, Node, SplitResult};
 use crate::state::Direction::Forward;
 use crate::state::{Direction, Lit, SignedVar, State, Unary, members};
 

@@ -8,10 +8,10 @@
 
 use index_vec::IndexVec;
 
+use super::{Brancher, Node, SplitResult};
 use crate::context::{SearchContext, Ticks};
 use crate::engine::Engine;
 use crate::model::{TaskId, Time};
-use crate::search::{Brancher, Node, SplitResult};
 use crate::state::SignedVar;
 
 #[derive(Clone, Debug)]

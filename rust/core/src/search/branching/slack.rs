@@ -7,11 +7,10 @@
 //! Departures: ties between pairs go to the first, not to a random one. Bslack is 0/0 where the
 //! smaller slack is 0, so it is computed as the equal `small^(1 - 1/n) · large^(1/n)`.
 
-use super::open_pairs;
+use super::{Brancher, Node, SplitResult, open_pairs};
 use crate::context::{SearchContext, Ticks};
 use crate::engine::Engine;
 use crate::model::Time;
-use crate::search::{Brancher, Node, SplitResult};
 use crate::state::{Direction, State, Unary};
 
 /// What makes a pair critical.
