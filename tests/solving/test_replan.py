@@ -114,3 +114,10 @@ def test_a_good_start_is_never_worsened(method):
     good = model.solve(threads=1, work_limit=300_000)
     for limit in ({"time_limit": 0}, {"work_limit": 1000}):
         assert model.solve(start_from=good, method=method, **limit).objective <= good.objective
+
+
+def test_times_that_bind_no_task_may_lie_past_the_limit():
+    model = osched.job_shop([[0, 1], [1, 0]], [[3, 2], [1, 4]])
+    model.add_job(deadline=10**12)
+    model.freeze(model.solve(), before=10**12)
+    assert model.solve().objective == 7

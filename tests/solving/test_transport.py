@@ -2,7 +2,9 @@
 
 import pickle
 import shutil
+from datetime import datetime, time, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -111,5 +113,24 @@ def test_2000_tasks_with_choices_get_a_schedule(no_wait):
         job = model.add_job(no_wait=no_wait)
         for first in rng.permutation(5):
             job.add_task({machines[first + k]: rng.integers(1, 50) for k in (0, 5)})
-    result = model.solve(threads=1, work_limit=2_000_000)
+    result = model.solve(threads=1, work_limit=300_000)
     assert model.check(result) == []
+    assert result.objective < (3 if no_wait else 1.2) * result.lower_bound
+
+
+@pytest.mark.parametrize(("hours", "status"), [(5, "infeasible"), (7, "optimal"), (8, "optimal")])
+def test_a_no_wait_job_may_arrive_in_a_shift_only_when_the_clocks_change(hours, status):
+    hour = timedelta(hours=1)
+    model = osched.Model(start=datetime(2027, 4, 1, tzinfo=ZoneInfo("Europe/Berlin")))
+    late, early, noon = (
+        model.add_machine(shifts=osched.Shifts([(time(h), time(h + 1))])) for h in (21, 6, 12)
+    )
+    job = model.add_job(no_wait=True)
+    job.add_task(late, hour)
+    job.add_task([early, noon], hour)
+    model.add_transport(late, early, hours * hour)
+    model.add_transport(late, noon, 10 * hour)
+    result = model.solve(threads=1)
+    assert result.status == status
+    if status == "optimal":
+        assert result[job.tasks[1]].start.year == (2028 if hours == 7 else 2027)

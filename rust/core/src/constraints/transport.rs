@@ -5,14 +5,12 @@
 //! that are ruled out. Each pair of tasks whose trips differ is a constraint, which takes time in
 //! the product of their choices. For any other pair, the problem's arcs say it all.
 
-use std::collections::BTreeSet;
-
 use itertools::{Itertools, chain, iproduct};
 
 use crate::compile::{Arc, Workshop};
 use crate::context::Ticks;
 use crate::engine::{ConditionalArc, Context, Propagator, Watches};
-use crate::model::{Constraint, TaskId, Time, TransportTimes};
+use crate::model::{TaskId, Time, TransportTimes, no_wait_jobs};
 use crate::state::{Conflict, Lit, SignedVar, State};
 
 #[derive(Clone, Debug)]
@@ -27,10 +25,7 @@ impl<'a> Transports<'a> {
     /// `None` if the model has none.
     pub fn new(workshop: &'a Workshop, state: &State) -> Option<Self> {
         let times = TransportTimes::of(&workshop.constraints)?;
-        let no_wait =
-            BTreeSet::from_iter(workshop.constraints.iter().filter_map(|each| {
-                if let Constraint::NoWait(job) = each { Some(job) } else { None }
-            }));
+        let no_wait = no_wait_jobs(&workshop.constraints);
         let mut this = Self { workshop, times, pairs: Vec::new() };
         let mut last_of_job = vec![None; workshop.jobs.len()];
         for (task, operation) in workshop.operations.iter_enumerated() {

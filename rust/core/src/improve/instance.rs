@@ -1,9 +1,14 @@
 //! A model and its problem, indexed by task, and a schedule of it as an order of the tasks.
 
+use std::collections::BTreeSet;
+
 use index_vec::{IndexVec, index_vec};
 
 use crate::compile::{Adjacency, Arc, Problem, Workshop};
-use crate::model::{Constraint, Field, Model, Placement, Schedule, TaskId, Time};
+use crate::model::{
+    Constraint, Field, JobId, MachineId, Model, Placement, Schedule, TaskId, Time, TransportTimes,
+    no_wait_jobs,
+};
 
 /// What the general heuristics look up about a model.
 ///
@@ -20,6 +25,8 @@ pub(super) struct Instance<'a> {
     pub previous: IndexVec<TaskId, Option<TaskId>>,
     /// The constraints that only the engine enforces, each with the tasks that it names.
     pub unknown: Vec<(&'a Constraint, Vec<TaskId>)>,
+    pub no_wait_jobs: BTreeSet<JobId>,
+    transports: Option<TransportTimes>,
     owners: IndexVec<TaskId, Option<TaskId>>,
 }
 
@@ -48,11 +55,6 @@ impl<'a> Instance<'a> {
         });
         let mut previous = index_vec![None; model.tasks.len()];
         model.consecutive_tasks().for_each(|(task, next)| previous[next] = Some(task));
-        // An unknown constraint may give a job without waits another meaning than its arcs have.
-        let has_unknown = !model.constraints.iter().all(|it| it.properties().is_compiled);
-        let is_unknown = |it: &&Constraint| {
-            !it.properties().is_compiled || has_unknown && matches!(it, Constraint::NoWait(_))
-        };
         Self {
             model,
             problem,
@@ -60,9 +62,29 @@ impl<'a> Instance<'a> {
             incoming: Adjacency::new(previous.len(), arcs.clone().map(|(_, to, arc)| (to, arc))),
             outgoing: Adjacency::new(previous.len(), arcs.map(|(from, _, arc)| (from, arc))),
             previous,
-            unknown: model.constraints.iter().filter(is_unknown).map(with_tasks).collect(),
+            unknown: model.uncompiled().map(with_tasks).collect(),
+            no_wait_jobs: no_wait_jobs(&model.constraints),
+            transports: TransportTimes::of(&model.constraints),
             owners,
         }
+    }
+
+    /// In a model with transports, the arc to a task on some machine from the one before it in its
+    /// ordered job, if that is placed.
+    pub fn transport(
+        &self,
+        to: TaskId,
+        machine: MachineId,
+        placements: &IndexVec<TaskId, Option<Placement>>,
+    ) -> Option<Arc> {
+        let (times, before) = (self.transports.as_ref()?, self.previous[to]?);
+        let (operation, source) = (&self.workshop.operations[before], placements[before]?.machine);
+        let lag = operation.end.offset + times.between(source, machine) as Time;
+        self.workshop.jobs[operation.job].ordered.then_some(Arc {
+            from: operation.end.task,
+            to,
+            lag,
+        })
     }
 
     /// The task whose start or end a time variable is.

@@ -76,8 +76,8 @@ pub(crate) struct Properties {
     /// the model stays plain, and every method and symmetry of plain shops applies.
     pub feature: Option<&'static str>,
     /// Whether the compiled windows, arcs, calendars, setups and costs hold all of it. If not, only
-    /// its propagator and the checker know it: the engine repairs what heuristics build, its
-    /// machines are not interchangeable, and it may have to wait for any change of the clocks.
+    /// its propagator and the checker know it: the engine repairs what heuristics build, and
+    /// its machines are not interchangeable.
     pub is_compiled: bool,
     /// The longest that it can hold up a task, beyond what is compiled. The horizon allows for that.
     pub longest_delay: Wide,
@@ -222,6 +222,11 @@ pub struct Transport {
     pub time: Wide,
 }
 
+/// The jobs that may not wait, by some constraints.
+pub(crate) fn no_wait_jobs(constraints: &[Constraint]) -> BTreeSet<JobId> {
+    of_kind!(constraints, &Constraint::NoWait(job) => job).collect()
+}
+
 /// The transport times by their machines.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct TransportTimes(BTreeMap<[MachineId; 2], Wide>);
@@ -244,16 +249,25 @@ impl Model {
     /// The precedences, and then those that no-wait jobs and transports imply on any machines.
     pub fn precedences(&self) -> Vec<Precedence> {
         let mut links = of_kind!(self.constraints, &Constraint::Precedence(it) => it).collect_vec();
-        let no_wait = BTreeSet::from_iter(of_kind!(self.constraints, Constraint::NoWait(it) => it));
+        let no_wait = no_wait_jobs(&self.constraints);
         let transports = TransportTimes::of(&self.constraints);
         let implies_any = transports.is_some() || !no_wait.is_empty();
-        let machines = |task: TaskId| self.tasks[task].allowed_modes().map(|mode| mode.machine);
+        let machines = |task: TaskId| {
+            self.tasks[task].allowed_modes().map(|it| it.machine).sorted().collect_vec()
+        };
+        // Many tasks have the same choices, of which there may be many.
+        let mut ranges = BTreeMap::new();
         for (before, after) in self.consecutive_tasks().take_while(|_| implies_any) {
             let job = self.tasks[after].job;
-            let trips = transports.iter().filter(|_| self.jobs[job].ordered).flat_map(|times| {
-                iproduct!(machines(before), machines(after)).map(|(a, b)| times.between(a, b))
-            });
-            let (shortest, longest) = trips.minmax().into_option().unwrap_or((0, 0));
+            let (shortest, longest) = match transports.as_ref().filter(|_| self.jobs[job].ordered) {
+                Some(times) => {
+                    *ranges.entry([before, after].map(machines)).or_insert_with_key(|[a, b]| {
+                        let trips = iproduct!(a, b).map(|(&a, &b)| times.between(a, b));
+                        trips.minmax().into_option().unwrap_or((0, 0))
+                    })
+                }
+                None => (0, 0),
+            };
             let max_lag = no_wait.contains(&job).then_some(longest);
             if shortest > 0 || max_lag.is_some() {
                 links.push(Precedence::new(before, after, shortest, max_lag));
@@ -283,6 +297,16 @@ impl Model {
     /// The objectives that have a limit, each with it.
     pub fn cost_limits(&self) -> impl Iterator<Item = (Objective, Cost)> + Clone {
         of_kind!(self.constraints, &Constraint::CostLimit(objective, limit) => (objective, limit))
+    }
+
+    /// The constraints that a compiled problem does not hold in full. Beside those, no-wait jobs
+    /// count too, since they may then mean more than their precedences say.
+    pub(crate) fn uncompiled(&self) -> impl Iterator<Item = &Constraint> {
+        let is_compiled = |each: &Constraint| each.properties().is_compiled;
+        let has_any = !self.constraints.iter().all(is_compiled);
+        self.constraints.iter().filter(move |each| {
+            !is_compiled(each) || has_any && matches!(each, Constraint::NoWait(_))
+        })
     }
 
     /// The longest that the constraints can hold up a task, beyond what is compiled.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Constraint, Field, MAX_COST, MAX_PERIOD, MAX_TIME, Model, Task, TaskId, Wide};
+use super::{Constraint, Field, MAX_COST, MAX_PERIOD, MAX_TIME, Model, Task, TaskId, Wide, Window};
 
 /// The most tasks.
 pub const MAX_TASKS: usize = 2_000_000;
@@ -100,8 +100,9 @@ impl Model {
             time >= 0
         };
         each("job", &self.jobs, |job| {
-            let mut times = [Some(job.release), job.due, job.deadline].into_iter().flatten();
-            let is_sound = times.all(&mut is_time) && (0..MAX_COST).contains(&job.weight);
+            let is_sound = job.due.is_none_or(&mut is_time)
+                && job.release.min(job.deadline.unwrap_or(0)) >= 0
+                && (0..MAX_COST).contains(&job.weight);
             (!is_sound).then_some("a time or its weight is out of range")
         })?;
         let mut visits = self.is_permutation().then(BTreeSet::new);
@@ -137,7 +138,10 @@ impl Model {
             if is_in_range { constraint.fault() } else { Some("an item or a time is out of range") }
         })?;
         each("model", [self], |model| {
-            let is_sound = is_time(model.frozen_until)
+            // A job's window and the freeze count only where they bind a task.
+            let limits = |it: Window| is_time(it.release.max(it.deadline.unwrap_or(0)));
+            let is_sound = model.frozen_until >= 0
+                && model.windows().all(limits)
                 && model.zone.as_ref().is_none_or(super::Zone::is_well_formed)
                 && model.variables.is_well_formed()
                 && model.objectives().flat_map(|it| it.weights()).all(|weight| weight >= 0);

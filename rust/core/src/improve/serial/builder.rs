@@ -234,7 +234,7 @@ impl<'a> Builder<'a> {
 
     /// Delays each task that came too early for a later one. Returns whether any did.
     fn raise_releases(&mut self, tasks: &[TaskId]) -> bool {
-        let Self { instance, times, releases, .. } = self;
+        let Self { instance, times, releases, placements, .. } = self;
         let delayed = |releases: &IndexVec<TaskId, i64>, variable: TaskId| {
             let task = instance.task_of(variable);
             let delay = |variable: TaskId| releases[variable] - times[variable];
@@ -243,7 +243,13 @@ impl<'a> Builder<'a> {
         };
         let mut is_any_early = false;
         for &task in tasks.iter().rev() {
-            for &Arc { from, to, lag } in instance.incoming.of(task).iter().rev() {
+            // A job that may not wait must not arrive early either.
+            let placed = placements[task].filter(|_| {
+                instance.no_wait_jobs.contains(&instance.workshop.operations[task].job)
+            });
+            let transport = placed.and_then(|it| instance.transport(task, it.machine, placements));
+            let back = transport.map(|Arc { from, to, lag }| Arc { from: to, to: from, lag: -lag });
+            for &Arc { from, to, lag } in instance.incoming.of(task).iter().rev().chain(&back) {
                 let least = delayed(releases, from) + i64::from(lag);
                 if delayed(releases, to) < least {
                     releases[to] = least;
@@ -276,6 +282,9 @@ impl<'a> Builder<'a> {
         let operators = preferred(&operation.operators, operator);
         let mut best: Option<(i64, Time, Placement)> = None;
         for choice in preferred(&operation.machines, machine) {
+            let transport = self.instance.transport(task, choice.machine, &self.placements);
+            let arrival = transport.map_or(0, |arc| self.times[arc.from] as Time + arc.lag);
+            let least = [least[0].max(arrival), least[1]];
             for index in 0..operators.len().max(1) {
                 let operator = operators.get(index).map(|operator| operator.machine);
                 let place = self.find_place(task, choice, operator, least);

@@ -8,7 +8,9 @@ use index_vec::{IndexVec, index_vec};
 use super::seasons::Season;
 use crate::context::{SearchContext, TICKS_PER_WORK};
 use crate::improve::tied_groups;
-use crate::model::{Constraint, Job, MAX_COST, Model, Pin, Precedence, Task, TaskId, WorkingHours};
+use crate::model::{
+    Constraint, Field, Job, MAX_COST, Model, Pin, Precedence, Task, TaskId, WorkingHours,
+};
 use crate::solve::{Limits, Options, Outcome, Status, solve};
 
 /// A group that takes more work than this is left undecided.
@@ -21,6 +23,7 @@ pub(super) struct Groups<'a> {
     tasks: Vec<Vec<TaskId>>,
     /// The precedences within each, between the places of its tasks.
     precedences: Vec<Vec<Precedence>>,
+    uncompiled: Vec<&'a Constraint>,
     /// Each task's group and its place there.
     places: IndexVec<TaskId, (usize, TaskId)>,
 }
@@ -38,7 +41,7 @@ impl<'a> Groups<'a> {
             let link = Precedence { before, after, ..link };
             precedences[group].extend((group == other).then_some(link));
         }
-        Self { model, tasks, precedences, places }
+        Self { model, tasks, precedences, uncompiled: model.uncompiled().collect(), places }
     }
 
     pub fn count(&self) -> usize {
@@ -73,7 +76,7 @@ impl<'a> Groups<'a> {
         })
     }
 
-    /// The group's tasks under their lags and shifts alone.
+    /// The group's tasks without their windows, and without the rest of the model.
     fn alone<'h>(&self, group: usize, hours: impl Iterator<Item = &'h WorkingHours>) -> Model {
         let mut alone = Model { machines: self.model.machines, ..Model::default() };
         let mut jobs = BTreeMap::new();
@@ -84,6 +87,17 @@ impl<'a> Groups<'a> {
             alone.tasks.push(Task { job, release: 0, deadline: None, pin, ..task.clone() });
         }
         self.precedences[group].iter().for_each(|&link| alone.add(link));
+        // A group holds all of a no-wait job, and of any other only consecutive tasks.
+        for constraint in &self.uncompiled {
+            let (mut copy, mut is_inside) = ((*constraint).clone(), true);
+            copy.visit(|field| match field {
+                Field::Task(task) if self.places[*task].0 == group => *task = self.places[*task].1,
+                Field::Job(job) if jobs.contains_key(job) => *job = jobs[job],
+                Field::Task(_) | Field::Job(_) => is_inside = false,
+                _ => {}
+            });
+            alone.constraints.extend(is_inside.then_some(copy));
+        }
         let used: BTreeSet<_> = alone.tasks.iter().flat_map(Task::all_machines).collect();
         let is_used = |hours: &&WorkingHours| hours.machines.iter().any(|m| used.contains(m));
         hours.filter(is_used).for_each(|hours| alone.add(hours.clone()));

@@ -80,11 +80,6 @@ impl Sufficient {
         if self.wait.is_some() || self.end(0) == self.last_deadline {
             return;
         }
-        // The groups below would be tried without such a constraint.
-        if model.constraints.iter().any(|each| !each.properties().is_compiled) {
-            self.wait = Some(Wide::MAX);
-            return;
-        }
         let (groups, mut seasons) = (Groups::new(model), Season::all_of(model, self.period));
         let waiting = (0..groups.count()).filter(|&group| {
             !seasons.iter_mut().all(|season| match groups.free_task(group) {
