@@ -136,7 +136,7 @@ def solve_until(condition, client, monkeypatch):
     survey = _core.survey
     monkeypatch.setattr(_core, "survey", lambda *given: {**survey(*given), "proof_share": 0.0})
     result = Solve(osched.read(UNSOLVED)._data).run(
-        **checked_numbers(None, 0, PATIENCE, None, None, None),
+        checked_numbers(None, 0, PATIENCE, None, None, None),
         method="auto",
         target=None,
         on_schedule=None,

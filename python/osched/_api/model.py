@@ -15,7 +15,7 @@ from osched._results.result import BaseResult, Status
 from osched._solving.heuristics import Heuristic
 from osched._solving.rules import Rules
 from osched._solving.settings import Settings
-from osched._solving.solve import Callback, Solve, with_warnings
+from osched._solving.solve import Callback, Solve, checked_numbers, with_warnings
 
 # What reading and solving do not need is imported at its first use.
 if TYPE_CHECKING:
@@ -113,13 +113,8 @@ class Model(ModelBuilder):
         """
         start = None if start_from is None else schedule_rows(start_from, self._data.clock)
         result = Solve(self._data, start).run(
-            time_limit=time_limit,
-            threads=threads,
-            seed=seed,
+            checked_numbers(threads, seed, time_limit, work_limit, gap_limit, stall_limit),
             method=method,
-            work_limit=work_limit,
-            gap_limit=gap_limit,
-            stall_limit=stall_limit,
             target=target,
             on_schedule=_with_public_schedule(on_schedule),
             on_bound=on_bound,

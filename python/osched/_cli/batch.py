@@ -9,14 +9,13 @@ from typing import Any
 
 from osched._cli.console import ExitCode, show
 from osched._cli.files import require_distinct
-from osched._cli.method import chosen_settings
+from osched._cli.method import chosen_numbers, chosen_settings
 from osched._cluster.batches import Batch, Done
 from osched._errors import OschedError
 from osched._io.output import check_output, write_atomically
 from osched._io.sheets import csv_text
 from osched._modelling.data import ShopData
 from osched._results.result import Status
-from osched._solving.solve import checked_numbers
 from osched._text import aligned, printable, tell
 
 _COLUMNS = ("file", "status", "objective", "lower_bound", "gap", "seconds", "stop_reason", "error")
@@ -27,9 +26,8 @@ def run(options: argparse.Namespace, model_of: Callable[[str], ShopData]) -> Exi
     """Solves them all, then prints and saves a row for each, in the order given."""
     files: list[str] = options.files
     _check(options, files)
-    limits = options.time_limit, options.work_limit, options.gap_limit, options.stall_limit
-    numbers = checked_numbers(options.threads, options.seed, *limits)
-    batch = Batch([numbers], chosen_settings(options), options.target, options.checkpoint)
+    numbers, settings = chosen_numbers(options), chosen_settings(options)
+    batch = Batch([numbers], settings, options.target, options.checkpoint)
     rows: list[dict[str, Any]] = [{"file": file, "status": "unfinished"} for file in files]
     codes = [ExitCode.NO_SCHEDULE] * len(files)
     try:

@@ -7,6 +7,7 @@ from typing import Any
 from osched._checks import one_of
 from osched._solving.rules import RULE_CHOICES, RULE_SETS, Rules
 from osched._solving.settings import METHODS, SETTING_CHOICES, Settings
+from osched._solving.solve import Numbers, checked_numbers
 from osched._text import tell
 
 _SWITCH = {"on": True, "off": False}
@@ -49,6 +50,12 @@ def chosen_settings(options: argparse.Namespace) -> Settings:
     if "slack_roots" in changes and settings.branching not in ("biased_slack", "composite_slack"):
         tell("osched: warning: --slack-roots has no effect without a biased or composite slack\n")
     return settings
+
+
+def chosen_numbers(options: argparse.Namespace) -> Numbers:
+    """The threads, the seed and the limits."""
+    limits = options.time_limit, options.work_limit, options.gap_limit, options.stall_limit
+    return checked_numbers(options.threads, options.seed, *limits)
 
 
 def chosen_rules(options: argparse.Namespace, default: Rules) -> Rules:

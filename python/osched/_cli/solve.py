@@ -9,7 +9,7 @@ from osched._cli import batch
 from osched._cli.autosave import Autosave
 from osched._cli.console import ExitCode, show
 from osched._cli.files import TERMINAL, add_chart_flag, require_distinct, save_chart
-from osched._cli.method import add_method_flags, chosen_settings
+from osched._cli.method import add_method_flags, chosen_numbers, chosen_settings
 from osched._cli.progress import ProgressDisplay
 from osched._cli.report import reason, report
 from osched._cli.shop import FILE_HELP, add_shop_options, number_or_hours, read_shop
@@ -123,16 +123,9 @@ def _solve(model: Model, options: argparse.Namespace) -> Result:
             stack.callback(autosave.close)
         # Heartbeats carry both bounds, and cost nothing per task as `on_schedule` would.
         result = solve.run(
-            time_limit=options.time_limit,
-            threads=options.threads,
-            seed=options.seed,
+            chosen_numbers(options),
             method=settings,
-            work_limit=options.work_limit,
-            gap_limit=options.gap_limit,
-            stall_limit=options.stall_limit,
             target=options.target,
-            on_schedule=None,
-            on_bound=None,
             on_heartbeat=display.update,
             on_found=None if autosave is None else autosave.offer,
             solver_for=solver_for(options.cluster, options.checkpoint),

@@ -73,7 +73,7 @@ class Batch:
         *,
         progress: bool,
     ) -> Generator[Done, None, None]:
-        """Takes keys, each with what `model_of` work units into a model."""
+        """Takes keys, each with what `model_of` turns into a model."""
         from osched._cluster.backends import open_workers
         from osched._cluster.bar import Bar
 
@@ -191,11 +191,9 @@ class Batch:
 def _solve(order: _Order, channel: "Channel") -> Ending:
     solve = Solve(order.data)
     result = solve.run(
-        **order.numbers,
+        order.numbers,
         method=order.settings,
         target=order.target,
-        on_schedule=None,
-        on_bound=None,
         on_heartbeat=lambda _: channel.is_cancelled(),
     )
     if result.stats.stop_reason == "callback":

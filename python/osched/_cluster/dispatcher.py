@@ -77,7 +77,7 @@ class Dispatcher:
         if self._can_improve:
             if self._is_opening and self._can_prove and self._waiting and slots > 1:
                 return Assignment(self._waiting.pop(), OPENING_SECONDS, is_opening=True)
-            if sum(assignment.seconds is None for assignment in running) < full_time:
+            if sum(each.seconds is None for each in running) < full_time:
                 return Assignment(None, None)
             if self._is_opening:
                 return Assignment(None, OPENING_SECONDS, is_opening=True)
@@ -87,7 +87,7 @@ class Dispatcher:
         if not self._can_prove:
             return None
         # The opening work units all end at about the same time.
-        self._split_for(slots - sum(not assignment.is_opening for assignment in running))
+        self._split_for(slots - sum(not each.is_opening for each in running))
         if not self._waiting:
             return None
         return Assignment(
@@ -96,17 +96,11 @@ class Dispatcher:
 
     def recalls(self, running: Collection[Assignment], slots: int, now: float) -> list[Assignment]:
         """The work units that should end early, once all that could be started have been."""
-        active = [assignment for assignment in running if not assignment.is_recalled]
+        active = [each for each in running if not each.is_recalled]
         # When workers leave, fewer are to improve.
-        surplus = [assignment for assignment in active if assignment.seconds is None][
-            self._full_time(slots) :
-        ]
-        provers = [
-            assignment
-            for assignment in active
-            if assignment.number is not None and not assignment.is_opening
-        ]
-        provers = [assignment for assignment in provers if now - assignment.began >= self._patience]
+        surplus = [each for each in active if each.seconds is None][self._full_time(slots) :]
+        provers = [each for each in active if each.number is not None and not each.is_opening]
+        provers = [each for each in provers if now - each.began >= self._patience]
         idle = 0 if self._waiting else slots - len(running)
         wanted = max(idle - (len(running) - len(active)), 0)
         return surplus + sorted(provers, key=lambda assignment: assignment.began)[:wanted]

@@ -18,7 +18,7 @@ from osched._modelling.data import Family, Precedence
 from osched._modelling.scale.costs import whole_weights
 from osched._modelling.scale.shop import ScaledShop
 from osched._modelling.shifts import WEEK, Calendar, joined
-from osched._solving.settings import default_options
+from osched._solving.solve import checked_numbers, options_for
 
 _YEAR = 53 * WEEK
 
@@ -31,7 +31,8 @@ def released_shop(scaled: ScaledShop) -> dict[str, Any] | None:
     if not scaled.data.machine_shifts:
         return shop
     with scaled.refusals():
-        if not _core.survey(scaled.core, default_options())["signature"]:
+        options = options_for(scaled, checked_numbers(1, 0, None, None, None, None), "auto", None)
+        if not _core.survey(scaled.core, options)["signature"]:
             return None
     data, count = scaled.data, scaled.step.count
     horizon = _horizon(scaled)

@@ -137,19 +137,13 @@ class _Search:
         recalls = self._dispatcher.recalls(running, slots, now)
         self._recall(recalls if self._work_limit_per_unit(slots) != 0 else [])
         cost, bound = cost_of(self._state.best), self._subproblems.bound
-        self._tell(
-            [assignment for assignment in running if assignment.cost > cost], with_schedule=True
-        )
-        self._tell(
-            [assignment for assignment in running if assignment.bound < bound], with_schedule=False
-        )
+        self._tell([each for each in running if each.cost > cost], with_schedule=True)
+        self._tell([each for each in running if each.bound < bound], with_schedule=False)
 
     def _work_limit_per_unit(self, slots: int) -> int | None:
         if self._work_limit is None:
             return None
-        promised = self._incumbent.work + sum(
-            assignment.work_limit for assignment in self._running.values()
-        )
+        promised = self._incumbent.work + sum(each.work_limit for each in self._running.values())
         return min(max(self._work_limit - promised, 0), self._work_limit // slots + 1)
 
     def _submit(self, assignment: Assignment, work_limit: int | None) -> None:
@@ -196,21 +190,14 @@ class _Search:
 
     def _tell(self, assignments: list[Assignment], *, with_schedule: bool) -> None:
         """Those that have sent no notice yet are told when they do."""
-        if workers := {
-            assignment.worker for assignment in assignments if assignment.worker is not None
-        }:
-            recalled = frozenset(
-                t for t, assignment in self._running.items() if assignment.is_recalled
-            )
+        if workers := {each.worker for each in assignments if each.worker is not None}:
+            recalled = frozenset(t for t, each in self._running.items() if each.is_recalled)
             best = self._state.best if with_schedule else None
-            self._workers.call(
-                workers, deliver, News(self._name, best, self._subproblems.bound, recalled)
-            )
+            news = News(self._name, best, self._subproblems.bound, recalled)
+            self._workers.call(workers, deliver, news)
             for assignment in assignments:
-                assignment.cost, assignment.bound = (
-                    min(assignment.cost, cost_of(best)),
-                    self._subproblems.bound,
-                )
+                assignment.cost = min(assignment.cost, cost_of(best))
+                assignment.bound = self._subproblems.bound
 
     def _handle(self, event: Event | None) -> None:
         if event is None:
@@ -271,8 +258,5 @@ class _Search:
     def _wind_down(self) -> None:
         running, end = self._running.values(), self._incumbent.seconds() + _SECONDS_OF_GRACE
         self._recall(list(running))
-        while (
-            any(assignment.worker is not None for assignment in running)
-            and self._incumbent.seconds() < end
-        ):
+        while any(each.worker is not None for each in running) and self._incumbent.seconds() < end:
             self._handle(self._workers.next_event(HEARTBEAT_SECONDS))

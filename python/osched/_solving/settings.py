@@ -1,15 +1,12 @@
 """How the solver searches: the settings, and the named methods that stand for them."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias, get_args
 
 from osched._checks import exact_time, flag, one_of, shown, whole_number
 from osched._errors import OschedError
 from osched._solving.heuristics import Heuristic
 from osched._solving.rules import RULE_SETS, Rules
-
-if TYPE_CHECKING:
-    from osched import _core
 
 Search: TypeAlias = Literal["portfolio", "depth_first", "learning"]
 SymmetryCut: TypeAlias = Literal["auto", "none", "start", "prec"]
@@ -185,19 +182,3 @@ def settings_of(method: object) -> Settings:
     if isinstance(method, Heuristic):
         return replace(_BARE, branching=method)
     return METHODS[one_of(method, "a method that is not an osched.Settings", METHODS)]
-
-
-def default_options() -> "_core._Options":
-    """The extension's options for the default method, on one thread and without limits."""
-    return {
-        "settings": METHODS["auto"],
-        "heuristic": {"order": [], "values": "min", "selector": None},
-        "threads": 1,
-        "seed": 0,
-        "time_limit": None,
-        "work_limit": None,
-        "gap_limit": None,
-        "stall_limit": None,
-        "target": None,
-        "start": [],
-    }

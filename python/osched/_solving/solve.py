@@ -76,17 +76,12 @@ class Solve:
 
     def run(
         self,
+        numbers: Numbers,
         *,
-        time_limit: object,
-        threads: object,
-        seed: object,
         method: object,
-        work_limit: object,
-        gap_limit: object,
-        stall_limit: object,
         target: object,
-        on_schedule: Callback | None,
-        on_bound: Callback | None,
+        on_schedule: Callback | None = None,
+        on_bound: Callback | None = None,
         on_heartbeat: Callback | None = None,
         on_found: LazyCallback | None = None,
         solver_for: "SolverFor | None" = None,
@@ -95,16 +90,9 @@ class Solve:
 
         `on_found` is `on_schedule` for those who seldom look: it gets a function for the progress.
         """
-        scaled, settings = self._scaled, settings_of(method)
-        own = settings.branching if isinstance(settings.branching, Heuristic) else _NO_HEURISTIC
-        options: _core._Options = {
-            "settings": settings,
-            "heuristic": Steering(own, scaled).plain(),
-            **checked_numbers(threads, seed, time_limit, work_limit, gap_limit, stall_limit),
-            "target": None if target is None else scaled.costs[0].at_most(target, "target"),
-            "start": [] if self._start is None else self._start.hints(scaled),
-            "inbox": None,
-        }
+        scaled, options = self._scaled, options_for(self._scaled, numbers, method, target)
+        if self._start is not None:
+            options["start"] = self._start.hints(scaled)
         callbacks: _core._Callbacks = {
             "on_schedule": self._relay(on_schedule, "on_schedule", on_found),
             "on_bound": self._relay(on_bound, "on_bound"),
@@ -210,6 +198,21 @@ class Solve:
         counters = dict(ending["counters"])
         stats = Stats(ending["seconds"], ending["work"], ending["stop_reason"], counters, history)
         return BaseResult(status, values[0], bounds[0], best, stats, values, bounds, self._scaled)
+
+
+def options_for(
+    scaled: ScaledShop, numbers: Numbers, method: object, target: object
+) -> "_core._Options":
+    """These arguments of `Model.solve` as the extension takes them."""
+    settings = settings_of(method)
+    own = settings.branching if isinstance(settings.branching, Heuristic) else _NO_HEURISTIC
+    return {
+        "settings": settings,
+        "heuristic": Steering(own, scaled).plain(),
+        **numbers,
+        "target": None if target is None else scaled.costs[0].at_most(target, "target"),
+        "start": [],
+    }
 
 
 def with_warnings(result: BaseResult) -> BaseResult:
