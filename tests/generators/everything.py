@@ -1,4 +1,4 @@
-"""Two models that between them use every feature. The stored samples were saved from them."""
+"""Models that between them use every feature. The stored samples were saved from `MODELS`."""
 
 from datetime import datetime, time, timedelta
 from decimal import Decimal
@@ -55,4 +55,11 @@ def in_dates():
     return model
 
 
+def with_transport():
+    model = in_numbers()
+    model.add_transport(*model.machines[:2], Fraction(3, 2))
+    return model
+
+
 MODELS = {"numbers": in_numbers, "dates": in_dates}
+SAMPLES = {**MODELS, "transport": with_transport}

@@ -12,7 +12,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 import osched
-from tests.generators.everything import BERLIN, MODELS
+from tests.generators.everything import BERLIN, MODELS, SAMPLES
 from tests.generators.models import build_workshop
 from tests.generators.workshops import random_workshop
 from tests.support import FIRST_RELEASE, refused
@@ -59,9 +59,15 @@ def test_the_schema_is_one():
 
 def test_the_samples_leave_no_column_of_a_model_untried():
     """A new feature of models fails here until it is saved and has a place in a sample."""
-    empty, used = contents(osched.Model()), [contents(make()) for make in MODELS.values()]
+    empty, used = contents(osched.Model()), [contents(make()) for make in SAMPLES.values()]
     untried = [name for name in empty if all(each[name] == empty[name] for each in used)]
     assert untried == ["is_snapshot", "job_sources"]
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_sample_comes_back_whole(name):
+    model = SAMPLES[name]()
+    assert contents(through_json(model)) == contents(model)
 
 
 @pytest.mark.parametrize("name", MODELS)

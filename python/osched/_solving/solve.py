@@ -212,6 +212,7 @@ def options_for(
         **numbers,
         "target": None if target is None else scaled.costs[0].at_most(target, "target"),
         "start": [],
+        "inbox": None,
     }
 
 
