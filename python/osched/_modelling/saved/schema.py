@@ -14,12 +14,13 @@ from osched._modelling.shifts import Shifts
 
 
 class Notation(NamedTuple):
-    """How points in time, lengths of time and shifts are written, and whether names are."""
+    """How points in time, lengths of time and shifts are written."""
 
     moment: Callable[[Exact], object]
     span: Callable[[Exact], object]
     shifts: Callable[[Shifts], object]
-    has_names: bool = True
+    # Leaves out names, and the keys of a task that has only a job, a machine and a duration.
+    is_brief: bool = False
 
 
 def contents(data: ShopData, notation: Notation) -> dict[str, Any]:
@@ -57,7 +58,7 @@ def _moments(notation: Notation, column: Mapping[int, Exact]) -> dict[int, Any]:
 
 def _machines(data: ShopData, notation: Notation) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{} for _ in data.machine_stamps]
-    _fill(rows, "name", data.machine_names if notation.has_names else {})
+    _fill(rows, "name", {} if notation.is_brief else data.machine_names)
     for machine, *stop in data.stops:
         rows[machine].setdefault("downtime", []).append([notation.moment(time) for time in stop])
     for machine, calendar in data.machine_shifts.items():
@@ -72,7 +73,7 @@ def _machines(data: ShopData, notation: Notation) -> list[dict[str, Any]]:
 
 def _jobs(data: ShopData, notation: Notation) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{} for _ in data.job_stamps]
-    _fill(rows, "name", data.job_names if notation.has_names else {})
+    _fill(rows, "name", {} if notation.is_brief else data.job_names)
     _fill(rows, "release", _moments(notation, data.job_releases))
     _fill(rows, "due", _moments(notation, data.job_dues))
     _fill(rows, "deadline", _moments(notation, data.job_deadlines))
@@ -82,24 +83,32 @@ def _jobs(data: ShopData, notation: Notation) -> list[dict[str, Any]]:
     return rows
 
 
-def _tasks(data: ShopData, notation: Notation) -> list[dict[str, Any]]:
-    columns = zip(data.task_jobs, data.task_machines, data.durations, strict=True)
-    span = notation.span
-    rows: list[dict[str, Any]] = [
-        {"job": job, "machine": machine, "duration": span(duration)}
-        for job, machine, duration in columns
+def _tasks(data: ShopData, notation: Notation) -> list[Any]:
+    durations = list(map(notation.span, data.durations))
+    choices = {
+        task: [[machine, notation.span(time)] for machine, time in each.items()]
+        for task, each in data.task_choices.items()
+        if len(each) > 1
+    }
+    further: dict[str, Mapping[int, Any]] = {
+        "name": {} if notation.is_brief else data.task_names,
+        "release": _moments(notation, data.task_releases),
+        "deadline": _moments(notation, data.task_deadlines),
+        "family": data.task_families,
+        "operators": {task: list(each) for task, each in data.task_operators.items()},
+        "resumable": dict.fromkeys(data.resumable_tasks, True),
+        "pin": {task: _pin(pin, notation) for task, pin in data.pins.items()},
+    }
+    columns = zip(data.task_jobs, data.task_machines, durations, strict=True)
+    keyed = set().union(*further.values()) if notation.is_brief else range(len(durations))
+    rows: list[Any] = [
+        {"job": row[0], "machine": row[1], "duration": row[2]} if task in keyed else row
+        for task, row in enumerate(columns)
     ]
-    for task, choices in data.task_choices.items():
-        if len(choices) > 1:
-            listed = [[machine, notation.span(time)] for machine, time in choices.items()]
-            rows[task] = {"job": data.task_jobs[task], "choices": listed}
-    _fill(rows, "name", data.task_names if notation.has_names else {})
-    _fill(rows, "release", _moments(notation, data.task_releases))
-    _fill(rows, "deadline", _moments(notation, data.task_deadlines))
-    _fill(rows, "family", data.task_families)
-    _fill(rows, "operators", {task: list(each) for task, each in data.task_operators.items()})
-    _fill(rows, "resumable", dict.fromkeys(data.resumable_tasks, True))
-    _fill(rows, "pin", {task: _pin(pin, notation) for task, pin in data.pins.items()})
+    for task, listed in choices.items():
+        rows[task] = {"job": data.task_jobs[task], "choices": listed}
+    for key, column in further.items():
+        _fill(rows, key, column)
     return rows
 
 
@@ -127,7 +136,7 @@ def _constraint(constraint: Constraint, notation: Notation) -> dict[str, Any]:
 
 def _variables(data: ShopData, notation: Notation) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{"values": list(values)} for values in data.variable_domains]
-    _fill(rows, "name", data.variable_names if notation.has_names else {})
+    _fill(rows, "name", {} if notation.is_brief else data.variable_names)
     return rows
 
 

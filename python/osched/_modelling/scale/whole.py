@@ -42,9 +42,6 @@ class WholeModel:
         if self._needed_parts != self._parts:
             self._parts = self._needed_parts
             saved = self._contents()
-        # A task with only a job, a machine and a duration is written far sooner without the keys.
-        rows = saved["tasks"]
-        saved["tasks"] = [(*r.values(),) if len(r) == 3 and "machine" in r else r for r in rows]
         self.text = _encode(saved)
 
     def _contents(self) -> dict[str, Any]:
@@ -52,7 +49,7 @@ class WholeModel:
         objectives, job_weights, self.cost_units = whole_weights(data, self.unit)
         if data.job_weights or data.objectives is not MAKESPAN:
             data = replace(data, objectives=objectives, job_weights=job_weights)
-        saved = contents(data, Notation(self._count, self._count, self._shifts, has_names=False))
+        saved = contents(data, Notation(self._count, self._count, self._shifts, is_brief=True))
         if any(each._is_local for calendar in data.machine_shifts.values() for each in calendar):
             saved["zone"] = self._zone()
         return saved
